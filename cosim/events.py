@@ -1,0 +1,102 @@
+"""The event log, from which every timing measure, plot and audit is derived."""
+
+from collections.abc import Iterable
+from enum import IntEnum, StrEnum
+from typing import NamedTuple
+
+NEVER = 2**62
+"""The due time of something with no timer running, in milliseconds."""
+
+
+class Kind(StrEnum):
+    FLASHERS = "flashers"
+    BELL = "bell"
+    GATES = "gates"
+    SIGNAL = "signal"
+    PREEMPT = "preempt"
+    CIRCUIT = "circuit"
+    RELAY = "relay"
+    TRAIN = "train"
+    PEDESTRIAN = "pedestrian"
+    INDICATOR = "indicator"
+
+
+class Aspect(StrEnum):
+    GREEN = "green"
+    YELLOW = "yellow"
+    RED = "red"
+    RED_YELLOW = "red-yellow"
+    DARK = "dark"
+
+
+class Permission(IntEnum):
+    """What a driver may do, from the most restrictive up."""
+
+    STOP = 0
+    STOP_IF_ABLE = 1
+    YIELD = 2
+    GO = 3
+
+
+class GateState(StrEnum):
+    UP = "up"
+    LOWERING = "lowering"
+    DOWN = "down"
+    RAISING = "raising"
+
+
+class PreemptState(StrEnum):
+    NORMAL = "normal"
+    CALL = "call"
+    TRANSFER = "transfer"
+    TRACK_CLEARANCE = "track-clearance"
+    DWELL = "dwell"
+    EXIT = "exit"
+
+
+class TrainState(StrEnum):
+    ENTERS = "enters"
+    STOPS = "stops"
+    STARTS = "starts"
+    OVERRUNS = "overruns"
+    ARRIVES = "arrives"
+    CLEARS = "clears"
+    LEAVES = "leaves"
+
+
+class Event(NamedTuple):
+    time_ms: int
+    kind: Kind
+    name: str
+    state: str
+    place: str = ""
+    """The crossing or intersection, where the name alone does not tell."""
+    detail: str = ""
+
+
+EventLog = list[Event]
+
+
+class Span(NamedTuple):
+    start_ms: int
+    end_ms: int
+
+
+def spans(events: Iterable[Event], kind: Kind, name: str, *states: str) -> list[Span]:
+    """When one device was in any of `states`. A span still open at the end runs to NEVER."""
+    found: list[Span] = []
+    start: int | None = None
+    for event in events:
+        if event.kind != kind or event.name != name:
+            continue
+        if event.state in states:
+            start = event.time_ms if start is None else start
+        elif start is not None:
+            found.append(Span(start, event.time_ms))
+            start = None
+    return found if start is None else [*found, Span(start, NEVER)]
+
+
+def overlap_ms(periods: Iterable[Span], window: Span) -> int:
+    """How much of `window` the periods cover."""
+    return sum(max(0, min(end, window.end_ms) - max(start, window.start_ms)) for start, end in periods)

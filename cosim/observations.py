@@ -1,0 +1,92 @@
+"""What is seen of the street traffic in a run. The measures are worked out from these."""
+
+from array import array
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import NamedTuple, Self
+
+Key = tuple[str, str]
+"""A place, and one of its movements or approaches."""
+
+
+class Body(NamedTuple):
+    """A vehicle in a track zone, and how far it reaches right of the railroad's centre line."""
+
+    vehicle: int
+    low_m: float
+    high_m: float
+    speed_mps: float
+
+
+class ZoneVisit(NamedTuple):
+    vehicle: int
+    entered_ms: int
+    left_ms: int | None
+    """The first step at which it was out; None if it never was."""
+
+
+@dataclass
+class ZoneRecord:
+    visits: list[ZoneVisit] = field(default_factory=list)
+    at_arrival: dict[int, list[Body]] = field(default_factory=dict)
+    """By the time of each train's arrival."""
+    halted_ms: int = 0
+
+
+@dataclass
+class QueueRecord:
+    times_ms: "array[int]"
+    length_m: "dict[Key, array[float]]"
+    """By movement."""
+    waiting: "dict[Key, array[int]]"
+    """By approach: vehicles that have queued and have yet to pass their first stop line."""
+    reach_m: dict[Key, float]
+    """By approach: the longest queue that its lanes can hold."""
+
+    @classmethod
+    def empty(cls, movements: Iterable[Key], approaches: Iterable[Key]) -> Self:
+        lengths = {movement: array("f") for movement in movements}
+        return cls(array("q"), lengths, {approach: array("i") for approach in approaches}, {})
+
+
+class Trip(NamedTuple):
+    movement: Key
+    depart_ms: int
+    entered: bool
+    finish_ms: int | None
+    delay_s: float
+
+
+class Standstill(NamedTuple):
+    movement: Key
+    since_ms: int
+    seen_ms: int
+
+
+class Mishaps(NamedTuple):
+    """Things SUMO did that real traffic could not."""
+
+    teleports: int
+    collisions: int
+    impossible_stops: int
+
+
+class VehicleState(NamedTuple):
+    time_ms: int
+    vehicle: int
+    x_m: float
+    y_m: float
+    heading_deg: float
+    speed_mps: float
+
+
+@dataclass
+class Observations:
+    sumo_version: str
+    zones: dict[str, ZoneRecord]
+    zone_outlines: dict[str, list[tuple[float, float]]]
+    queues: QueueRecord
+    trips: list[Trip]
+    standstills: list[Standstill]
+    mishaps: Mishaps
+    train_delays_ms: dict[str, int]

@@ -1,0 +1,1 @@
+"""Scenario files, read into a validated and frozen model. Internal."""

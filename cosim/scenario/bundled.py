@@ -1,0 +1,28 @@
+"""The scenarios that ship with the package."""
+
+from pathlib import Path
+
+from cosim.errors import InputError
+from cosim.scenario.base import choices
+
+_PACKAGE = Path(__file__).resolve().parents[1]
+
+
+def bundled_scenarios() -> dict[str, Path]:
+    # A checkout keeps them beside the package; a wheel carries them inside it.
+    root = _PACKAGE / "bundled" if (_PACKAGE / "bundled").is_dir() else _PACKAGE.parent
+    return {path.stem: path for path in sorted((root / "scenarios").glob("*.toml"))}
+
+
+def locate(scenario: str | Path) -> Path:
+    """The file for a bundled name, a path, or a folder that holds `scenario.toml`."""
+    bundled, path = bundled_scenarios(), Path(scenario)
+    if isinstance(scenario, str) and scenario in bundled:
+        return bundled[scenario]
+    if path.is_dir():
+        return path / "scenario.toml"
+    if not path.exists() and not path.suffix and len(path.parts) <= 1:
+        raise InputError(
+            f'there is no bundled scenario or file "{scenario}"; {choices(str(scenario), bundled)}'
+        )
+    return path

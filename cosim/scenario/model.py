@@ -1,0 +1,82 @@
+"""The whole scenario, under one strategy."""
+
+from typing import Literal, Self
+
+from pydantic import model_validator
+
+from cosim.scenario.base import KeyProblem, Table, default, require
+from cosim.scenario.rail import Crossing, Rail, Spot
+from cosim.scenario.signals import Controller, PreSignal
+from cosim.scenario.street import Street
+from cosim.scenario.traffic import Demand, Drivers, Vehicles
+from cosim.scenario.trains import Trains
+from cosim.scenario.units import PositiveTime, Time
+
+FORMAT_VERSION = 1
+LONGEST_RUN_MS = 7 * 24 * 3_600_000
+
+
+class Timing(Table):
+    step_ms: PositiveTime = default("0.25 s")
+    warmup_ms: Time = default("5 min")
+    duration_ms: PositiveTime = default("1 h")
+    gridlock_after_ms: PositiveTime = default("5 min")
+
+    @model_validator(mode="after")
+    def _steps_fit(self) -> Self:
+        if 1000 % self.step_ms or not 50 <= self.step_ms <= 500:
+            raise KeyProblem("step", 'must divide a second and be 0.05 to 0.5 s; try "0.25 s"')
+        if self.end_ms > LONGEST_RUN_MS:
+            raise KeyProblem("duration", "is over a week with the warm-up; use more seeds instead")
+        if self.duration_ms < 10_000:
+            raise KeyProblem("duration", "is too short to measure anything; give 10 s or more")
+        return self
+
+    @property
+    def end_ms(self) -> int:
+        return self.warmup_ms + self.duration_ms
+
+
+class Site(Table):
+    format_version: int
+    name: str
+    title: str = ""
+    source: str = ""
+    units: Literal["us", "metric"] = "us"
+    """The units of plots and printed tables. Result files are always metric."""
+    simulation: Timing = default({})
+    street: Street
+    demand: Demand
+    drivers: Drivers
+    vehicles: Vehicles = default({})
+    rail: Rail
+    crossings: dict[str, Crossing]
+    trains: Trains = default({})
+    controllers: dict[str, Controller] = {}
+    pre_signals: dict[str, PreSignal] = {}
+
+    def position_m(self, spot: Spot, key: str = "") -> float:
+        """A spot as a position along the railroad."""
+        if not spot.crossing:
+            return spot.distance_m
+        require(key, spot.crossing, self.street.crossings, "crossing")
+        low, high = self.street.roadway_m(spot.crossing)
+        return high + spot.distance_m if self.rail.sign(spot.side, key) > 0 else low - spot.distance_m
+
+    def crossing_at(self, place: str) -> str:
+        """The crossing on an intersection's leg, or on a road."""
+        return next(name for name, at in self.street.crossings.items() if at.place == place)
+
+    def active_pre_signals(self) -> dict[str, PreSignal]:
+        return {name: signal for name, signal in self.pre_signals.items() if signal.enabled}
+
+    def movement_label(self, place: str, movement: str) -> str:
+        """A movement's name in results: with its place only where there are several."""
+        return movement if len(self.street.crossings) == 1 else f"{place} {movement}"
+
+    def stop_position_m(self, track: str, direction: int) -> float | None:
+        """Where the front of a train making the station stop comes to rest."""
+        for stop in self.rail.stops.values():
+            if stop.track in (None, track) and self.rail.sign(stop.direction) == direction:
+                return self.position_m(stop.front)
+        return None

@@ -1,0 +1,65 @@
+"""Which values are documented and which assumed, from the comment that ends each line."""
+
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from enum import StrEnum
+from pathlib import Path
+from typing import Any
+
+import tomlkit
+from tomlkit.items import InlineTable, Item
+
+from cosim.scenario.loading import ScenarioFile
+from cosim.scenario.text import read_text
+
+_MARK = re.compile(r"#\s*(documented|assumed)\b[\s:,;]*(.*)", re.IGNORECASE)
+_NOT_VALUES = re.compile(
+    r"(format_version|name|title|source|units|street\.(file|format_version)"
+    r"|strategies\.[^.]+\.(description|extends))"
+)
+
+
+class Basis(StrEnum):
+    DOCUMENTED = "documented"
+    ASSUMED = "assumed"
+    UNMARKED = "unmarked"
+    SET = "set"
+    """Given for this run, with `--set`."""
+
+
+@dataclass(frozen=True)
+class Provenance:
+    key: str
+    value: str
+    basis: Basis
+    note: str = ""
+
+
+def provenance(scenario: ScenarioFile) -> list[Provenance]:
+    """Every value that the scenario's files and the user's settings give."""
+    entries = list(_in_file(scenario.street_path, "street.")) if scenario.street_path else []
+    entries += _in_file(scenario.path, "")
+    entries += [Provenance(key, str(value), Basis.SET) for key, value in scenario.settings.items()]
+    by_key = {entry.key: entry for entry in entries}
+    return [entry for key, entry in by_key.items() if not _NOT_VALUES.fullmatch(key)]
+
+
+def _in_file(path: Path, prefix: str) -> Iterator[Provenance]:
+    return _in_table(tomlkit.parse(read_text(path, [])), prefix, (Basis.UNMARKED, ""))
+
+
+def _in_table(table: Any, prefix: str, inherited: tuple[Basis, str]) -> Iterator[Provenance]:
+    for name, item in _items(table):
+        match = _MARK.match(item.trivia.comment) if isinstance(item, Item) else None
+        mark = (Basis(match[1].lower()), match[2].strip()) if match else inherited
+        if isinstance(item, Mapping) and not isinstance(item, InlineTable):
+            yield from _in_table(item, f"{prefix}{name}.", mark)
+        else:
+            yield Provenance(f"{prefix}{name}", " ".join(item.as_string().split()).strip('"'), *mark)
+
+
+def _items(table: Any) -> Iterator[tuple[str, Any]]:
+    # The body keeps each piece of a table that is written in several places, with its comment.
+    body = table.body if isinstance(table, tomlkit.TOMLDocument) else table.value.body
+    return ((key.key, item) for key, item in body if key is not None)

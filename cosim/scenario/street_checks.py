@@ -1,0 +1,93 @@
+"""Checks that demand and signals fit the street layout."""
+
+from itertools import combinations
+
+from cosim.scenario.street import Intersection
+from cosim.scenario.base import KeyProblem, require
+from cosim.scenario.model import Site
+from cosim.scenario.signals import Controller
+from cosim.scenario.units import seconds
+
+MAX_MOVEMENT_VPH = 20_000
+
+
+def check_street(site: Site) -> None:
+    movements = site.street.movements()
+    _check_demand(site, movements)
+    for name in site.street.intersections:
+        if name not in site.controllers:
+            raise KeyProblem(f"controllers.{name}", "is missing; every intersection needs one")
+    for name, controller in site.controllers.items():
+        require(f"controllers.{name}", name, site.street.intersections, "intersection")
+        _check_movements(f"controllers.{name}", controller, movements[name])
+        _check_conflicts(f"controllers.{name}", controller, site.street.intersections[name])
+    for name in site.pre_signals:
+        _check_pre_signal(site, name)
+    if site.drivers.following_time_ms < site.simulation.step_ms:
+        raise KeyProblem("drivers.following_time", "is shorter than simulation.step; raise it")
+
+
+def _check_demand(site: Site, movements: dict[str, list[str]]) -> None:
+    for table, places in (("volumes", site.demand.volumes), ("mixes", site.demand.mixes)):
+        for place, listed in places.items():
+            require(f"demand.{table}.{place}", place, movements, "intersection or road")
+            for movement in listed:
+                key = f"demand.{table}.{place}.{movement}"
+                require(key, movement, movements[place], "lane for movement")
+    for place, volumes in site.demand.volumes.items():
+        for movement, volume_vph in volumes.items():
+            if volume_vph * site.demand.scale > MAX_MOVEMENT_VPH:
+                raise KeyProblem(
+                    f"demand.volumes.{place}.{movement}",
+                    f"comes to over {MAX_MOVEMENT_VPH:,} veh/h; give an hourly volume",
+                )
+
+
+def _check_movements(key: str, controller: Controller, movements: list[str]) -> None:
+    served: set[str] = set()
+    for name, phase in controller.phases.items():
+        for field, listed in (("movements", phase.movements), ("permitted", phase.permitted)):
+            for movement in listed:
+                require(f"{key}.phases.{name}.{field}", movement, movements, "lane for movement")
+            served.update(listed)
+    for movement in movements:
+        if movement not in served:
+            raise KeyProblem(f"{key}.phases", f"no phase serves {movement}; add it to one")
+    for movement in controller.preempt.dwell_prohibits if controller.preempt else ():
+        require(f"{key}.preempt.dwell_prohibits", movement, movements, "lane for movement")
+
+
+def _check_conflicts(key: str, controller: Controller, intersection: Intersection) -> None:
+    protected = [(name, m) for name, phase in controller.phases.items() for m in phase.movements]
+    for (phase, movement), (other_phase, other) in combinations(protected, 2):
+        if controller.compatible(phase, other_phase) and intersection.conflict(movement, other):
+            raise KeyProblem(
+                f"{key}.phases.{other_phase}.movements",
+                f"{other} would have a green across the path of {movement} (phase {phase}); "
+                "move one to permitted, or to a phase that runs at another time",
+            )
+
+
+def _check_pre_signal(site: Site, name: str) -> None:
+    key, signal = f"pre_signals.{name}", site.pre_signals[name]
+    at_signals = [n for n, layout in site.street.crossings.items() if layout.intersection]
+    require(f"{key}.crossing", signal.crossing, at_signals, "crossing beside an intersection")
+    phases = site.controllers[site.street.crossings[signal.crossing].place].phases
+    require(f"{key}.follows", signal.follows, phases, "phase")
+    if any(name in controller.phases for controller in site.controllers.values()):
+        raise KeyProblem(key, "a phase has this name too; rename one")
+    phase = phases[signal.follows]
+    green_ms = phase.max_green_ms - signal.trailing_ms(phase)
+    if signal.trailing_ms(phase) < 0:
+        raise KeyProblem(f"{key}.lead", f"would keep it green after {signal.follows}; raise it")
+    if signal.enabled and green_ms <= 0:
+        raise KeyProblem(
+            f"{key}.lead",
+            f"leaves none of the {seconds(phase.max_green_ms)} green of {signal.follows}; lower it",
+        )
+    for field, needed_ms in (("min_green", signal.min_green_ms), ("return_green", signal.return_green_ms)):
+        if signal.enabled and needed_ms > green_ms:
+            raise KeyProblem(
+                f"{key}.{field}",
+                f"is longer than the {seconds(green_ms)} of green that lead leaves; lower one",
+            )

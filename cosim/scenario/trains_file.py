@@ -1,0 +1,53 @@
+"""The trains CSV: exact trains in place of a scenario's timetable."""
+
+from pathlib import Path
+
+from cosim.scenario.base import KeyProblem, require
+from cosim.scenario.model import LONGEST_RUN_MS, Site
+from cosim.scenario.rail_checks import require_stop
+from cosim.scenario.tables import Row, read_table
+from cosim.scenario.trains import ListedTrain
+from cosim.scenario.units import FOOT, MPH
+
+_REQUIRED = ("arrival_s", "track", "direction", "speed_mph", "length_ft")
+_LIMITS = {
+    "arrival_s": (0, LONGEST_RUN_MS // 1000),
+    "speed_mph": (1, 250),
+    "length_ft": (5, 30_000),
+    "dwell_s": (0, 86_400),
+}
+
+
+def read_trains(path: Path, site: Site, notes: list[str]) -> tuple[ListedTrain, ...]:
+    trains = []
+    for row in read_table(path, _REQUIRED, ["dwell_s"], notes):
+        try:
+            trains.append(_train(row, site))
+        except KeyProblem as problem:
+            raise row.error(problem.key, str(problem)) from None
+    return tuple(sorted(trains, key=lambda train: train.arrival_ms))
+
+
+def _train(row: Row, site: Site) -> ListedTrain:
+    by_lower = {track.lower(): track for track in site.rail.tracks}
+    track = by_lower.get(row.cells["track"].lower(), row.cells["track"])
+    require("track", track, site.rail.tracks, "track")
+    direction = site.rail.sign(row.cells["direction"])
+    dwell_ms = round(_within_limits(row, "dwell_s") * 1000) if row.cells["dwell_s"] else 0
+    if dwell_ms:
+        require_stop(site, "dwell_s", track, direction)
+    return ListedTrain(
+        arrival_ms=round(_within_limits(row, "arrival_s") * 1000),
+        track=track,
+        direction=direction,
+        speed_mps=_within_limits(row, "speed_mph") * MPH,
+        length_m=_within_limits(row, "length_ft") * FOOT,
+        dwell_ms=dwell_ms or None,
+    )
+
+
+def _within_limits(row: Row, column: str) -> float:
+    value, (low, high) = row.number(column), _LIMITS[column]
+    if not low <= value <= high:
+        raise row.error(column, f"{value:g} is out of range; give {low:,} to {high:,}")
+    return value

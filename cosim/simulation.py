@@ -1,0 +1,136 @@
+"""The one loop that joins the railroad, the signals and SUMO."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from cosim.equipment import Equipment
+from cosim.events import NEVER, EventLog, Permission, TrainState
+from cosim.observations import Observations, Standstill
+from cosim.options import Backend, Progress
+from cosim.rail.timetable import timetable
+from cosim.scenario.base import KeyProblem
+from cosim.scenario.loading import Case
+from cosim.street.blueprint import Gate, Movement
+from cosim.street.queues import SAMPLE_EVERY_MS
+from cosim.street.session import Sumo, sumo_session
+from cosim.street.streets import Streets
+from cosim.street.trips import read_mishaps, read_trips
+
+_LOOK_ROUND_EVERY_MS = 20_000
+
+
+class Simulation:
+    """As in SUMO's own outputs, the state at a time results from the signals at that time."""
+
+    def __init__(self, case: Case, seed: int, folder: Path) -> None:
+        self.site = case.site
+        self.equipment = Equipment(case.site, timetable(case.site, seed, case.listed_trains))
+        self.streets = Streets(case.site, seed, folder)
+        self.now_ms = -case.site.simulation.step_ms
+        self.standstills: list[Standstill] = []
+        self._events_seen = 0
+        self._show_again_ms = 0
+
+    def run_until(self, sumo: Sumo, until_ms: int, progress: Progress | None = None) -> None:
+        equipment, streets, timing = self.equipment, self.streets, self.site.simulation
+        log, zones = equipment.log, list(streets.zones.values())
+        for now_ms in range(self.now_ms + timing.step_ms, until_ms + 1, timing.step_ms):
+            equipment.advance(now_ms)
+            news = log[self._events_seen :]
+            if news or now_ms >= self._show_again_ms:
+                self._events_seen = len(log)
+                self._show(sumo, now_ms)
+                self._note_arrivals([event for event in news if event.time_ms < now_ms])
+            sumo.simulationStep()
+            for zone in zones:
+                zone.observe(sumo, now_ms)
+            if news:
+                self._note_arrivals([event for event in news if event.time_ms == now_ms])
+            for loops in streets.detectors.changes(sumo):
+                equipment.detect(now_ms, loops.place, loops.phase, loops.present, loops.extended)
+            if now_ms % SAMPLE_EVERY_MS == 0:
+                streets.queues.sample(sumo, now_ms)
+                if now_ms % _LOOK_ROUND_EVERY_MS == 0:
+                    self._look_round(sumo, now_ms, progress)
+            self.now_ms = now_ms
+
+    def _look_round(self, sumo: Sumo, now_ms: int, progress: Progress | None) -> None:
+        if standstill := self.streets.longest_standstill(sumo, now_ms):
+            self.standstills.append(standstill)
+        if progress:
+            progress(now_ms / self.site.simulation.end_ms)
+
+    def _note_arrivals(self, events: EventLog) -> None:
+        for event in events:
+            if event.state is TrainState.ARRIVES:
+                zone = self.streets.zones[event.place]
+                zone.record.at_arrival[event.time_ms] = zone.bodies
+
+    def _show(self, sumo: Sumo, now_ms: int) -> None:
+        self._show_again_ms = NEVER
+        cabinets = self.equipment.cabinets
+        shown: dict[Movement | Gate, Permission] = {
+            Movement(place, movement): permission
+            for place, cabinet in cabinets.items()
+            for movement, permission in cabinet.permissions().items()
+        }
+        for name, plan in self.streets.survey.blueprint.crossings.items():
+            permission = self._gate_permission(name, now_ms)
+            cabinet = cabinets.get(self.site.street.crossings[name].place)
+            for gate in plan.gates:
+                signal = cabinet.permission_before_tracks() if cabinet and gate.toward_signal else permission
+                shown[gate] = min(permission, signal)
+        self.streets.lights.show(sumo, now_ms, shown)
+        self._show_again_ms = min(self._show_again_ms, self.streets.lights.due_ms)
+
+    def _gate_permission(self, crossing: str, now_ms: int) -> Permission:
+        """Drivers take the flashers for a yellow, and moving arms or a train for a red."""
+        railroad = self.equipment.railroad
+        since_ms = railroad.devices[crossing].flashing_since_ms
+        if railroad.fleet.on_roadway(crossing):
+            return Permission.STOP
+        if since_ms is None:
+            return Permission.GO
+        if now_ms < (noticed_ms := since_ms + self.site.drivers.flasher_reaction_ms):
+            self._show_again_ms = min(self._show_again_ms, noticed_ms)
+            return Permission.GO
+        arms_move = now_ms >= since_ms + self.site.crossings[crossing].gate_delay_ms
+        return Permission.STOP if arms_move else Permission.STOP_IF_ABLE
+
+
+@contextmanager
+def prepared(case: Case, seed: int) -> Iterator[Simulation]:
+    """A simulation with its scratch folder. Faults found only now still name their key."""
+    with TemporaryDirectory(prefix="cosim-") as folder:
+        try:
+            yield Simulation(case, seed, Path(folder))
+        except KeyProblem as problem:
+            raise case.origins.error(problem) from None
+
+
+def simulate(
+    case: Case,
+    seed: int,
+    backend: Backend = Backend.LIBSUMO,
+    replay_folder: Path | None = None,
+    progress: Progress | None = None,
+) -> tuple[EventLog, Observations]:
+    with prepared(case, seed) as simulation:
+        streets, end_ms = simulation.streets, case.site.simulation.end_ms
+        with sumo_session(streets.write_inputs(), streets.folder, backend) as sumo:
+            version = sumo.getVersion()[1].removeprefix("SUMO ")
+            simulation.run_until(sumo, end_ms, progress)
+        if replay_folder is not None:
+            streets.write_replay(replay_folder)
+        return simulation.equipment.log, Observations(
+            sumo_version=version,
+            zones={name: zone.finish() for name, zone in streets.zones.items()},
+            zone_outlines={name: plan.zone for name, plan in streets.survey.blueprint.crossings.items()},
+            queues=streets.queues.record,
+            trips=read_trips(streets.folder, streets.vehicles),
+            standstills=simulation.standstills,
+            mishaps=read_mishaps(streets.folder),
+            train_delays_ms=simulation.equipment.railroad.fleet.delays_ms(end_ms),
+        )

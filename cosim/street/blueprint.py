@@ -1,0 +1,48 @@
+"""What a SUMO network's edges and signals mean, in the scenario's terms."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from cosim.street.geometry import Point
+
+
+class Movement(NamedTuple):
+    place: str
+    name: str
+
+    @property
+    def approach(self) -> str:
+        return self.name[:-1]
+
+
+@dataclass(frozen=True)
+class Route:
+    edges: list[str]
+    stop_edge: str
+    """The edge that ends at the intersection's stop line, or on a plain road at the gate."""
+
+
+@dataclass(frozen=True)
+class Gate:
+    """The stop line before the tracks, for one direction of travel."""
+
+    direction: str
+    edge: str
+    toward_signal: bool
+
+
+@dataclass(frozen=True)
+class CrossingPlan:
+    signal_id: str
+    gates: list[Gate]
+    centre: Point
+    railroad_heading_deg: float
+    zone: list[Point]
+
+
+@dataclass
+class Blueprint:
+    routes: dict[Movement, Route] = field(default_factory=dict)
+    signal_ids: dict[str, str] = field(default_factory=dict)
+    """By intersection."""
+    crossings: dict[str, CrossingPlan] = field(default_factory=dict)

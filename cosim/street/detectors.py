@@ -1,0 +1,80 @@
+"""The loops that call and extend actuated phases."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from xml.etree.ElementTree import Element
+
+from cosim.scenario.base import KeyProblem
+from cosim.scenario.model import Site
+from cosim.scenario.signals import Detector, Recall
+from cosim.street.session import Sumo
+from cosim.street.survey import ApproachLane, Survey
+from cosim.street.xml_files import element
+
+DETECTORS_FILE = "detectors.add.xml"
+_SHORTEST_LOOP_M = 0.05
+
+
+@dataclass
+class PhaseLoops:
+    place: str
+    phase: str
+    calling: list[str] = field(default_factory=list)
+    extending: list[str] = field(default_factory=list)
+    present: bool = False
+    extended: bool = False
+
+
+class Detectors:
+    def __init__(self, site: Site, survey: Survey) -> None:
+        self.elements: list[Element] = []
+        self._phases: list[PhaseLoops] = []
+        for place, controller in site.controllers.items():
+            for name, phase in controller.phases.items():
+                if phase.recall is Recall.MAX or name in controller.coordinated:
+                    continue
+                served = {(place, movement) for movement in phase.movements + phase.permitted}
+                lanes = [lane for lane in survey.approach_lanes if served.intersection(lane.movements)]
+                loops = PhaseLoops(place, name)
+                for detector in phase.detectors:
+                    laid = [loop for lane in lanes for loop in self._lay(detector, lane)]
+                    if lanes and not laid:
+                        raise KeyProblem(
+                            f"controllers.{place}.phases.{name}.detectors",
+                            "one lies beyond the end of its lanes; lower its setback",
+                        )
+                    (loops.extending if detector.extends else loops.calling).extend(laid)
+                self._phases.append(loops)
+
+    def _lay(self, detector: Detector, lane: ApproachLane) -> Iterator[str]:
+        """A long detector is one loop on each of the SUMO lanes that it spans."""
+        far_m = min(detector.setback_m + detector.length_m, lane.bay_m or float("inf"))
+        for piece in lane.pieces:
+            start_m = max(0.0, piece.length_m - (far_m - piece.near_m))
+            end_m = min(piece.length_m - 0.01, piece.length_m - (detector.setback_m - piece.near_m))
+            if end_m - start_m > _SHORTEST_LOOP_M:
+                loop_id = f"loop{len(self.elements)}"
+                self.elements.append(
+                    element(
+                        "inductionLoop",
+                        id=loop_id,
+                        lane=piece.lane,
+                        pos=start_m,
+                        length=end_m - start_m,
+                        period=10,
+                        file="NUL",
+                    )
+                )
+                yield loop_id
+
+    def changes(self, sumo: Sumo) -> list[PhaseLoops]:
+        """The phases whose detectors changed in the last step."""
+        changed = []
+        count = sumo.inductionloop.getLastStepVehicleNumber
+        for loops in self._phases:
+            extended = any(map(count, loops.extending))
+            present = extended or any(map(count, loops.calling))
+            if present != loops.present or extended != loops.extended:
+                loops.present, loops.extended = present, extended
+                changed.append(loops)
+        return changed

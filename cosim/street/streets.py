@@ -1,0 +1,83 @@
+"""The street side of one run: SUMO's files, and everything that watches the traffic."""
+
+import shutil
+from pathlib import Path
+from xml.etree.ElementTree import Element
+
+from cosim.observations import Standstill, VehicleState
+from cosim.scenario.model import Site
+from cosim.street.demand import VEHICLES_FILE, draw_vehicles, write_vehicles
+from cosim.street.detectors import DETECTORS_FILE, Detectors
+from cosim.street.lights import Lights
+from cosim.street.network import NETWORK_FILE, build_network
+from cosim.street.queues import QueueWatch
+from cosim.street.session import Sumo
+from cosim.street.trips import output_arguments
+from cosim.street.xml_files import element, write_xml
+from cosim.street.zone import ZoneWatch
+
+_CONFIG_FILE = "run.sumocfg"
+_SIGNALS_FILE = "signals.add.xml"
+
+
+class Streets:
+    def __init__(self, site: Site, seed: int, folder: Path) -> None:
+        self._site, self._seed, self.folder = site, seed, folder
+        self.survey = build_network(site, folder)
+        self.vehicles = draw_vehicles(site, seed)
+        self.lights = Lights(site, self.survey)
+        self.detectors = Detectors(site, self.survey)
+        self.queues = QueueWatch(site, self.survey, self.vehicles)
+        self.zones = {name: ZoneWatch(site, name, self.survey, self.vehicles) for name in site.crossings}
+
+    def write_inputs(self) -> list[str]:
+        """Write what SUMO needs, and return its arguments."""
+        write_vehicles(self._site, self.survey.blueprint, self.vehicles, self.folder)
+        write_xml(self.folder / DETECTORS_FILE, "additional", self.detectors.elements)
+        write_xml(self.folder / _CONFIG_FILE, "configuration", self._options(DETECTORS_FILE))
+        return ["-c", str(self.folder / _CONFIG_FILE), *output_arguments(self.folder)]
+
+    def write_replay(self, target: Path) -> None:
+        """A folder from which plain `sumo` repeats the run."""
+        target.mkdir(parents=True)
+        for name in (NETWORK_FILE, VEHICLES_FILE):
+            shutil.copyfile(self.folder / name, target / name)
+        write_xml(target / _SIGNALS_FILE, "additional", self.lights.programs(self._end_ms))
+        write_xml(target / _CONFIG_FILE, "configuration", self._options(_SIGNALS_FILE))
+
+    def longest_standstill(self, sumo: Sumo, now_ms: int) -> Standstill | None:
+        """The vehicle that has stood longest, if that is long enough to suggest gridlock."""
+        names = sumo.vehicle.getIDList()
+        waited_s, name = max(zip(map(sumo.vehicle.getWaitingTime, names), names, strict=True), default=(0, ""))
+        if waited_s * 1000 < self._site.simulation.gridlock_after_ms:
+            return None
+        return Standstill(self.vehicles[int(name)].movement, now_ms - round(waited_s * 1000), now_ms)
+
+    def positions(self, sumo: Sumo, now_ms: int) -> list[VehicleState]:
+        query = sumo.vehicle
+        return [
+            VehicleState(now_ms, int(name), *query.getPosition(name), query.getAngle(name), query.getSpeed(name))
+            for name in query.getIDList()
+        ]
+
+    @property
+    def _end_ms(self) -> int:
+        """SUMO's end is exclusive."""
+        return self._site.simulation.end_ms + self._site.simulation.step_ms
+
+    def _options(self, additional: str) -> list[Element]:
+        options = {
+            "net-file": NETWORK_FILE,
+            "route-files": VEHICLES_FILE,
+            "additional-files": additional,
+            "end": self._end_ms / 1000,
+            "step-length": self._site.simulation.step_ms / 1000,
+            "seed": self._seed % 2**31,
+            "precision": 3,
+            "xml-validation": "never",
+            # Nobody is ever moved or removed to get out of a jam or a collision.
+            "time-to-teleport": -1,
+            "collision.action": "warn",
+            "collision.mingap-factor": 0,
+        }
+        return [element(name, value=value) for name, value in options.items()]

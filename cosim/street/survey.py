@@ -1,0 +1,107 @@
+"""Measuring a built network: which link is which movement, and how far each lane runs."""
+
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import sumolib
+
+from cosim.street.blueprint import Blueprint, Gate, Movement
+
+
+class LanePiece(NamedTuple):
+    lane: str
+    near_m: float
+    """From the stop line to the lane's downstream end."""
+    length_m: float
+    before_gate: bool
+
+
+class ApproachLane(NamedTuple):
+    """One lane at a stop line, followed upstream."""
+
+    movements: tuple[Movement, ...]
+    pieces: tuple[LanePiece, ...]
+    bay_m: float | None
+    """For a turn bay, how far back it branches from the lane beside it."""
+
+
+class Link(NamedTuple):
+    index_in_signal: int
+    speed_mps: float
+
+
+class Survey:
+    def __init__(self, path: Path, blueprint: Blueprint) -> None:
+        self._net: Any = sumolib.net.readNet(str(path), withInternal=True)
+        self.blueprint = blueprint
+        self._gate_edges = {gate.edge for plan in blueprint.crossings.values() for gate in plan.gates}
+        self.approach_lanes = self._follow_lanes()
+
+    def link_count(self, signal_id: str) -> int:
+        return 1 + max(int(link[2]) for link in self._net.getTLS(signal_id).getConnections())
+
+    def movement_links(self, movement: Movement) -> list[Link]:
+        return [_link(connection) for connection in self._turn_connections(movement)]
+
+    def gate_links(self, gate: Gate) -> list[Link]:
+        return [_link(connection) for connection in self._connections_from(gate.edge)]
+
+    def edges_over_tracks(self, gate: Gate) -> list[str]:
+        vias = (self._net.getLane(c.getViaLaneID()) for c in self._connections_from(gate.edge))
+        return sorted({via.getEdge().getID() for via in vias})
+
+    def depth_m(self, gate: Gate) -> float:
+        """From the gate to the far side of the zone."""
+        return float(min(self._net.getEdge(e).getLength() for e in self.edges_over_tracks(gate)))
+
+    def storage_m(self, crossing: str) -> float | None:
+        """From the zone to the stop line, along the lanes, if traffic meets a signal after it."""
+        gates = self.blueprint.crossings[crossing].gates
+        edges = [e for gate in gates if gate.toward_signal for e in self.edges_over_tracks(gate)]
+        over = {lane.getID() for edge in edges for lane in self._net.getEdge(edge).getLanes()}
+        pieces = (piece for lane in self.approach_lanes for piece in lane.pieces)
+        return min((piece.near_m for piece in pieces if piece.lane in over), default=None)
+
+    def lane_outlines(self) -> list[tuple[list[tuple[float, float]], float]]:
+        """Each road lane's centre line and width, for drawing."""
+        lanes = (lane for edge in self._net.getEdges() for lane in edge.getLanes())
+        return [(lane.getShape(), lane.getWidth()) for lane in lanes if lane.allows("passenger")]
+
+    def _connections_from(self, edge: str) -> list[Any]:
+        return [c for lane in self._net.getEdge(edge).getLanes() for c in lane.getOutgoing()]
+
+    def _turn_connections(self, movement: Movement) -> list[Any]:
+        route = self.blueprint.routes[movement]
+        after = route.edges[route.edges.index(route.stop_edge) + 1]
+        return [c for c in self._connections_from(route.stop_edge) if c.getTo().getID() == after]
+
+    def _follow_lanes(self) -> list[ApproachLane]:
+        served: dict[Any, list[Movement]] = {}
+        for movement in self.blueprint.routes:
+            for connection in self._turn_connections(movement):
+                movements = served.setdefault(connection.getFromLane(), [])
+                movements += [movement] * (movement not in movements)
+        return [self._follow(lane, movements) for lane, movements in served.items()]
+
+    def _follow(self, lane: Any, movements: list[Movement]) -> ApproachLane:
+        route = self.blueprint.routes[movements[0]]
+        upstream = route.edges[: route.edges.index(route.stop_edge)]
+        has_gate = bool(self._gate_edges & set(upstream))
+        pieces = [LanePiece(lane.getID(), 0.0, lane.getLength(), not has_gate)]
+        bay_m = None
+        for edge in reversed(upstream):
+            feeding = [c for c in self._connections_from(edge) if c.getToLane() is lane]
+            if not feeding:
+                break
+            lane, before_gate = feeding[0].getFromLane(), pieces[-1].before_gate
+            if len(lane.getOutgoing()) > 1 and not any(m.name.endswith("T") for m in movements):
+                bay_m = bay_m or pieces[-1].near_m + pieces[-1].length_m
+            via = self._net.getLane(feeding[0].getViaLaneID())
+            for piece, gated in ((via, before_gate), (lane, before_gate or edge in self._gate_edges)):
+                near_m = pieces[-1].near_m + pieces[-1].length_m
+                pieces.append(LanePiece(piece.getID(), near_m, piece.getLength(), gated))
+        return ApproachLane(tuple(movements), tuple(pieces), bay_m)
+
+
+def _link(connection: Any) -> Link:
+    return Link(connection.getTLLinkIndex(), connection.getFromLane().getSpeed())

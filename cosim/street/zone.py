@@ -1,0 +1,98 @@
+"""Following whole vehicle bodies across a track zone, at every step."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from cosim.observations import Body, ZoneRecord, ZoneVisit
+from cosim.scenario.base import KeyProblem
+from cosim.scenario.model import Site
+from cosim.street.demand import SPEED_SPREADS, Vehicle
+from cosim.street.geometry import unit
+from cosim.street.session import Sumo
+from cosim.street.survey import Survey
+
+HALTED_MPS = 0.1
+
+
+class _Size(NamedTuple):
+    length_m: float
+    half_width_m: float
+
+
+@dataclass(slots=True)
+class _Followed:
+    size: _Size
+    entered_ms: int | None = None
+
+
+@dataclass
+class ZoneWatch:
+    """SUMO's lane queries see only a vehicle's front. So a vehicle is picked up when its front
+    passes the gate, then followed by name until its tail is out, wherever its front has gone."""
+
+    site: Site
+    crossing: str
+    survey: Survey
+    vehicles: Sequence[Vehicle]
+    record: ZoneRecord = field(default_factory=ZoneRecord)
+    bodies: list[Body] = field(default_factory=list)
+    """Those in the zone at the last step."""
+
+    def __post_init__(self) -> None:
+        site, plan = self.site, self.survey.blueprint.crossings[self.crossing]
+        self._edges = [edge for gate in plan.gates for edge in self.survey.edges_over_tracks(gate)]
+        self._across_deg = plan.railroad_heading_deg + 90
+        self._across = unit(self._across_deg)
+        self._centre_m = plan.centre[0] * self._across[0] + plan.centre[1] * self._across[1]
+        self._half_m = site.street.crossings[self.crossing].half_zone_m(len(site.rail.tracks))
+        self._sizes = {k: _Size(v.length_m, v.width_m / 2) for k, v in site.vehicles.by_name().items()}
+        self._followed: dict[str, _Followed] = {}
+        haste = 1 + SPEED_SPREADS * site.drivers.speed_spread
+        for gate in plan.gates:
+            fastest_mps = haste * max(link.speed_mps for link in self.survey.gate_links(gate))
+            if fastest_mps * site.simulation.step_ms / 1000 >= self.survey.depth_m(gate):
+                raise KeyProblem(
+                    "simulation.step", f"lets a vehicle jump {self.crossing} unseen; shorten it"
+                )
+
+    def observe(self, sumo: Sumo, now_ms: int) -> None:
+        followed, query = self._followed, sumo.vehicle
+        past_gate = [v for edge in self._edges for v in sumo.edge.getLastStepVehicleIDs(edge)]
+        for name in past_gate:
+            if name not in followed:
+                followed[name] = _Followed(self._sizes[self.vehicles[int(name)].kind])
+        self.bodies, halted = [], False
+        for name, vehicle in list(followed.items()):
+            low_m, high_m = self._extent_m(query.getPosition(name), query.getAngle(name), vehicle.size)
+            if low_m <= self._half_m and high_m >= -self._half_m:
+                if vehicle.entered_ms is None:
+                    vehicle.entered_ms = now_ms
+                speed_mps = query.getSpeed(name)
+                halted = halted or speed_mps < HALTED_MPS
+                self.bodies.append(Body(int(name), low_m, high_m, speed_mps))
+                continue
+            if vehicle.entered_ms is not None:
+                self.record.visits.append(ZoneVisit(int(name), vehicle.entered_ms, now_ms))
+                vehicle.entered_ms = None
+            if name not in past_gate:
+                del followed[name]
+        if halted and now_ms > self.site.simulation.warmup_ms:
+            self.record.halted_ms += self.site.simulation.step_ms
+
+    def finish(self) -> ZoneRecord:
+        for name, vehicle in self._followed.items():
+            if vehicle.entered_ms is not None:
+                self.record.visits.append(ZoneVisit(int(name), vehicle.entered_ms, None))
+        return self.record
+
+    def _extent_m(self, front: tuple[float, float], heading_deg: float, size: _Size) -> tuple[float, float]:
+        """The body's reach to the left and right of the railroad's centre line."""
+        front_m = front[0] * self._across[0] + front[1] * self._across[1] - self._centre_m
+        angle = math.radians(heading_deg - self._across_deg)
+        rear_m = front_m - size.length_m * math.cos(angle)
+        corner_m = size.half_width_m * abs(math.sin(angle))
+        if rear_m < front_m:
+            return rear_m - corner_m, front_m + corner_m
+        return front_m - corner_m, rear_m + corner_m
