@@ -1,0 +1,19 @@
+"""Co-simulation of railroad preemption of traffic signals.
+
+The names in `__all__` are the public API. Every submodule is internal and may change.
+"""
+
+from cosim.api import check, compare, run, scenarios
+from cosim.errors import CosimError, InputError, RunError
+from cosim.results.results import Results
+
+__all__ = [
+    "CosimError",
+    "InputError",
+    "Results",
+    "RunError",
+    "check",
+    "compare",
+    "run",
+    "scenarios",
+]

@@ -99,4 +99,6 @@ def spans(events: Iterable[Event], kind: Kind, name: str, *states: str) -> list[
 
 def overlap_ms(periods: Iterable[Span], window: Span) -> int:
     """How much of `window` the periods cover."""
-    return sum(max(0, min(end, window.end_ms) - max(start, window.start_ms)) for start, end in periods)
+    return sum(
+        max(0, min(end, window.end_ms) - max(start, window.start_ms)) for start, end in periods
+    )

@@ -1,9 +1,11 @@
 """What is seen of the street traffic in a run. The measures are worked out from these."""
 
 from array import array
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple, Self
+
+from cosim.events import EventLog
 
 Key = tuple[str, str]
 """A place, and one of its movements or approaches."""
@@ -45,7 +47,7 @@ class QueueRecord:
 
     @classmethod
     def empty(cls, movements: Iterable[Key], approaches: Iterable[Key]) -> Self:
-        lengths = {movement: array("f") for movement in movements}
+        lengths = {movement: array("d") for movement in movements}
         return cls(array("q"), lengths, {approach: array("i") for approach in approaches}, {})
 
 
@@ -80,11 +82,33 @@ class VehicleState(NamedTuple):
     speed_mps: float
 
 
+class CrossingFacts(NamedTuple):
+    """A crossing as it was built."""
+
+    centre: tuple[float, float]
+    railroad_heading_deg: float
+    zone: list[tuple[float, float]]
+    direction: str
+    """Of the traffic that crosses the tracks and then meets the signal."""
+    heading_deg: float
+    storage_m: float | None
+    depth_m: float
+    """From the gate to the far side of the zone."""
+
+
+class Recording(NamedTuple):
+    events: EventLog
+    queues: QueueRecord
+    states: list[VehicleState]
+    vehicles: Mapping[int, tuple[Key, str]]
+    """Each recorded vehicle's movement and class."""
+
+
 @dataclass
 class Observations:
     sumo_version: str
     zones: dict[str, ZoneRecord]
-    zone_outlines: dict[str, list[tuple[float, float]]]
+    crossings: dict[str, CrossingFacts]
     queues: QueueRecord
     trips: list[Trip]
     standstills: list[Standstill]

@@ -1,13 +1,14 @@
 """The one loop that joins the railroad, the signals and SUMO."""
 
+import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from cosim.equipment import Equipment
-from cosim.events import NEVER, EventLog, Permission, TrainState
-from cosim.observations import Observations, Standstill
+from cosim.events import NEVER, EventLog, Permission, Span, TrainState
+from cosim.observations import Observations, Recording, Standstill
 from cosim.options import Backend, Progress
 from cosim.rail.timetable import timetable
 from cosim.scenario.base import KeyProblem
@@ -19,6 +20,7 @@ from cosim.street.streets import Streets
 from cosim.street.trips import read_mishaps, read_trips
 
 _LOOK_ROUND_EVERY_MS = 20_000
+_RECORD_EVERY_MS = 500
 
 
 class Simulation:
@@ -80,7 +82,11 @@ class Simulation:
             permission = self._gate_permission(name, now_ms)
             cabinet = cabinets.get(self.site.street.crossings[name].place)
             for gate in plan.gates:
-                signal = cabinet.permission_before_tracks() if cabinet and gate.toward_signal else permission
+                signal = (
+                    cabinet.permission_before_tracks()
+                    if cabinet and gate.toward_signal
+                    else permission
+                )
                 shown[gate] = min(permission, signal)
         self.streets.lights.show(sumo, now_ms, shown)
         self._show_again_ms = min(self._show_again_ms, self.streets.lights.due_ms)
@@ -110,6 +116,24 @@ def prepared(case: Case, seed: int) -> Iterator[Simulation]:
             raise case.origins.error(problem) from None
 
 
+def record(case: Case, seed: int, window: Span, until_ms: int, backend: Backend) -> Recording:
+    """Repeat a run as far as `until_ms`, noting every vehicle's position during `window`."""
+    with prepared(case, seed) as simulation:
+        streets, timing = simulation.streets, case.site.simulation
+        every_ms = timing.step_ms * math.ceil(_RECORD_EVERY_MS / timing.step_ms)
+        states = []
+        with sumo_session(streets.write_inputs(), streets.folder, backend) as sumo:
+            for now_ms in range(
+                window.start_ms // every_ms * every_ms, window.end_ms + 1, every_ms
+            ):
+                simulation.run_until(sumo, now_ms)
+                states += streets.positions(sumo, now_ms)
+            simulation.run_until(sumo, until_ms)
+        seen = {s.vehicle: streets.vehicles[s.vehicle] for s in states}
+        kinds = {number: (vehicle.movement, vehicle.kind) for number, vehicle in seen.items()}
+        return Recording(simulation.equipment.log, streets.queues.record, states, kinds)
+
+
 def simulate(
     case: Case,
     seed: int,
@@ -127,7 +151,7 @@ def simulate(
         return simulation.equipment.log, Observations(
             sumo_version=version,
             zones={name: zone.finish() for name, zone in streets.zones.items()},
-            zone_outlines={name: plan.zone for name, plan in streets.survey.blueprint.crossings.items()},
+            crossings={name: streets.crossing_facts(name) for name in streets.zones},
             queues=streets.queues.record,
             trips=read_trips(streets.folder, streets.vehicles),
             standstills=simulation.standstills,

@@ -42,7 +42,9 @@ class Fleet:
     ) -> None:
         self._site, self._wires, self._log = site, wires, log
         self._signals = [
-            _Signal(name, signal.track, site.rail.sign(signal.direction), site.position_m(signal.at))
+            _Signal(
+                name, signal.track, site.rail.sign(signal.direction), site.position_m(signal.at)
+            )
             for name, signal in site.rail.signals.items()
         ]
         self.inbox = wires.watch({proceed_contact(signal.name) for signal in self._signals})
@@ -52,7 +54,11 @@ class Fleet:
             for track in site.rail.tracks
         ]
         self._marks_m = sorted(
-            {end for c in [*wiring.circuits.values(), *self._roadways] for end in (c.low_m, c.high_m)}
+            {
+                end
+                for c in [*wiring.circuits.values(), *self._roadways]
+                for end in (c.low_m, c.high_m)
+            }
             | {signal.at_m for signal in self._signals}
         )
         self._foresight_s = max((p.time_ms / 1000 for p in wiring.predictors), default=0.0)
@@ -75,7 +81,9 @@ class Fleet:
 
     def delays_ms(self, now_ms: int) -> dict[str, int]:
         """The time each train has lost to signals and other trains, so far."""
-        return self._delays_ms | {run.train.plan.name: self._delay_ms(run, now_ms) for run in self._running}
+        return self._delays_ms | {
+            run.train.plan.name: self._delay_ms(run, now_ms) for run in self._running
+        }
 
     def move(self, now_ms: int) -> None:
         while self.first_ms <= now_ms:
@@ -102,7 +110,9 @@ class Fleet:
                 self._note(now_ms, train, TrainState.STOPS if run.standing else TrainState.STARTS)
 
     def due_ms(self, now_ms: int) -> int:
-        times_s = [t.next_change_s([*self._marks_m, t.direction * self._exit_m(t)]) for t in self.trains]
+        times_s = [
+            t.next_change_s([*self._marks_m, t.direction * self._exit_m(t)]) for t in self.trains
+        ]
         due_ms = min([self.first_ms, *(wake_ms(time) for time in times_s if time < math.inf)])
         return min(due_ms, now_ms + _LOOK_AHEAD_EVERY_MS) if self._following else due_ms
 
@@ -149,7 +159,9 @@ class Fleet:
                 continue
             if ahead.track_at(ahead.rear_m) == train.track_at(ahead.rear_m):
                 self._following = True
-                could_stop_m = ahead.speed_mps**2 / (2 * max(braking, ahead.plan.handling.braking_mps2))
+                could_stop_m = ahead.speed_mps**2 / (
+                    2 * max(braking, ahead.plan.handling.braking_mps2)
+                )
                 stop_m = min(stop_m, ahead.rear_m + could_stop_m - FOLLOWING_GAP_M)
         return max(stop_m, train.front_m + train.speed_mps**2 / (2 * EMERGENCY_BRAKING * braking))
 
@@ -158,11 +170,15 @@ class Fleet:
         over = {road.name: road.track for road in self._roadways if road.occupied(stretches)}
         for crossing in self._site.crossings:
             if crossing in over and crossing not in run.over:
-                detail = f"{self._site.rail.direction_name(run.train.direction)} on {over[crossing]}"
+                detail = (
+                    f"{self._site.rail.direction_name(run.train.direction)} on {over[crossing]}"
+                )
                 self._note(now_ms, run.train, TrainState.ARRIVES, crossing, detail)
             elif crossing in run.over and crossing not in over:
                 self._note(now_ms, run.train, TrainState.CLEARS, crossing)
         run.over = set(over)
 
-    def _note(self, now_ms: int, train: Train, state: TrainState, place: str = "", detail: str = "") -> None:
+    def _note(
+        self, now_ms: int, train: Train, state: TrainState, place: str = "", detail: str = ""
+    ) -> None:
         self._log.append(Event(now_ms, Kind.TRAIN, train.plan.name, state, place, detail))

@@ -21,7 +21,8 @@ class Railroad:
         for name in [*self._wiring.circuits, *(p.name for p in self._wiring.predictors)]:
             wires.drive(name, True)
         self.devices = {
-            name: WarningDevices(name, crossing, wires, log) for name, crossing in site.crossings.items()
+            name: WarningDevices(name, crossing, wires, log)
+            for name, crossing in site.crossings.items()
         }
         self._relays = RelayLogic(self._wiring.relays, wires, log)
         self.fleet = Fleet(site, self._wiring, plans, wires, log)
@@ -53,7 +54,9 @@ class Railroad:
         if trains_due or self.fleet.inbox:
             self.fleet.obey(now_ms)
             self._detect(now_ms)
-            self._trains_due_ms = max(now_ms + 1, min(self.fleet.due_ms(now_ms), self._next_drop_ms()))
+            self._trains_due_ms = max(
+                now_ms + 1, min(self.fleet.due_ms(now_ms), self._next_drop_ms())
+            )
         self.due_ms = min(
             self._trains_due_ms, self._relays.due_ms, *(d.due_ms for d in self.devices.values())
         )

@@ -52,7 +52,9 @@ class Train:
         self.direction = plan.direction
         self.front_m = front_m
         self.speed_mps = self._limit_mps = plan.speed_mps
-        self.time_s = plan.passes_ms / 1000 - (plan.direction * plan.passes_m - front_m) / plan.speed_mps
+        self.time_s = (
+            plan.passes_ms / 1000 - (plan.direction * plan.passes_m - front_m) / plan.speed_mps
+        )
         self.waypoints = list(plan.waypoints)
         self.odometer_m = 0.0
         self.stop_at_m = math.inf

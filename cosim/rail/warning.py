@@ -79,7 +79,8 @@ class WarningDevices:
             return [start_ms + contact_ms, start_ms + crossing.gate_lowering_ms]
         if self.gates is GateState.RAISING:
             return [
-                self._since_ms - (mark - self._lowered_ms) * crossing.gate_rising_ms // crossing.gate_lowering_ms
+                self._since_ms
+                - (mark - self._lowered_ms) * crossing.gate_rising_ms // crossing.gate_lowering_ms
                 for mark in (contact_ms, 0)
             ]
         return [self._release_ms()] if self.gates is GateState.UP else []
@@ -98,7 +99,9 @@ class WarningDevices:
             CrossingContact.FLASHERS: self.flashing_since_ms is not None,
             CrossingContact.GATES_UP: self.gates is GateState.UP,
             CrossingContact.GATES_DOWN: self.gates is GateState.DOWN,
-            CrossingContact.GATE_CONTACT: past_ms > 0 if self.gates is GateState.RAISING else past_ms >= 0,
+            CrossingContact.GATE_CONTACT: past_ms > 0
+            if self.gates is GateState.RAISING
+            else past_ms >= 0,
         }
         for contact, closed in contacts.items():
             self._wires.drive(contact.of(self._name), closed)

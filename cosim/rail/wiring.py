@@ -19,7 +19,9 @@ class Wiring:
         self.circuits[name] = TrackCircuit(name, track, min(start_m, end_m), max(start_m, end_m))
         return Contact(name)
 
-    def predictor(self, name: str, track: str, direction: int, at_m: float, time_ms: int) -> Contact:
+    def predictor(
+        self, name: str, track: str, direction: int, at_m: float, time_ms: int
+    ) -> Contact:
         self.predictors.append(Predictor(name, track, direction, at_m, time_ms))
         return Contact(name)
 
@@ -36,9 +38,13 @@ def proceed_contact(signal: str) -> str:
 def wiring_of(site: Site) -> Wiring:
     wiring = Wiring()
     for name, circuit in site.rail.circuits.items():
-        wiring.circuit(name, circuit.track, site.position_m(circuit.start), site.position_m(circuit.end))
+        wiring.circuit(
+            name, circuit.track, site.position_m(circuit.start), site.position_m(circuit.end)
+        )
     for name, relay in site.rail.relays.items():
-        wiring.relays[name] = RelaySpec(relay.when, relay.pick_up_ms, relay.release_ms, relay.starts_up)
+        wiring.relays[name] = RelaySpec(
+            relay.when, relay.pick_up_ms, relay.release_ms, relay.starts_up
+        )
     for name in site.crossings:
         _CrossingWiring(site, name, wiring).add()
     for name, signal in site.rail.signals.items():
@@ -81,7 +87,9 @@ class _CrossingWiring:
     def _track_clear(self, track: str) -> Expression:
         crossing, prefix = self._crossing, f"{self._name}.{track}"
         margin, edges = crossing.island_margin_m, self._near_edge_m
-        island = self._wiring.circuit(f"{prefix}.island", track, edges[1] - margin, edges[-1] + margin)
+        island = self._wiring.circuit(
+            f"{prefix}.island", track, edges[1] - margin, edges[-1] + margin
+        )
         if crossing.detection is Detection.CONSTANT_WARNING:
             return And((island, *self._predictors("predictor", track, crossing.warning_time_ms)))
         reach_m = (crossing.design_speed_mps or 0) * crossing.warning_time_ms / 1000
@@ -123,10 +131,16 @@ class _CrossingWiring:
         contacts = []
         for name in crossing.advance_ahead_of:
             circuit = self._wiring.circuits[name]
-            sign, at_m = (1, circuit.low_m) if circuit.low_m < self._near_edge_m[1] else (-1, circuit.high_m)
+            sign, at_m = (
+                (1, circuit.low_m) if circuit.low_m < self._near_edge_m[1] else (-1, circuit.high_m)
+            )
             contacts.append(
                 self._wiring.predictor(
-                    f"{self._name}.{name}-advance", circuit.track, sign, at_m, crossing.advance_time_ms
+                    f"{self._name}.{name}-advance",
+                    circuit.track,
+                    sign,
+                    at_m,
+                    crossing.advance_time_ms,
                 )
             )
         return tuple(contacts)

@@ -10,7 +10,7 @@ from pydantic import BaseModel, ConfigDict, model_validator
 _UNIT_SUFFIX = re.compile(r"_(ms|m|mps|mps2|vph|deg)$")
 
 
-class KeyProblem(ValueError):  # noqa: N818
+class KeyProblem(ValueError):
     """Something is wrong at `key`, a dotted path below the table being checked."""
 
     def __init__(self, key: str, message: str) -> None:

@@ -136,5 +136,7 @@ Equation = Annotated[
     PlainSerializer(str),
     WithJsonSchema({"type": "string"}),
 ]
-OptionalEquation = Annotated[Equation | None, BeforeValidator(lambda text: None if text == "" else text)]
+OptionalEquation = Annotated[
+    Equation | None, BeforeValidator(lambda text: None if text == "" else text)
+]
 """An empty text unsets it, since TOML has no null for a strategy to write."""

@@ -126,7 +126,9 @@ class ScenarioFile:
         strategy = strategy or self.default_strategy
         raw, labels = self._base, dict(self._street_labels)
         for name in self.layers(strategy):
-            changes = {k: v for k, v in self._strategies[name].items() if k not in _STRATEGY_OWN_KEYS}
+            changes = {
+                k: v for k, v in self._strategies[name].items() if k not in _STRATEGY_OWN_KEYS
+            }
             raw = merged(raw, changes)
             labels |= {key: f"{self.path}: strategies.{name}.{key}" for key, _ in leaves(changes)}
         raw = merged(raw, self._late_settings)
@@ -141,7 +143,9 @@ class ScenarioFile:
         except KeyProblem as problem:
             raise origins.error(problem) from None
         notes = list(self.notes)
-        return Case(site, strategy, self._listed_trains(site, origins, notes), origins, tuple(notes))
+        return Case(
+            site, strategy, self._listed_trains(site, origins, notes), origins, tuple(notes)
+        )
 
     def layers(self, strategy: str) -> list[str]:
         """The strategies to apply, in order, each after the one it extends."""
@@ -167,13 +171,18 @@ class ScenarioFile:
             name = key.split(".")[1].strip("\"'")
             if name not in known:
                 raise InputError(
-                    f'{self.path}: --set {key}: there is no strategy "{name}"; {choices(name, known)}'
+                    f'{self.path}: --set {key}: there is no strategy "{name}"; '
+                    f"{choices(name, known)}"
                 )
 
     def _take_strategies(self, raw: Raw) -> dict[str, Raw]:
         strategies = raw.pop("strategies", None) or {DEFAULT_STRATEGY: {}}
-        if not isinstance(strategies, dict) or not all(isinstance(s, dict) for s in strategies.values()):
-            raise InputError(f"{self.path}: strategies: write each one as a [strategies.NAME] table")
+        if not isinstance(strategies, dict) or not all(
+            isinstance(s, dict) for s in strategies.values()
+        ):
+            raise InputError(
+                f"{self.path}: strategies: write each one as a [strategies.NAME] table"
+            )
         return strategies
 
     def _with_street_file(self, raw: Raw) -> Raw:

@@ -61,7 +61,9 @@ class Site(Table):
             return spot.distance_m
         require(key, spot.crossing, self.street.crossings, "crossing")
         low, high = self.street.roadway_m(spot.crossing)
-        return high + spot.distance_m if self.rail.sign(spot.side, key) > 0 else low - spot.distance_m
+        return (
+            high + spot.distance_m if self.rail.sign(spot.side, key) > 0 else low - spot.distance_m
+        )
 
     def crossing_at(self, place: str) -> str:
         """The crossing on an intersection's leg, or on a road."""

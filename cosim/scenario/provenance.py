@@ -56,7 +56,9 @@ def _in_table(table: Any, prefix: str, inherited: tuple[Basis, str]) -> Iterator
         if isinstance(item, Mapping) and not isinstance(item, InlineTable):
             yield from _in_table(item, f"{prefix}{name}.", mark)
         else:
-            yield Provenance(f"{prefix}{name}", " ".join(item.as_string().split()).strip('"'), *mark)
+            yield Provenance(
+                f"{prefix}{name}", " ".join(item.as_string().split()).strip('"'), *mark
+            )
 
 
 def _items(table: Any) -> Iterator[tuple[str, Any]]:

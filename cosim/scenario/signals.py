@@ -146,7 +146,9 @@ class Controller(Table):
 
     def _check_cycle(self, cycle_ms: int) -> None:
         if not self.coordinated:
-            raise KeyProblem("coordinated", "a cycle needs it; name the phases that hold the offset")
+            raise KeyProblem(
+                "coordinated", "a cycle needs it; name the phases that hold the offset"
+            )
         total = 0
         for group in self.groups:
             lengths = {sum(self.phases[n].split_ms for n in names) for names in group if names}

@@ -47,7 +47,10 @@ class Approach(Table):
 
     @model_validator(mode="after")
     def _bays_fit(self) -> Self:
-        for key, turn, bay in (("left_bay", "L", self.left_bay_m), ("right_bay", "R", self.right_bay_m)):
+        for key, turn, bay in (
+            ("left_bay", "L", self.left_bay_m),
+            ("right_bay", "R", self.right_bay_m),
+        ):
             if bay is not None and (turn not in self.lanes or not self.full_lanes):
                 raise KeyProblem(key, f'a bay needs an "{turn}" lane beside a full-length lane')
             if bay is not None and bay > self.length_m - 30:
@@ -117,7 +120,9 @@ class Intersection(Table):
                 for turn, leg in zip(option, legs, strict=True)
             ),
         )
-        return {t: leg for t, leg in zip(turns, legs, strict=True) if self.approaches[leg].lanes_out}
+        return {
+            t: leg for t, leg in zip(turns, legs, strict=True) if self.approaches[leg].lanes_out
+        }
 
     def exit_leg(self, movement: str) -> str:
         return self.exits(movement[:-1])[movement[-1]]
@@ -161,7 +166,9 @@ class Road(Table):
         return self
 
     def movements(self) -> list[str]:
-        directions = [self.direction] if self.one_way else [self.direction, opposite(self.direction)]
+        directions = (
+            [self.direction] if self.one_way else [self.direction, opposite(self.direction)]
+        )
         return [f"{direction}T" for direction in directions]
 
     def as_approach(self) -> Approach:
@@ -178,7 +185,9 @@ class Road(Table):
 
 
 def opposite(direction: str) -> str:
-    return next(n for n, deg in HEADINGS_DEG.items() if deg == (HEADINGS_DEG[direction] + 180) % 360)
+    return next(
+        n for n, deg in HEADINGS_DEG.items() if deg == (HEADINGS_DEG[direction] + 180) % 360
+    )
 
 
 class CrossingLayout(Table):
@@ -194,7 +203,11 @@ class CrossingLayout(Table):
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
-        on_leg = {"intersection": self.intersection, "approach": self.approach, "storage": self.storage_m}
+        on_leg = {
+            "intersection": self.intersection,
+            "approach": self.approach,
+            "storage": self.storage_m,
+        }
         for key, value in on_leg.items():
             if (value is None) == (self.road is None):
                 raise KeyProblem(key, "give either road, or intersection, approach and storage")

@@ -2,10 +2,10 @@
 
 from itertools import combinations
 
-from cosim.scenario.street import Intersection
 from cosim.scenario.base import KeyProblem, require
 from cosim.scenario.model import Site
 from cosim.scenario.signals import Controller
+from cosim.scenario.street import Intersection
 from cosim.scenario.units import seconds
 
 MAX_MOVEMENT_VPH = 20_000
@@ -85,7 +85,10 @@ def _check_pre_signal(site: Site, name: str) -> None:
             f"{key}.lead",
             f"leaves none of the {seconds(phase.max_green_ms)} green of {signal.follows}; lower it",
         )
-    for field, needed_ms in (("min_green", signal.min_green_ms), ("return_green", signal.return_green_ms)):
+    for field, needed_ms in (
+        ("min_green", signal.min_green_ms),
+        ("return_green", signal.return_green_ms),
+    ):
         if signal.enabled and needed_ms > green_ms:
             raise KeyProblem(
                 f"{key}.{field}",

@@ -74,7 +74,9 @@ def read_table(
                     f'remove the extra ones, or quote a value that holds "{delimiter}"'
                 )
             if any(cells):
-                named = dict.fromkeys([*header, *optional], "") | dict(zip(header, cells, strict=False))
+                named = dict.fromkeys([*header, *optional], "") | dict(
+                    zip(header, cells, strict=False)
+                )
                 rows.append(Row(path, line, named, delimiter))
     except csv.Error as error:
         raise InputError(f"{path}: is not CSV ({error}); save it again as CSV") from None
@@ -82,7 +84,11 @@ def read_table(
 
 
 def _check_header(
-    path: Path, header: list[str], required: Sequence[str], optional: Sequence[str], notes: list[str]
+    path: Path,
+    header: list[str],
+    required: Sequence[str],
+    optional: Sequence[str],
+    notes: list[str],
 ) -> None:
     if missing := [column for column in required if column not in header]:
         raise InputError(

@@ -37,7 +37,9 @@ def read_text(path: Path, notes: list[str], limit: int = MAX_TEXT_BYTES) -> str:
         text = data.decode(encoding)
     except UnicodeDecodeError:
         if encoding != "utf-8":
-            raise InputError(f"{path}: is damaged {encoding} text; save it again as UTF-8") from None
+            raise InputError(
+                f"{path}: is damaged {encoding} text; save it again as UTF-8"
+            ) from None
         text = data.decode("cp1252", errors="replace")
         notes.append(f"{path.name} is not UTF-8 and was read as Windows-1252; check its accents")
     if "\0" in text:

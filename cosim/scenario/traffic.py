@@ -37,7 +37,7 @@ class Drivers(Table):
     stop_on_tracks_share: Share
     """Required: no default could be safe, and the results depend on it more than on any other."""
     flasher_reaction_ms: Time = default("1 s")
-    startup_delay_ms: Time = default("1 s")
+    startup_delay_ms: Time = default("1.25 s")
     following_time_ms: PositiveTime = default("1 s")
     stopped_gap_m: PositiveLength = default("10 ft")
     imperfection: Share = 0.3
@@ -59,7 +59,7 @@ class VehicleClass(Table):
 
 _CLASS_KEYS = ("length", "width", "acceleration", "braking")
 _CALIBRATED = {
-    "car": ("16 ft", "6 ft", "2.0 m/s2", "3.4 m/s2"),
+    "car": ("15 ft", "6 ft", "2.0 m/s2", "3.4 m/s2"),
     "truck": ("30 ft", "8 ft", "1.45 m/s2", "3.0 m/s2"),
     "bus": ("40 ft", "8.5 ft", "0.92 m/s2", "3.0 m/s2"),
     "semitrailer": ("55 ft", "8.5 ft", "0.39 m/s2", "3.0 m/s2"),

@@ -10,7 +10,6 @@ from cosim.signals.preempt import Preemptor
 from cosim.signals.rings import Rings
 from cosim.wires import Wires
 
-
 _PERMISSIONS = {Aspect.GREEN: Permission.GO, Aspect.YELLOW: Permission.STOP_IF_ABLE}
 
 
@@ -23,14 +22,18 @@ class Cabinet:
                 place,
                 name,
                 phase,
-                max((s.trailing_ms(phase) for s in pre_signals.values() if s.follows == name), default=0),
+                max(
+                    (s.trailing_ms(phase) for s in pre_signals.values() if s.follows == name),
+                    default=0,
+                ),
                 log,
             )
             for name, phase in settings.phases.items()
         }
         self._rings = Rings(settings, self.phases)
         self._pre_signals = [
-            PreSignalHead(name, signal, self._rings, wires, log) for name, signal in pre_signals.items()
+            PreSignalHead(name, signal, self._rings, wires, log)
+            for name, signal in pre_signals.items()
         ]
         contacts = frozenset[str]().union(*(head.contacts for head in self._pre_signals))
         self._preemptor: Preemptor | None = None

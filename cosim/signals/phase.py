@@ -32,7 +32,9 @@ _ASPECTS = {
 
 
 class PhaseTimer:
-    def __init__(self, place: str, name: str, settings: Phase, trailing_ms: int, log: EventLog) -> None:
+    def __init__(
+        self, place: str, name: str, settings: Phase, trailing_ms: int, log: EventLog
+    ) -> None:
         self.place, self.name, self.settings, self.trailing_ms = place, name, settings, trailing_ms
         self._log = log
         self.interval = Interval.REST

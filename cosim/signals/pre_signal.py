@@ -9,7 +9,9 @@ from cosim.wires import Wires
 
 
 class PreSignalHead:
-    def __init__(self, name: str, settings: PreSignal, rings: Rings, wires: Wires, log: EventLog) -> None:
+    def __init__(
+        self, name: str, settings: PreSignal, rings: Rings, wires: Wires, log: EventLog
+    ) -> None:
         self.name, self.settings = name, settings
         self._rings, self._wires, self._log = rings, wires, log
         self._phase = rings.phases[settings.follows]

@@ -9,7 +9,13 @@ from cosim.wires import Wires
 
 class Preemptor:
     def __init__(
-        self, place: str, settings: Preempt, call: Expression, rings: Rings, wires: Wires, log: EventLog
+        self,
+        place: str,
+        settings: Preempt,
+        call: Expression,
+        rings: Rings,
+        wires: Wires,
+        log: EventLog,
     ) -> None:
         self._place, self.settings, self._call = place, settings, call
         self._rings, self._wires, self._log = rings, wires, log
@@ -76,7 +82,13 @@ class Preemptor:
     def entry_min_green_ms(self) -> int:
         """Only on the way to track clearance may a phase's own minimum be cut."""
         leaving_clearance = self.state is PreemptState.DWELL
-        return NEVER if self.state is PreemptState.EXIT else 0 if leaving_clearance else self.settings.min_green_ms
+        return (
+            NEVER
+            if self.state is PreemptState.EXIT
+            else 0
+            if leaving_clearance
+            else self.settings.min_green_ms
+        )
 
     def _enter(self, now_ms: int, state: PreemptState) -> None:
         self.state, self._since_ms = state, now_ms

@@ -11,7 +11,9 @@ from cosim.signals.phase import Ending, Interval, PhaseTimer
 class Rings:
     def __init__(self, settings: Controller, phases: Mapping[str, PhaseTimer]) -> None:
         self._settings, self.phases = settings, phases
-        self._groups = [[[phases[n] for n in names] for names in group] for group in settings.groups]
+        self._groups = [
+            [[phases[n] for n in names] for names in group] for group in settings.groups
+        ]
         self._rings = range(len(settings.rings))
         self._group = len(self._groups) - 1
         self._current: list[PhaseTimer | None] = [None for _ in self._rings]
@@ -85,7 +87,9 @@ class Rings:
         return phase.green_since_ms + min(min_green_ms, phase.settings.min_green_ms)
 
     def _latest_end_ms(self, phase: PhaseTimer) -> int:
-        return self._coordination.force_off_ms(phase.name) if self._coordination else phase.max_out_ms
+        return (
+            self._coordination.force_off_ms(phase.name) if self._coordination else phase.max_out_ms
+        )
 
     def _called(self, phase: PhaseTimer) -> bool:
         return phase.called or (phase.name in self._settings.coordinated and not phase.green)

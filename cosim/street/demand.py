@@ -1,6 +1,7 @@
 """The vehicles and drivers of one run, drawn from the seed before it starts."""
 
 import heapq
+import math
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from statistics import NormalDist
@@ -46,7 +47,7 @@ def _arrivals(site: Site, movement: Movement, volume_vph: float, seed: int) -> I
     shares = dict(site.demand.mix_of(*movement))
     tail, step_ms, time_ms = normal.cdf(-SPEED_SPREADS), site.simulation.step_ms, 0.0
     while (time_ms := time_ms + draw.expovariate(volume_vph / 3_600_000)) < site.simulation.end_ms:
-        # Always the same draws, so that a changed share converts drivers rather than reshuffling them.
+        # Always the same draws, so a changed share converts drivers and never reshuffles them.
         kind, careless, haste = draw.random(), draw.random(), draw.uniform(tail, 1 - tail)
         yield Vehicle(
             int(time_ms // step_ms) * step_ms,
@@ -65,7 +66,9 @@ def _kind(draw: float, shares: dict[str, float]) -> str:
 
 
 def vehicle_types(site: Site) -> Iterator[Element]:
-    drivers = site.drivers
+    drivers, step_ms = site.drivers, site.simulation.step_ms
+    # SUMO adds a step of its own to each start, and would round the rest down, to the unsafe side.
+    startup_steps = max(0, math.ceil(drivers.startup_delay_ms / step_ms) - 1)
     for kind, body in site.vehicles.by_name().items():
         for careless in (False, True):
             yield element(
@@ -80,7 +83,7 @@ def vehicle_types(site: Site) -> Iterator[Element]:
                 minGap=drivers.stopped_gap_m,
                 tau=drivers.following_time_ms / 1000,
                 sigma=drivers.imperfection,
-                startupDelay=drivers.startup_delay_ms / 1000,
+                startupDelay=startup_steps * step_ms / 1000,
                 speedDev=0,
                 lcKeepRight=0,
                 jmIgnoreKeepClearTime=0 if careless else None,
@@ -91,7 +94,9 @@ def type_id(kind: str, stops_on_tracks: bool) -> str:
     return f"{kind}-careless" if stops_on_tracks else kind
 
 
-def write_vehicles(site: Site, blueprint: Blueprint, vehicles: Sequence[Vehicle], folder: Path) -> None:
+def write_vehicles(
+    site: Site, blueprint: Blueprint, vehicles: Sequence[Vehicle], folder: Path
+) -> None:
     route_ids = {movement: f"r{n}_{movement.name}" for n, movement in enumerate(blueprint.routes)}
 
     def elements() -> Iterator[Element | str]:

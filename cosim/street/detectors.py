@@ -34,7 +34,9 @@ class Detectors:
                 if phase.recall is Recall.MAX or name in controller.coordinated:
                     continue
                 served = {(place, movement) for movement in phase.movements + phase.permitted}
-                lanes = [lane for lane in survey.approach_lanes if served.intersection(lane.movements)]
+                lanes = [
+                    lane for lane in survey.approach_lanes if served.intersection(lane.movements)
+                ]
                 loops = PhaseLoops(place, name)
                 for detector in phase.detectors:
                     laid = [loop for lane in lanes for loop in self._lay(detector, lane)]

@@ -31,11 +31,15 @@ class Leg:
     stop_line_m: float
 
     def point(self, out_m: float, right_m: float) -> Point:
-        return shifted(shifted(self.origin, self.heading_deg, -out_m), self.heading_deg + 90, right_m)
+        return shifted(
+            shifted(self.origin, self.heading_deg, -out_m), self.heading_deg + 90, right_m
+        )
 
     def lane_centre_m(self, from_left: float) -> float:
         approach = self.approach
-        return approach.width_m / 2 - (len(approach.lanes) - from_left - 0.5) * approach.lane_width_m
+        return (
+            approach.width_m / 2 - (len(approach.lanes) - from_left - 0.5) * approach.lane_width_m
+        )
 
     @property
     def inbound_m(self) -> tuple[float, float]:
@@ -133,7 +137,9 @@ def _stop_lines_m(intersection: Intersection) -> dict[str, float]:
     for name, approach in intersection.approaches.items():
         curbs_meet_m = 0.0
         for other, crossing_street in intersection.approaches.items():
-            angle = math.radians(abs(turn_deg(intersection.heading(name), intersection.heading(other))))
+            angle = math.radians(
+                abs(turn_deg(intersection.heading(name), intersection.heading(other)))
+            )
             if other != name and angle < math.radians(160):
                 meet_m = (crossing_street.width_m + approach.width_m * math.cos(angle)) / 2
                 curbs_meet_m = max(curbs_meet_m, meet_m / math.sin(angle))

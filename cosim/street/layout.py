@@ -17,6 +17,7 @@ _TAPER_M = 6.0
 _OVERSHOOT_M = 0.2
 """Edges reach a little into each junction, so that netconvert trims them exactly at its outline."""
 _RAIL_STUB_M = 25.0
+_NO_LANE_CHANGES = {"changeLeft": "emergency", "changeRight": "emergency"}
 
 
 @dataclass(frozen=True)
@@ -42,9 +43,18 @@ class Layout:
         self.nodes.append(element("node", id=name, x=at[0], y=at[1], shape=drawn, **more))
         return name
 
-    def connect(self, source: str, source_lane: int, target: str, target_lane: int) -> None:
+    def connect(
+        self, source: str, source_lane: int, target: str, target_lane: int, **more: object
+    ) -> None:
         self.connections.append(
-            element("connection", from_=source, to=target, fromLane=source_lane, toLane=target_lane)
+            element(
+                "connection",
+                from_=source,
+                to=target,
+                fromLane=source_lane,
+                toLane=target_lane,
+                **more,
+            )
         )
 
 
@@ -68,7 +78,11 @@ class _Place:
             end_m = leg.stop_line_m + leg.approach.length_m
             if crossing and not intersection:
                 end_m = crossing.inbound_gate_m + leg.approach.length_m
-            end = _Joint(self._layout.node(f"{self._prefix}_{direction}_end", leg.point(end_m, 0)), end_m, end_m)
+            end = _Joint(
+                self._layout.node(f"{self._prefix}_{direction}_end", leg.point(end_m, 0)),
+                end_m,
+                end_m,
+            )
             if leg.approach.lanes:
                 self._draw_inbound(direction, leg, end, crossing)
             if leg.approach.lanes_out:
@@ -85,7 +99,9 @@ class _Place:
             self._layout.node(self._prefix, legs[0].origin)
             return
         outline = [
-            leg.point(leg.stop_line_m, side * leg.approach.width_m / 2) for leg in legs for side in (1, -1)
+            leg.point(leg.stop_line_m, side * leg.approach.width_m / 2)
+            for leg in legs
+            for side in (1, -1)
         ]
         self._layout.node(self._prefix, legs[0].origin, outline, type="traffic_light")
         self._layout.blueprint.signal_ids[self._name] = self._prefix
@@ -96,16 +112,25 @@ class _Place:
         bays = {bay for lane in leg.approach.lanes if (bay := leg.approach.bay_m(lane))}
         for bay_m in sorted(bays, reverse=True):
             start_m = leg.stop_line_m + max(bay_m, 2.0)
-            if crossing and crossing.inbound_clear_m - _TAPER_M - 2 < start_m < crossing.inbound_gate_m + 2:
+            if (
+                crossing
+                and crossing.inbound_clear_m - _TAPER_M - 2 < start_m < crossing.inbound_gate_m + 2
+            ):
                 start_m = crossing.inbound_gate_m + 2
-            starts[bay_m] = next((s for s in starts.values() if s - start_m < _TAPER_M + 2), start_m)
+            starts[bay_m] = next(
+                (s for s in starts.values() if s - start_m < _TAPER_M + 2), start_m
+            )
         return starts
 
-    def _draw_inbound(self, direction: str, leg: Leg, end: _Joint, crossing: CrossingGeometry | None) -> None:
+    def _draw_inbound(
+        self, direction: str, leg: Leg, end: _Joint, crossing: CrossingGeometry | None
+    ) -> None:
         starts_m, approach = self._bay_starts_m(leg, crossing), leg.approach
         joints = [end, _Joint(self._prefix, leg.stop_line_m, leg.stop_line_m)]
         if crossing:
-            joints.append(_Joint(self._tracks_node, crossing.inbound_gate_m, crossing.inbound_clear_m))
+            joints.append(
+                _Joint(self._tracks_node, crossing.inbound_gate_m, crossing.inbound_clear_m)
+            )
         for number, start_m in enumerate(sorted(set(starts_m.values()))):
             joint = _Joint(f"{self._prefix}_{direction}_bay{number}", start_m + _TAPER_M, start_m)
             outline = _rectangle(leg, joint, leg.inbound_m)
@@ -132,20 +157,28 @@ class _Place:
             names.append(name)
             previous = lanes
 
-    def _draw_outbound(self, direction: str, leg: Leg, end: _Joint, crossing: CrossingGeometry | None) -> None:
+    def _draw_outbound(
+        self, direction: str, leg: Leg, end: _Joint, crossing: CrossingGeometry | None
+    ) -> None:
         joints = [_Joint(self._prefix, leg.stop_line_m, leg.stop_line_m), end]
         if crossing:
-            joints.insert(1, _Joint(self._tracks_node, crossing.outbound_gate_m, crossing.outbound_clear_m))
+            joints.insert(
+                1, _Joint(self._tracks_node, crossing.outbound_gate_m, crossing.outbound_clear_m)
+            )
         names = self._outbound[direction] = []
         for number, (start, finish) in enumerate(pairwise(joints)):
             names.append(f"{self._prefix}_{direction}_out{number}")
-            self._edge(names[-1], leg, start, finish, sum(leg.outbound_m) / 2, leg.approach.lanes_out)
+            self._edge(
+                names[-1], leg, start, finish, sum(leg.outbound_m) / 2, leg.approach.lanes_out
+            )
         if crossing:
             self._gates.append(Gate(opposite(direction), names[0], toward_signal=False))
             for lane in range(leg.approach.lanes_out):
                 self._layout.connect(names[0], lane, names[1], lane)
 
-    def _edge(self, name: str, leg: Leg, start: _Joint, finish: _Joint, right_m: float, lanes: int) -> None:
+    def _edge(
+        self, name: str, leg: Leg, start: _Joint, finish: _Joint, right_m: float, lanes: int
+    ) -> None:
         overshoot_m = _OVERSHOOT_M if finish.enter_m > start.leave_m else -_OVERSHOOT_M
         ends_m = (start.leave_m - overshoot_m, finish.enter_m + overshoot_m)
         self._layout.edges.append(
@@ -189,8 +222,14 @@ class _Place:
             middle = shifted(crossing.centre, heading_deg + 90, offset_m)
             name = f"{self._prefix}_rail{number}"
             first, last = (shifted(middle, heading_deg, side * reach_m) for side in (-1, 1))
-            nodes = (self._layout.node(f"{name}_a", first), self._tracks_node, self._layout.node(f"{name}_b", last))
-            for part, (ends, points) in enumerate(zip(pairwise(nodes), pairwise((first, middle, last)), strict=True)):
+            nodes = (
+                self._layout.node(f"{name}_a", first),
+                self._tracks_node,
+                self._layout.node(f"{name}_b", last),
+            )
+            for part, (ends, points) in enumerate(
+                zip(pairwise(nodes), pairwise((first, middle, last)), strict=True)
+            ):
                 self._layout.edges.append(
                     element(
                         "edge",
@@ -218,7 +257,13 @@ class _Place:
             turning = [index for index, lane in enumerate(lanes) if turn in lane]
             for rank, lane in enumerate(turning):
                 target = rank + exit_lanes - len(turning) if turn == "L" else rank
-                self._layout.connect(inbound[-1], lane, outbound[0], max(0, min(target, exit_lanes - 1)))
+                self._layout.connect(
+                    inbound[-1],
+                    lane,
+                    outbound[0],
+                    max(0, min(target, exit_lanes - 1)),
+                    **_NO_LANE_CHANGES,
+                )
             route = Route(inbound + outbound, stop_edge=inbound[-1])
             self._layout.blueprint.routes[Movement(self._name, movement)] = route
 
@@ -226,10 +271,17 @@ class _Place:
         (direction,) = self._geometry.legs
         for gate in self._gates:
             edges = (self._inbound if gate.toward_signal else self._outbound)[direction]
-            self._layout.blueprint.routes[Movement(self._name, f"{gate.direction}T")] = Route(edges, gate.edge)
+            self._layout.blueprint.routes[Movement(self._name, f"{gate.direction}T")] = Route(
+                edges, gate.edge
+            )
 
 
 def _rectangle(leg: Leg, joint: _Joint, sides_m: tuple[float, float]) -> list[Point]:
     left_m, right_m = sides_m
-    corners = ((joint.enter_m, left_m), (joint.enter_m, right_m), (joint.leave_m, right_m), (joint.leave_m, left_m))
+    corners = (
+        (joint.enter_m, left_m),
+        (joint.enter_m, right_m),
+        (joint.leave_m, right_m),
+        (joint.leave_m, left_m),
+    )
     return [leg.point(*corner) for corner in corners]

@@ -14,7 +14,12 @@ from cosim.street.session import Sumo
 from cosim.street.survey import Link, Survey
 from cosim.street.xml_files import element
 
-_LETTERS = {Permission.STOP: "r", Permission.STOP_IF_ABLE: "y", Permission.YIELD: "g", Permission.GO: "G"}
+_LETTERS = {
+    Permission.STOP: "r",
+    Permission.STOP_IF_ABLE: "y",
+    Permission.YIELD: "g",
+    Permission.GO: "G",
+}
 
 
 @dataclass
@@ -23,6 +28,9 @@ class _StopLine:
     passing_ms: int
     """How long a driver who is too close to stop may take to reach the line."""
     red_from_ms: int = -NEVER
+    lanes_past: list[str] = field(default_factory=list)
+    crossed_by: list["_StopLine"] = field(default_factory=list)
+    permission: Permission = Permission.STOP
 
 
 @dataclass
@@ -33,8 +41,13 @@ class _Signal:
 
 
 class Lights:
-    """SUMO stops a driver dead at a red, however close. That would hide late entries onto the
-    tracks, so its yellow lasts until everyone who cannot stop has passed."""
+    """Two things that real drivers do, and SUMO's do not, are supplied through its lights.
+
+    SUMO stops a driver dead at a red, however close, which would hide late entries onto the
+    tracks: its yellow lasts until all who cannot stop have passed. And on a fresh green it
+    drives in among those still leaving the intersection, until all are locked together: its green
+    waits for them.
+    """
 
     def __init__(self, site: Site, survey: Survey) -> None:
         braking = min(body.braking_mps2 for body in site.vehicles.by_name().values())
@@ -52,20 +65,34 @@ class Lights:
             )
             for place, signal_id in plan.signal_ids.items()
         }
+        for place, signal_id in plan.signal_ids.items():
+            lines, layout = self._signals[signal_id].lines, site.street.intersections[place]
+            movements = [movement for movement in plan.routes if movement.place == place]
+            for movement in movements:
+                lines[movement].lanes_past = survey.lanes_past_stop_line(movement)
+                lines[movement].crossed_by = [
+                    lines[other]
+                    for other in movements
+                    if layout.conflict(movement.name, other.name)
+                ]
         for crossing in plan.crossings.values():
             self._signals[crossing.signal_id] = _Signal(
                 survey.link_count(crossing.signal_id),
                 {gate: stop_line(survey.gate_links(gate)) for gate in crossing.gates},
             )
         self.due_ms = NEVER
-        """When a lengthened yellow ends, and `show` must be called again."""
+        """When `show` must be called again, though nothing else has changed."""
 
-    def show(self, sumo: Sumo, now_ms: int, permissions: Mapping[Movement | Gate, Permission]) -> None:
+    def show(
+        self, sumo: Sumo, now_ms: int, permissions: Mapping[Movement | Gate, Permission]
+    ) -> None:
         self.due_ms = NEVER
         for signal_id, signal in self._signals.items():
             letters = ["r"] * signal.link_count
             for key, line in signal.lines.items():
-                letter = _LETTERS[self._as_shown(line, permissions.get(key, Permission.STOP), now_ms)]
+                line.permission = permissions.get(key, Permission.STOP)
+            for line in signal.lines.values():
+                letter = _LETTERS[self._as_shown(sumo, line, now_ms)]
                 for link in line.links:
                     letters[link.index_in_signal] = letter
             state = "".join(letters)
@@ -73,8 +100,12 @@ class Lights:
                 signal.history.append((now_ms, state))
                 sumo.trafficlight.setRedYellowGreenState(signal_id, state)
 
-    def _as_shown(self, line: _StopLine, permission: Permission, now_ms: int) -> Permission:
+    def _as_shown(self, sumo: Sumo, line: _StopLine, now_ms: int) -> Permission:
+        permission = line.permission
         if permission >= Permission.YIELD:
+            if line.red_from_ms <= now_ms and _stragglers_in_the_way(sumo, line):
+                self.due_ms = now_ms
+                return Permission.STOP
             line.red_from_ms = NEVER
         elif line.red_from_ms == NEVER:
             line.red_from_ms = now_ms + line.passing_ms
@@ -91,3 +122,12 @@ class Lights:
                 for (from_ms, state), (until_ms, _) in pairwise([*signal.history, (end_ms, "")])
             )
             yield element("tlLogic", *phases, id=signal_id, type="static", programID="recorded")
+
+
+def _stragglers_in_the_way(sumo: Sumo, line: _StopLine) -> bool:
+    return any(
+        sumo.lane.getLastStepVehicleNumber(lane)
+        for other in line.crossed_by
+        if other.permission < Permission.YIELD
+        for lane in other.lanes_past
+    )

@@ -33,7 +33,9 @@ def build_network(site: Site, folder: Path) -> Survey:
 
 def _drop_time_stamp(path: Path) -> None:
     text = path.read_text(encoding="utf-8")
-    path.write_text(re.sub(r"<!--.*?-->\s*", "", text, count=1, flags=re.DOTALL), "utf-8", newline="\n")
+    path.write_text(
+        re.sub(r"<!--.*?-->\s*", "", text, count=1, flags=re.DOTALL), "utf-8", newline="\n"
+    )
 
 
 def _check_storage(site: Site, survey: Survey) -> None:

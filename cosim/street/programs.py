@@ -32,7 +32,11 @@ def command(program: str, arguments: Sequence[str]) -> list[str]:
 
 def environment() -> dict[str, str]:
     projections = str(sumo_home() / "data" / "proj")
-    return os.environ | {"SUMO_HOME": str(sumo_home()), "PROJ_LIB": projections, "PROJ_DATA": projections}
+    return os.environ | {
+        "SUMO_HOME": str(sumo_home()),
+        "PROJ_LIB": projections,
+        "PROJ_DATA": projections,
+    }
 
 
 def failure(program: str, message: str) -> RunError:

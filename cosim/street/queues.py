@@ -40,7 +40,7 @@ class QueueWatch:
             self._waiting[key] &= present
             self.record.waiting[key].append(len(self._waiting[key]))
         for name, length_m in longest_m.items():
-            self.record.length_m[name].append(length_m)
+            self.record.length_m[name].append(round(length_m, 1))
 
     def _scan(self, sumo: Sumo, lane: ApproachLane, present: set[str], waiting: set[str]) -> float:
         """From the stop line to the tail of the last slow vehicle, across any gap at the tracks."""

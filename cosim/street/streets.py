@@ -4,7 +4,7 @@ import shutil
 from pathlib import Path
 from xml.etree.ElementTree import Element
 
-from cosim.observations import Standstill, VehicleState
+from cosim.observations import CrossingFacts, Standstill, VehicleState
 from cosim.scenario.model import Site
 from cosim.street.demand import VEHICLES_FILE, draw_vehicles, write_vehicles
 from cosim.street.detectors import DETECTORS_FILE, Detectors
@@ -28,7 +28,9 @@ class Streets:
         self.lights = Lights(site, self.survey)
         self.detectors = Detectors(site, self.survey)
         self.queues = QueueWatch(site, self.survey, self.vehicles)
-        self.zones = {name: ZoneWatch(site, name, self.survey, self.vehicles) for name in site.crossings}
+        self.zones = {
+            name: ZoneWatch(site, name, self.survey, self.vehicles) for name in site.crossings
+        }
 
     def write_inputs(self) -> list[str]:
         """Write what SUMO needs, and return its arguments."""
@@ -45,20 +47,39 @@ class Streets:
         write_xml(target / _SIGNALS_FILE, "additional", self.lights.programs(self._end_ms))
         write_xml(target / _CONFIG_FILE, "configuration", self._options(_SIGNALS_FILE))
 
+    def crossing_facts(self, name: str) -> CrossingFacts:
+        plan = self.survey.blueprint.crossings[name]
+        return CrossingFacts(
+            plan.centre,
+            plan.railroad_heading_deg,
+            plan.zone,
+            direction=plan.gates[0].direction,
+            heading_deg=self._site.street.heading_deg(name)
+            + (0 if plan.gates[0].toward_signal else 180),
+            storage_m=self.survey.storage_m(name),
+            depth_m=self.survey.depth_m(plan.gates[0]),
+        )
+
     def longest_standstill(self, sumo: Sumo, now_ms: int) -> Standstill | None:
         """The vehicle that has stood longest, if that is long enough to suggest gridlock."""
         names = sumo.vehicle.getIDList()
-        waited_s, name = max(zip(map(sumo.vehicle.getWaitingTime, names), names, strict=True), default=(0, ""))
+        waited_s, name = max(
+            zip(map(sumo.vehicle.getWaitingTime, names), names, strict=True), default=(0, "")
+        )
         if waited_s * 1000 < self._site.simulation.gridlock_after_ms:
             return None
-        return Standstill(self.vehicles[int(name)].movement, now_ms - round(waited_s * 1000), now_ms)
+        return Standstill(
+            self.vehicles[int(name)].movement, now_ms - round(waited_s * 1000), now_ms
+        )
 
     def positions(self, sumo: Sumo, now_ms: int) -> list[VehicleState]:
-        query = sumo.vehicle
-        return [
-            VehicleState(now_ms, int(name), *query.getPosition(name), query.getAngle(name), query.getSpeed(name))
-            for name in query.getIDList()
-        ]
+        query, states = sumo.vehicle, []
+        for name in query.getIDList():
+            (x_m, y_m), heading_deg = query.getPosition(name), query.getAngle(name)
+            states.append(
+                VehicleState(now_ms, int(name), x_m, y_m, heading_deg, query.getSpeed(name))
+            )
+        return states
 
     @property
     def _end_ms(self) -> int:

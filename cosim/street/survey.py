@@ -34,7 +34,9 @@ class Survey:
     def __init__(self, path: Path, blueprint: Blueprint) -> None:
         self._net: Any = sumolib.net.readNet(str(path), withInternal=True)
         self.blueprint = blueprint
-        self._gate_edges = {gate.edge for plan in blueprint.crossings.values() for gate in plan.gates}
+        self._gate_edges = {
+            gate.edge for plan in blueprint.crossings.values() for gate in plan.gates
+        }
         self.approach_lanes = self._follow_lanes()
 
     def link_count(self, signal_id: str) -> int:
@@ -42,6 +44,10 @@ class Survey:
 
     def movement_links(self, movement: Movement) -> list[Link]:
         return [_link(connection) for connection in self._turn_connections(movement)]
+
+    def lanes_past_stop_line(self, movement: Movement) -> list[str]:
+        """Across the intersection; for a turn that yields, as far as where its drivers wait."""
+        return [connection.getViaLaneID() for connection in self._turn_connections(movement)]
 
     def gate_links(self, gate: Gate) -> list[Link]:
         return [_link(connection) for connection in self._connections_from(gate.edge)]
@@ -53,6 +59,11 @@ class Survey:
     def depth_m(self, gate: Gate) -> float:
         """From the gate to the far side of the zone."""
         return float(min(self._net.getEdge(e).getLength() for e in self.edges_over_tracks(gate)))
+
+    def edge_beyond(self, gate: Gate) -> tuple[str, float]:
+        """The edge that starts at the far side of the zone, and its length."""
+        edge = self._connections_from(gate.edge)[0].getTo()
+        return edge.getID(), edge.getLength()
 
     def storage_m(self, crossing: str) -> float | None:
         """From the zone to the stop line, along the lanes, if traffic meets a signal after it."""
@@ -97,7 +108,10 @@ class Survey:
             if len(lane.getOutgoing()) > 1 and not any(m.name.endswith("T") for m in movements):
                 bay_m = bay_m or pieces[-1].near_m + pieces[-1].length_m
             via = self._net.getLane(feeding[0].getViaLaneID())
-            for piece, gated in ((via, before_gate), (lane, before_gate or edge in self._gate_edges)):
+            for piece, gated in (
+                (via, before_gate),
+                (lane, before_gate or edge in self._gate_edges),
+            ):
                 near_m = pieces[-1].near_m + pieces[-1].length_m
                 pieces.append(LanePiece(piece.getID(), near_m, piece.getLength(), gated))
         return ApproachLane(tuple(movements), tuple(pieces), bay_m)

@@ -43,9 +43,13 @@ def read_trips(folder: Path, vehicles: Sequence[Vehicle]) -> list[Trip]:
         with (folder / _TRIPS_FILE).open("rb") as file:
             parser.ParseFile(file)
     except expat.ExpatError as error:
-        raise RunError(f"SUMO's trip output in {folder} is cut short ({error}); is the disk full?") from None
+        raise RunError(
+            f"SUMO's trip output in {folder} is cut short ({error}); is the disk full?"
+        ) from None
     if len(trips) != len(vehicles):
-        raise RunError(f"SUMO accounted for {len(trips)} of {len(vehicles)} vehicles; the run is void")
+        raise RunError(
+            f"SUMO accounted for {len(trips)} of {len(vehicles)} vehicles; the run is void"
+        )
     return trips
 
 

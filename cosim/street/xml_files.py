@@ -24,7 +24,9 @@ def write_xml(path: Path, root: str, elements: Iterable[Element | str]) -> None:
     with path.open("w", encoding="utf-8", newline="\n") as file:
         file.write(f'<?xml version="1.0" encoding="UTF-8"?>\n<{root}>\n')
         for each in elements:
-            file.write(f"  {each if isinstance(each, str) else tostring(each, encoding='unicode')}\n")
+            file.write(
+                f"  {each if isinstance(each, str) else tostring(each, encoding='unicode')}\n"
+            )
         file.write(f"</{root}>\n")
 
 

@@ -47,12 +47,18 @@ class ZoneWatch:
         self._across = unit(self._across_deg)
         self._centre_m = plan.centre[0] * self._across[0] + plan.centre[1] * self._across[1]
         self._half_m = site.street.crossings[self.crossing].half_zone_m(len(site.rail.tracks))
-        self._sizes = {k: _Size(v.length_m, v.width_m / 2) for k, v in site.vehicles.by_name().items()}
+        self._sizes = {
+            k: _Size(v.length_m, v.width_m / 2) for k, v in site.vehicles.by_name().items()
+        }
         self._followed: dict[str, _Followed] = {}
         haste = 1 + SPEED_SPREADS * site.drivers.speed_spread
         for gate in plan.gates:
             fastest_mps = haste * max(link.speed_mps for link in self.survey.gate_links(gate))
-            if fastest_mps * site.simulation.step_ms / 1000 >= self.survey.depth_m(gate):
+            stride_m = fastest_mps * site.simulation.step_ms / 1000 - self.survey.depth_m(gate)
+            beyond, beyond_m = self.survey.edge_beyond(gate)
+            if stride_m >= 0:
+                self._edges.append(beyond)
+            if stride_m >= beyond_m:
                 raise KeyProblem(
                     "simulation.step", f"lets a vehicle jump {self.crossing} unseen; shorten it"
                 )
@@ -65,7 +71,9 @@ class ZoneWatch:
                 followed[name] = _Followed(self._sizes[self.vehicles[int(name)].kind])
         self.bodies, halted = [], False
         for name, vehicle in list(followed.items()):
-            low_m, high_m = self._extent_m(query.getPosition(name), query.getAngle(name), vehicle.size)
+            low_m, high_m = self._extent_m(
+                query.getPosition(name), query.getAngle(name), vehicle.size
+            )
             if low_m <= self._half_m and high_m >= -self._half_m:
                 if vehicle.entered_ms is None:
                     vehicle.entered_ms = now_ms
@@ -87,7 +95,9 @@ class ZoneWatch:
                 self.record.visits.append(ZoneVisit(int(name), vehicle.entered_ms, None))
         return self.record
 
-    def _extent_m(self, front: tuple[float, float], heading_deg: float, size: _Size) -> tuple[float, float]:
+    def _extent_m(
+        self, front: tuple[float, float], heading_deg: float, size: _Size
+    ) -> tuple[float, float]:
         """The body's reach to the left and right of the railroad's centre line."""
         front_m = front[0] * self._across[0] + front[1] * self._across[1] - self._centre_m
         angle = math.radians(heading_deg - self._across_deg)

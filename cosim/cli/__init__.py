@@ -1,0 +1,41 @@
+"""The `cosim` command: arguments and terminal output, with no logic of its own."""
+
+import signal
+import sys
+from types import FrameType
+
+import typer
+
+from cosim.cli import simulating
+from cosim.cli.terminal import complain
+from cosim.errors import InputError, RunError
+
+app = typer.Typer(
+    help=(
+        "Simulate railroad preemption of traffic signals: who is trapped, "
+        "and at what cost in delay."
+    ),
+    epilog="Example: cosim compare laramie-cermak --seeds 4",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+app.add_typer(simulating.commands)
+
+
+def _stop(number: int, _frame: FrameType | None) -> None:
+    sys.exit(128 + number)
+
+
+def main() -> None:
+    # Exiting by exception lets SUMO, workers and half-written results be cleared away.
+    signal.signal(signal.SIGTERM, _stop)
+    try:
+        app(prog_name="cosim")
+    except (InputError, RunError) as error:
+        complain("error", str(error))
+        sys.exit(2 if isinstance(error, InputError) else 1)
+    except OSError as error:
+        complain("error", str(error))
+        sys.exit(1)

@@ -1,0 +1,185 @@
+"""Results as text for the terminal."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+from cosim.results.wording import CAUTION, counted, length_measure, measures
+
+if TYPE_CHECKING:
+    from rich.console import Console
+
+Result = Mapping[str, Any]
+
+
+def print_table(
+    console: "Console", header: Sequence[str], rows: Iterable[Sequence[object]], right: bool = True
+) -> None:
+    from rich import box
+    from rich.table import Table
+
+    table = Table(
+        box=box.SIMPLE_HEAD if any(header) else None, show_header=any(header), pad_edge=False
+    )
+    for index, title in enumerate(header):
+        table.add_column(title, justify="right" if index and right else "left", overflow="fold")
+    for row in rows:
+        table.add_row(*map(str, row))
+    console.print(table)
+
+
+def print_scenarios(console: "Console", scenarios: Result) -> None:
+    for name, scenario in scenarios.items():
+        console.print(name, style="bold", end="")
+        console.print(f": {scenario['title']}")
+        rows = [(f"  {strategy}", text) for strategy, text in scenario["strategies"].items()]
+        print_table(console, ("", ""), rows, right=False)
+        console.print()
+
+
+def print_review(console: "Console", review: Result) -> None:
+    length = length_measure("", review["units"]).with_unit
+    listed = review["listed_trains"]
+    rows = [
+        ("Strategies", ", ".join(review["strategies"]) + f" (shown here: {review['strategy']})"),
+        (
+            "Run",
+            f"{review['warmup_s']:g} s warm-up, {review['duration_s']:g} s measured, "
+            f"{review['step_s']:g} s steps",
+        ),
+        (
+            "Traffic",
+            f"{review['volume_vph']:,.0f} veh/h; "
+            f"{review['stop_on_tracks_share']:.0%} of drivers stop on tracks",
+        ),
+        (
+            "Tracks",
+            ", ".join(review["tracks"])
+            + f"; {counted(review['circuits'], 'circuit')}, {counted(review['relays'], 'relay')}",
+        ),
+        (
+            "Trains",
+            f"{review['trains_per_hour']:.3g} an hour"
+            if listed is None
+            else f"{listed} from a file",
+        ),
+    ]
+    for crossing in review["crossings"]:
+        storage = (
+            f", then {length(crossing['storage_m'])} of storage" if crossing["storage_m"] else ""
+        )
+        text = (
+            f"{crossing['approach']} has {length(crossing['gate_to_clear_m'])} from gate to "
+            f"clear{storage}; "
+        )
+        text += (
+            f"detection by {crossing['detection']}; "
+            f"gates down in {crossing['gates_down_after_s']:g} s"
+        )
+        rows.append((f"Crossing {crossing['name']}", text))
+    for signal in review["controllers"]:
+        cycle = f"{signal['cycle_s']:g} s cycle" if signal["cycle_s"] else "running free"
+        preempted = "preempted" if signal["preempted"] else "not preempted"
+        rows.append(
+            (
+                f"Signal {signal['name']}",
+                f"{cycle}, {preempted}; rings {'  /  '.join(signal['rings'])}",
+            )
+        )
+    rows += [("Pre-signal", name) for name in review["pre_signals"]]
+    console.print(f"{review['title']}: valid", style="bold")
+    print_table(console, ("", ""), rows, right=False)
+    open_values = [v for v in review["values"] if v["basis"] != "documented"]
+    print_table(
+        console,
+        ("Not documented", "Value", "Basis"),
+        [
+            (v["key"], v["value"], f"{v['basis']}: {v['note']}" if v["note"] else v["basis"])
+            for v in open_values
+        ],
+        right=False,
+    )
+    tally = Counter(value["basis"] for value in review["values"])
+    console.print(
+        ", ".join(f"{number} {basis}" for basis, number in tally.items())
+        + ". Keys left out take assumed defaults."
+    )
+
+
+def rule_tally(by_rule: Mapping[str, int]) -> str:
+    return ", ".join(f"{rule} ({number})" for rule, number in by_rule.items()) or "none"
+
+
+def print_run(console: "Console", run: Result) -> None:
+    console.print(
+        f"{run['title']}: {run['strategy']}, seed {run['seed']}, {run['duration_s']:g} s",
+        style="bold",
+    )
+    named = measures(run["units"])
+    rows = [
+        ("Trains that met a vehicle", f"{run['trains_with_trapped']} of {run['trains']}"),
+        (
+            "Vehicles trapped",
+            f"{run['vehicles_trapped']} ({run['vehicles_trapped_on_own_track']} on the train's "
+            "track)",
+        ),
+        ("Entered after the train arrived", run["vehicles_entered_after_arrival"]),
+        *(
+            (m.label, m.with_unit(run[key]))
+            for key, m in named.items()
+            if key in run and key != "vehicles_trapped"
+        ),
+        ("Rules broken", rule_tally(Counter(finding["rule"] for finding in run["violations"]))),
+    ]
+    print_table(console, ("", ""), rows, right=False)
+    if run["trains"] and not run["vehicles_trapped"]:
+        console.print("One run cannot show that trapping is rare; cosim compare gives a bound.")
+
+
+def print_comparison(console: "Console", comparison: Result) -> None:
+    strategies, named = comparison["strategies"], measures(comparison["units"])
+    runs = f"{counted(len(comparison['seeds']), 'seed')} of {comparison['duration_s']:g} s"
+    console.print(f"{comparison['title']}: {runs}; means with 95% intervals", style="bold")
+    totals = [
+        (
+            "Vehicles trapped",
+            *(f"{s['vehicles_trapped']} by {counted(s['trains'], 'train')}" for s in strategies),
+        ),
+        (
+            "Least margin (s)",
+            *(named["mean_delay_s"].number(s["least_clearance_margin_s"]) for s in strategies),
+        ),
+    ]
+    shown = {
+        k: m for k, m in named.items() if k not in ("vehicles_trapped", "min_clearance_margin_s")
+    }
+    means = [
+        (m.title, *(m.interval(s["measures"][key]) for s in strategies)) for key, m in shown.items()
+    ]
+    print_table(console, ("", *(s["strategy"] for s in strategies)), totals + means)
+    if others := strategies[1:]:
+        changes = [
+            (m.title, *(m.interval(s["measures"][key], True) for s in others))
+            for key, m in shown.items()
+        ]
+        print_table(
+            console,
+            (f"Change from {comparison['baseline']}", *(s["strategy"] for s in others)),
+            changes,
+        )
+    for strategy in strategies:
+        name = strategy["strategy"]
+        if (bound := strategy["trapped_upper_bound"]) is not None:
+            console.print(
+                f"{name}: nothing trapped, which bounds the rate at {bound:.1%} of trains, "
+                "not zero."
+            )
+        if entered := strategy["vehicles_entered_after_arrival"]:
+            console.print(
+                f"{name}: {counted(entered, 'vehicle')} entered the zone after a train had arrived."
+            )
+        if strategy["violations"]:
+            console.print(
+                f"{name}: breaks today's rules: {rule_tally(strategy['violations_by_rule'])}."
+            )
+    console.print(CAUTION)

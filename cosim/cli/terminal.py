@@ -1,0 +1,68 @@
+"""Progress, warnings and errors on standard error; results on standard output."""
+
+import json
+import sys
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any
+
+from cosim.options import Progress
+from cosim.results.results import Results
+
+if TYPE_CHECKING:
+    from rich.console import Console
+
+Printer = Callable[["Console", Mapping[str, Any]], None]
+_PIPED_WIDTH = 160
+
+
+def complain(level: str, message: str) -> None:
+    for line in message.splitlines():
+        print(f"{level}: {line}", file=sys.stderr)
+
+
+@contextmanager
+def progress_bar(label: str) -> Iterator[Progress]:
+    from rich import progress
+    from rich.console import Console
+
+    console = Console(stderr=True)
+    columns = (progress.TextColumn(label), progress.BarColumn(), progress.TaskProgressColumn())
+    with progress.Progress(
+        *columns,
+        progress.TimeRemainingColumn(),
+        console=console,
+        transient=True,
+        refresh_per_second=2,
+        redirect_stdout=False,
+        disable=not console.is_terminal,
+    ) as bar:
+        task = bar.add_task(label, total=1)
+        quarters_told = 0
+
+        def advance(share: float) -> None:
+            nonlocal quarters_told
+            bar.update(task, completed=share)
+            if not console.is_terminal and int(share * 4) > quarters_told:
+                quarters_told = int(share * 4)
+                print(f"{label}: {share:.0%}", file=sys.stderr)
+
+        yield advance
+
+
+def show(result: Mapping[str, Any], printer: Printer, as_json: bool) -> None:
+    if as_json:
+        print(json.dumps(result, indent=2))
+    else:
+        from rich.console import Console
+
+        # Names come from the user's files, so nothing in them is markup.
+        width = None if sys.stdout.isatty() else _PIPED_WIDTH
+        printer(Console(markup=False, emoji=False, highlight=False, width=width), result)
+    for warning in result.get("warnings", ()):
+        complain("warning", warning)
+
+
+def show_results(results: Results, printer: Printer, as_json: bool) -> None:
+    show(results.summary, printer, as_json)
+    print(f"Results are in {results.folder}", file=sys.stderr)

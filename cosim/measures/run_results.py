@@ -1,0 +1,144 @@
+"""One run's summary and tables."""
+
+from collections.abc import Iterable
+from statistics import fmean
+from typing import Any
+
+from cosim.events import EventLog, Span, overlap_ms
+from cosim.measures.audit import audit
+from cosim.measures.movements import (
+    MOVEMENT_COLUMNS,
+    mean_delay_s,
+    measured_trips,
+    movement_rows,
+    queue_table,
+)
+from cosim.measures.passages import PASSAGE_COLUMNS, Passage, gates_not_up, passage_row, passages
+from cosim.measures.recovery import recovery_s
+from cosim.measures.soundness import gridlock, traffic_warnings, train_warnings
+from cosim.measures.trapping import TRAPPING_COLUMNS, trapping_row
+from cosim.observations import Observations
+from cosim.results.results import Results, heading
+from cosim.results.table import Row, Table
+from cosim.scenario.loading import Case
+from cosim.scenario.model import Site
+
+
+def event_table(events: EventLog) -> Table:
+    names = ("kind", "name", "state", "place", "detail")
+    columns = {name: [str(getattr(event, name)) for event in events] for name in names}
+    return Table({"time_s": [event.time_ms / 1000 for event in events], **columns})
+
+
+def run_results(case: Case, seed: int, events: EventLog, seen: Observations) -> Results:
+    site, timing = case.site, case.site.simulation
+    measured = [p for p in passages(events) if p.arrival_ms >= timing.warmup_ms]
+    trains = [
+        passage_row(passage, seen.train_delays_ms)
+        | trapping_row(site, passage, seen.zones[passage.crossing])
+        | {"recovery_s": recovery_s(site, passage, seen.queues)}
+        for passage in measured
+    ]
+    movements = movement_rows(site, seen)
+    crossings = [_crossing(site, name, events, seen) for name in site.crossings]
+    locked = gridlock(site, events, seen.standstills)
+    figures = _train_figures(measured, trains) | _traffic_figures(site, seen, movements, crossings)
+    summary = {
+        **heading("run"),
+        "scenario": site.name,
+        "title": site.title or site.name,
+        "units": site.units,
+        "strategy": case.strategy,
+        "seed": seed,
+        "sumo_version": seen.sumo_version,
+        "step_s": timing.step_ms / 1000,
+        "warmup_s": timing.warmup_ms / 1000,
+        "duration_s": timing.duration_ms / 1000,
+        "stop_on_tracks_share": site.drivers.stop_on_tracks_share,
+        **figures,
+        "gridlock": locked is not None,
+        "violations": [v for v in audit(site, events) if v["time_s"] * 1000 >= timing.warmup_ms],
+        "warnings": [
+            *case.notes,
+            *train_warnings(site, figures["trains"], case.listed_trains),
+            *traffic_warnings(site, seen, locked),
+        ],
+        "crossings": crossings,
+    }
+    tables = {
+        "trains": Table.of(trains, [*PASSAGE_COLUMNS, *TRAPPING_COLUMNS, "recovery_s"]),
+        "movements": Table.of(movements, MOVEMENT_COLUMNS),
+        "events": event_table(events),
+        "queues": queue_table(site, seen.queues),
+    }
+    return Results(summary, tables)
+
+
+def _mean(values: Iterable[float | None]) -> float | None:
+    known = [value for value in values if value is not None]
+    return round(fmean(known), 2) if known else None
+
+
+def _train_figures(measured: list[Passage], rows: list[Row]) -> dict[str, Any]:
+    delays_s = {row["train"]: row["train_delay_s"] for row in rows}
+    first_warnings = {p.train: (p.crossing, p.flashers or p.train) for p in reversed(measured)}
+    return {
+        "trains": len(delays_s),
+        "closures": len(set(first_warnings.values())),
+        "trains_with_trapped": len({row["train"] for row in rows if row["trapped"]}),
+        "vehicles_trapped": sum(row["trapped"] for row in rows),
+        "vehicles_trapped_on_own_track": sum(row["trapped_on_own_track"] for row in rows),
+        "vehicles_entered_after_arrival": sum(row["entered_after_arrival"] for row in rows),
+        "min_clearance_margin_s": min((row["clearance_margin_s"] for row in rows), default=None),
+        "min_warning_s": min((row["warning_s"] for row in rows), default=None),
+        "mean_train_delay_s": _mean(delays_s.values()),
+        "mean_recovery_s": _mean(row["recovery_s"] for row in rows),
+        "trains_not_recovered": len({row["train"] for row in rows if row["recovery_s"] is None}),
+    }
+
+
+def _traffic_figures(
+    site: Site, seen: Observations, movements: list[Row], crossings: list[Row]
+) -> dict[str, Any]:
+    trips = measured_trips(site, seen.trips)
+    return {
+        "stopped_on_tracks_share": max(
+            crossing["stopped_on_tracks_share"] for crossing in crossings
+        ),
+        "gate_down_share": round(fmean(crossing["gate_down_share"] for crossing in crossings), 5),
+        "mean_delay_s": mean_delay_s(trips),
+        "max_queue_m": max(row["max_queue_m"] for row in movements),
+        "vehicles": len(trips),
+        "vehicles_finished": sum(trip.finish_ms is not None for trip in trips),
+        "vehicles_still_travelling": sum(trip.entered and trip.finish_ms is None for trip in trips),
+        "vehicles_waiting_to_enter": sum(not trip.entered for trip in trips),
+        "teleports": seen.mishaps.teleports,
+        "collisions": seen.mishaps.collisions,
+    }
+
+
+def _crossing(site: Site, name: str, events: EventLog, seen: Observations) -> Row:
+    timing, facts, layout = site.simulation, seen.crossings[name], site.street.crossings[name]
+    down_ms = overlap_ms(gates_not_up(events, name), Span(timing.warmup_ms, timing.end_ms))
+    movements = [m for m in site.street.movements()[layout.place] if m[:-1] == facts.direction]
+    phases = site.controllers[layout.place].phases if layout.place in site.controllers else {}
+    through = next((m for m in movements if m.endswith("T")), movements[0])
+    return {
+        "name": name,
+        "zone": [[round(x, 3), round(y, 3)] for x, y in facts.zone],
+        "stopped_on_tracks_share": round(seen.zones[name].halted_ms / timing.duration_ms, 5),
+        "gate_down_s": down_ms / 1000,
+        "gate_down_share": round(down_ms / timing.duration_ms, 5),
+        "place": layout.place,
+        "centre": [round(coordinate, 3) for coordinate in facts.centre],
+        "railroad_heading_deg": facts.railroad_heading_deg,
+        "approach": facts.direction,
+        "approach_heading_deg": facts.heading_deg,
+        "approach_movements": [site.movement_label(layout.place, m) for m in movements],
+        "storage_m": facts.storage_m and round(facts.storage_m, 3),
+        "zone_depth_m": round(2 * layout.half_zone_m(len(site.rail.tracks)), 3),
+        "gate_to_clear_m": round(facts.depth_m, 3),
+        "stop_line_signals": [n for n, p in phases.items() if through in p.movements + p.permitted],
+        "gate_signals": [n for n, p in phases.items() if p.before_tracks]
+        + [n for n, signal in site.active_pre_signals().items() if signal.crossing == name],
+    }

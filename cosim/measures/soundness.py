@@ -1,0 +1,66 @@
+"""Signs that a run's figures should not be taken at face value."""
+
+from collections.abc import Iterator, Sequence
+
+from cosim.events import EventLog, Kind, Span, overlap_ms, spans
+from cosim.measures.movements import measured_queue_m
+from cosim.observations import Observations, Standstill
+from cosim.scenario.model import Site
+from cosim.scenario.trains import ListedTrain
+
+_NEAR_THE_END_M = 20.0
+
+
+def gridlock(site: Site, events: EventLog, standstills: Sequence[Standstill]) -> Standstill | None:
+    """The first vehicle that stood too long, not counting time under the flashers."""
+    flashing = {name: spans(events, Kind.FLASHERS, name, "on") for name in site.crossings}
+    for standstill in standstills:
+        stood = Span(standstill.since_ms, standstill.seen_ms)
+        excused_ms = overlap_ms(flashing[site.crossing_at(standstill.movement[0])], stood)
+        if stood.end_ms - stood.start_ms - excused_ms >= site.simulation.gridlock_after_ms:
+            return standstill
+    return None
+
+
+def traffic_warnings(site: Site, seen: Observations, locked: Standstill | None) -> Iterator[str]:
+    if locked:
+        yield (
+            f"Gridlock: a vehicle on {site.movement_label(*locked.movement)} stood still from "
+            f"{locked.since_ms / 1000:g} s. Trapping and delay after that describe a jam"
+        )
+    overflowing = {
+        site.movement_label(place, name[:-1]): None
+        for place, name in seen.queues.length_m
+        if max(measured_queue_m(site, seen.queues, (place, name)))
+        > seen.queues.reach_m[place, name[:-1]] - _NEAR_THE_END_M
+    }
+    if overflowing:
+        yield (
+            f"The queue reached the end of the modelled street on {', '.join(overflowing)}: "
+            "its length is a lower bound. Delay includes the wait to enter"
+        )
+    if seen.mishaps.collisions:
+        yield f"SUMO let vehicles overlap {seen.mishaps.collisions} times; none was removed"
+    if seen.mishaps.impossible_stops:
+        yield f"SUMO stopped a vehicle harder than brakes can {seen.mishaps.impossible_stops} times"
+    if seen.mishaps.teleports:
+        yield f"SUMO teleported {seen.mishaps.teleports} vehicles: trapping may be understated"
+
+
+def train_warnings(
+    site: Site, measured: int, listed: Sequence[ListedTrain] | None
+) -> Iterator[str]:
+    timing = site.simulation
+    period = f"the measured time, {timing.warmup_ms / 1000:g} to {timing.end_ms / 1000:g} s"
+    if listed is not None and measured < len(listed):
+        yield (
+            f"{len(listed) - measured} of the {len(listed)} listed trains did not arrive within "
+            f"{period}, and are not counted"
+        )
+    if not measured:
+        yield f"No train arrived within {period}: that nothing was trapped says nothing"
+    if site.drivers.stop_on_tracks_share == 0:
+        yield (
+            "drivers.stop_on_tracks_share is 0: real drivers do stop on tracks, "
+            "so this flatters every design"
+        )

@@ -1,0 +1,107 @@
+"""A result folder, read back for drawing."""
+
+import json
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from cosim.errors import InputError
+from cosim.results.results import RESULTS_FORMAT_VERSION, SUMMARY_FILE
+from cosim.results.table import Row, as_written
+
+_TEXT_COLUMNS = (
+    *("strategy", "crossing", "train", "track", "direction", "movement", "measure", "class"),
+    *("kind", "name", "state", "place", "detail", "trapped_vehicles"),
+)
+
+
+@dataclass(frozen=True)
+class Detail:
+    """One run in detail, at the crossing of the example train."""
+
+    strategy: str
+    crossing: Row
+    trains: pd.DataFrame
+    events: pd.DataFrame
+    queues: pd.DataFrame
+    trajectories: pd.DataFrame | None
+
+    def periods(self, kind: str, name: str, *states: str) -> list[tuple[float, float]]:
+        """When a device was in any of `states`, as start and end."""
+        own = self.events[(self.events["kind"] == kind) & (self.events["name"] == name)]
+        if kind == "signal":
+            own = own[own["place"] == self.crossing["place"]]
+        inside = own["state"].isin(states)
+        changes = own["time_s"][inside != inside.shift(fill_value=False)].tolist()
+        return list(zip(changes[::2], [*changes[1::2], self.queues["time_s"].max()], strict=False))
+
+
+class Saved:
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        try:
+            self.summary: dict[str, Any] = json.loads((folder / SUMMARY_FILE).read_text("utf-8"))
+            version = int(self.summary["format_version"])
+        except (OSError, ValueError, KeyError, TypeError):
+            raise InputError(
+                f"{folder}: holds no readable {SUMMARY_FILE}; give a result folder"
+            ) from None
+        if version > RESULTS_FORMAT_VERSION:
+            raise InputError(f"{folder}: has format version {version}, from a newer cosim; upgrade")
+
+    @property
+    def strategies(self) -> list[str]:
+        if "strategy" in self.summary:
+            return [self.summary["strategy"]]
+        return list(dict.fromkeys(entry["strategy"] for entry in self.summary["strategies"]))
+
+    def has(self, name: str) -> bool:
+        return (self.folder / f"{name}.csv").is_file()
+
+    def table(self, name: str) -> pd.DataFrame:
+        """A single run's tables gain the `strategy` column that the others have."""
+        path = self.folder / f"{name}.csv"
+        try:
+            table = pd.read_csv(
+                path, dtype=dict.fromkeys(_TEXT_COLUMNS, str), keep_default_na=False, na_values=[""]
+            ).rename(columns=as_written)
+        except (OSError, ValueError) as error:
+            raise InputError(f"{path}: cannot be read ({error}); run the command again") from None
+        for column in table.columns.intersection(list(_TEXT_COLUMNS)):
+            table[column] = table[column].fillna("").map(as_written)
+        return table if "strategy" in table else table.assign(strategy=self.strategies[0])
+
+    def details(self) -> list[Detail]:
+        """The example run of each strategy, where one was saved."""
+        example, single = self.summary.get("example", {}), self.summary["kind"] == "run"
+        prefix = "" if single else "example_"
+        if not self.has(f"{prefix}queues"):
+            return []
+        names = [name for name in ("events", "queues", "trajectories") if self.has(prefix + name)]
+        tables = {name: self.table(prefix + name) for name in names} | {
+            "trains": self.table("trains")
+        }
+        if not single:
+            tables["trains"] = tables["trains"][tables["trains"]["seed"] == example["seed"]]
+        found = []
+        for entry in [self.summary] if single else self.summary["strategies"]:
+            own = {
+                name: table[table["strategy"] == entry["strategy"]]
+                for name, table in tables.items()
+            }
+            by_name = {crossing["name"]: crossing for crossing in entry["crossings"]}
+            crossing = by_name.get(example.get("crossing"), entry["crossings"][0])
+            trains = own["trains"][own["trains"]["crossing"] == crossing["name"]]
+            found.append(
+                Detail(
+                    entry["strategy"],
+                    crossing,
+                    trains,
+                    own["events"],
+                    own["queues"],
+                    own.get("trajectories"),
+                )
+            )
+        return found

@@ -1,0 +1,1 @@
+"""Results in memory and on disk. Internal, but for `Results` and the files themselves."""

@@ -1,0 +1,58 @@
+"""How figures are named and written, the same in the terminal and in plots."""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+_FOOT_M = 0.3048
+CAUTION = "A simulation supports an engineering study; it does not certify a crossing."
+
+
+class Measure(NamedTuple):
+    label: str
+    unit: str
+    factor: float = 1.0
+    decimals: int = 1
+
+    @property
+    def title(self) -> str:
+        return f"{self.label} ({self.unit})" if self.unit else self.label
+
+    def number(self, value: float | None, signed: bool = False) -> str:
+        if value is None:
+            return "n/a"
+        return f"{round(value * self.factor, self.decimals) + 0.0:{'+' if signed else ''},.{self.decimals}f}"
+
+    def with_unit(self, value: float | None) -> str:
+        space = "" if self.unit in ("%", "") else " "
+        return self.number(value) + ("" if value is None else space + self.unit)
+
+    def interval(self, figures: Mapping[str, Any], difference: bool = False) -> str:
+        keys = (
+            ("difference", "difference_low", "difference_high")
+            if difference
+            else ("mean", "low", "high")
+        )
+        value, low, high = (self.number(figures[key], difference) for key in keys)
+        return value if figures[keys[1]] is None else f"{value} [{low}, {high}]"
+
+
+def length_measure(label: str, units: str) -> Measure:
+    return Measure(label, "ft", 1 / _FOOT_M, 0) if units == "us" else Measure(label, "m", 1, 0)
+
+
+def measures(units: str) -> dict[str, Measure]:
+    return {
+        "trains_with_trapped_share": Measure("Trains that met a vehicle", "%", 100),
+        "vehicles_trapped": Measure("Vehicles trapped a run", ""),
+        "min_clearance_margin_s": Measure("Least margin of a run", "s"),
+        "stopped_on_tracks_share": Measure("Time stopped on tracks", "%", 100),
+        "mean_delay_s": Measure("Delay a vehicle", "s"),
+        "max_queue_m": length_measure("Longest queue", units),
+        "mean_recovery_s": Measure("Queue recovery", "s", decimals=0),
+        "gate_down_share": Measure("Time gates are down", "%", 100),
+        "mean_train_delay_s": Measure("Delay a train", "s"),
+    }
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
