@@ -3,7 +3,7 @@
 The names in `__all__` are the public API. Every submodule is internal and may change.
 """
 
-from cosim.api import check, compare, run, scenarios
+from cosim.api.simulating import check, compare, run, scenarios
 from cosim.errors import CosimError, InputError, RunError
 from cosim.results.results import Results
 

@@ -18,12 +18,12 @@ _MAX_ROUNDS_AT_ONCE = 50
 class Equipment:
     """Raises `KeyProblem` if the scenario's logic does not settle."""
 
-    def __init__(self, site: Site, plans: Sequence[TrainPlan]) -> None:
+    def __init__(self, site: Site, plans: Sequence[TrainPlan], seed: int) -> None:
         self.log: EventLog = []
         self.wires = Wires()
         for name in site.pre_signals:
             self.wires.drive(red_contact(name), True)
-        self.railroad = Railroad(site, plans, self.wires, self.log)
+        self.railroad = Railroad(site, plans, seed, self.wires, self.log)
         self.cabinets = {p: Cabinet(site, p, self.wires, self.log) for p in site.controllers}
         # A train due soon after time zero is already on its approach before it.
         start_ms = min(0, self.railroad.fleet.first_ms)
@@ -36,6 +36,15 @@ class Equipment:
         self.railroad.update(start_ms)
         self.due_ms = start_ms
         self._settle(start_ms)
+
+    def enters_ms(self, plan: TrainPlan) -> int:
+        """The earliest time at which such a train could affect anything."""
+        return self.railroad.fleet.enters_ms(plan)
+
+    def add_train(self, plan: TrainPlan) -> None:
+        """Add a train before its `enters_ms`; all then goes as if it had been planned."""
+        self.railroad.add_train(plan)
+        self.due_ms = min(self.due_ms, self.railroad.due_ms)
 
     def advance(self, until_ms: int) -> None:
         """Do everything that falls due up to and including `until_ms`."""

@@ -28,7 +28,7 @@ class Simulation:
 
     def __init__(self, case: Case, seed: int, folder: Path) -> None:
         self.site = case.site
-        self.equipment = Equipment(case.site, timetable(case.site, seed, case.listed_trains))
+        self.equipment = Equipment(case.site, timetable(case.site, seed, case.listed_trains), seed)
         self.streets = Streets(case.site, seed, folder)
         self.now_ms = -case.site.simulation.step_ms
         self.standstills: list[Standstill] = []

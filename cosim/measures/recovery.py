@@ -8,17 +8,16 @@ from cosim.scenario.model import Site
 
 
 def recovery_s(site: Site, passage: Passage, queues: QueueRecord) -> float | None:
-    """From the flashers' end until each approach of the place has had nobody left waiting.
+    """From the flashers' end until each approach over the tracks has had nobody left waiting.
 
     None if the run ended first.
     """
     reopened_ms = passage.flashers.end_ms if passage.flashers else passage.cleared_ms
     first = bisect_left(queues.times_ms, reopened_ms)
     place = site.street.crossings[passage.crossing].place
+    over = [(place, direction) for direction in site.street.directions_over(passage.crossing)]
     try:
-        emptied = [
-            counts.index(0, first) for (at, _), counts in queues.waiting.items() if at == place
-        ]
+        emptied = max(queues.waiting[key].index(0, first) for key in over if key in queues.waiting)
     except ValueError:
         return None
-    return (queues.times_ms[max(emptied)] - reopened_ms) / 1000
+    return (queues.times_ms[emptied] - reopened_ms) / 1000

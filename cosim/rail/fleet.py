@@ -76,6 +76,15 @@ class Fleet:
         """When the next train comes on."""
         return wake_ms(self._coming[-1].train.time_s) if self._coming else NEVER
 
+    def add(self, plan: TrainPlan) -> None:
+        self._coming = sorted(
+            [self._placed(plan), *self._coming], key=lambda run: -run.train.time_s
+        )
+
+    def enters_ms(self, plan: TrainPlan) -> int:
+        """When such a train would come on; it affects nothing before then."""
+        return wake_ms(self._placed(plan).train.time_s)
+
     def on_roadway(self, crossing: str) -> bool:
         return any(crossing in run.over for run in self._running)
 

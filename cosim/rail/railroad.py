@@ -11,15 +11,20 @@ from cosim.rail.train import TrainPlan
 from cosim.rail.warning import WarningDevices
 from cosim.rail.wiring import wiring_of
 from cosim.scenario.model import Site
+from cosim.scenario.rail import CrossingContact
 from cosim.wires import Wires
 
 
 class Railroad:
-    def __init__(self, site: Site, plans: Sequence[TrainPlan], wires: Wires, log: EventLog) -> None:
+    def __init__(
+        self, site: Site, plans: Sequence[TrainPlan], seed: int, wires: Wires, log: EventLog
+    ) -> None:
         self._site, self._wires, self._log = site, wires, log
         self._wiring = wiring_of(site)
         for name in [*self._wiring.circuits, *(p.name for p in self._wiring.predictors)]:
             wires.drive(name, True)
+        for name in site.crossings:
+            wires.drive(CrossingContact.INTERCONNECTED.of(name), True)
         self.devices = {
             name: WarningDevices(name, crossing, wires, log)
             for name, crossing in site.crossings.items()
@@ -36,6 +41,12 @@ class Railroad:
         return bool(
             self._relays.inbox or self.fleet.inbox or any(d.inbox for d in self.devices.values())
         )
+
+    def add_train(self, plan: TrainPlan) -> None:
+        """Add a train that is not yet due to come on."""
+        self.fleet.add(plan)
+        self._trains_due_ms = min(self._trains_due_ms, self.fleet.first_ms)
+        self.due_ms = min(self.due_ms, self._trains_due_ms)
 
     def come_to_rest(self) -> None:
         self._relays.come_to_rest()

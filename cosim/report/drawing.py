@@ -1,34 +1,44 @@
-"""Which plots a result folder gets, and saving them."""
+"""Drawing a result folder's plots."""
 
 from collections.abc import Iterator
+from contextlib import contextmanager
+from importlib import import_module
 from pathlib import Path
 
 import matplotlib
 from matplotlib.figure import Figure
 
 from cosim.report import style
-from cosim.report.margin_plot import margin_plot
-from cosim.report.queue_plot import queue_plot
 from cosim.report.saved import Saved
-from cosim.report.time_space_plot import time_space_plot
-from cosim.report.tradeoff_plot import tradeoff_plot
+
+_PLOTS_BY_KIND = {
+    "run": "run_plots",
+    "compare": "run_plots",
+    "trace": "trace_plots",
+    "batch": "study_plots",
+    "sweep": "study_plots",
+    "design": "study_plots",
+}
+"""Each module's `figures(saved)` yields a file name and a figure."""
 
 
-def _figures(saved: Saved) -> Iterator[tuple[str, Figure]]:
-    if not saved.table("trains").empty:
-        if saved.summary["kind"] == "compare":
-            yield "trapping-vs-delay", tradeoff_plot(saved)
-        yield "clearance-margin", margin_plot(saved)
-    if details := saved.details():
-        yield "queue", queue_plot(saved, details)
-        if "example" in saved.summary:
-            yield "time-space", time_space_plot(saved, details)
+@contextmanager
+def house_style() -> Iterator[None]:
+    """The same look whatever the user's matplotlibrc says."""
+    with matplotlib.rc_context(matplotlib.rcParamsDefault | style.SETTINGS):
+        yield
+
+
+def save_figure(figure: Figure, folder: Path, name: str) -> None:
+    folder.mkdir(parents=True, exist_ok=True)
+    figure.savefig(folder / f"{name}.png")
+    figure.savefig(folder / f"{name}.svg", metadata={"Date": None})
 
 
 def draw_all(source: Path, target: Path) -> None:
     """Draw from the result files in `source` into `target`/plots."""
-    (target / "plots").mkdir(exist_ok=True)
-    with matplotlib.rc_context(matplotlib.rcParamsDefault | style.SETTINGS):
-        for name, figure in _figures(Saved(source)):
-            figure.savefig(target / "plots" / f"{name}.png")
-            figure.savefig(target / "plots" / f"{name}.svg", metadata={"Date": None})
+    saved = Saved(source)
+    plots = import_module(f"cosim.report.{_PLOTS_BY_KIND[saved.summary['kind']]}")
+    with house_style():
+        for name, figure in plots.figures(saved):
+            save_figure(figure, target / "plots", name)

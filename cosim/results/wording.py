@@ -20,7 +20,8 @@ class Measure(NamedTuple):
     def number(self, value: float | None, signed: bool = False) -> str:
         if value is None:
             return "n/a"
-        return f"{round(value * self.factor, self.decimals) + 0.0:{'+' if signed else ''},.{self.decimals}f}"
+        rounded = round(value * self.factor, self.decimals) + 0.0
+        return f"{rounded:{'+' if signed else ''},.{self.decimals}f}"
 
     def with_unit(self, value: float | None) -> str:
         space = "" if self.unit in ("%", "") else " "

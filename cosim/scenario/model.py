@@ -10,14 +10,16 @@ from cosim.scenario.signals import Controller, PreSignal
 from cosim.scenario.street import Street
 from cosim.scenario.traffic import Demand, Drivers, Vehicles
 from cosim.scenario.trains import Trains
-from cosim.scenario.units import PositiveTime, Time
+from cosim.scenario.units import DAY_MS, PositiveTime, Time, TimeOfDay
 
 FORMAT_VERSION = 1
-LONGEST_RUN_MS = 7 * 24 * 3_600_000
+LONGEST_RUN_MS = 7 * DAY_MS
 
 
 class Timing(Table):
     step_ms: PositiveTime = default("0.25 s")
+    start_ms: TimeOfDay = default("07:00")
+    """The time of day at which the run's clock reads zero."""
     warmup_ms: Time = default("5 min")
     duration_ms: PositiveTime = default("1 h")
     gridlock_after_ms: PositiveTime = default("5 min")

@@ -174,6 +174,8 @@ class CrossingContact(StrEnum):
     GATES_UP = "gates_up"
     GATES_DOWN = "gates_down"
     GATE_CONTACT = "gate_contact"
+    INTERCONNECTED = "interconnected"
+    """False while the traffic signals cannot hear the crossing's call."""
 
     def of(self, crossing: str) -> str:
         return f"{crossing}.{self}"

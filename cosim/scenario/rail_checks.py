@@ -42,6 +42,8 @@ def equations(site: Site) -> Iterator[tuple[str, Expression]]:
         if preempt := controller.preempt:
             found[f"controllers.{name}.preempt.call"] = preempt.call
             found[f"controllers.{name}.preempt.track_green_until"] = preempt.track_green_until
+    for name, pre_signal in site.pre_signals.items():
+        found[f"pre_signals.{name}.dark_when"] = pre_signal.dark_when
     return ((key, equation) for key, equation in found.items() if equation is not None)
 
 

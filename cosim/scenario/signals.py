@@ -182,6 +182,8 @@ class PreSignal(Table):
     return_green_ms: Time = default("0 s")
     """After a train, it returns to the current green only with this much left."""
     red_yellow: bool = False
+    dark_when: OptionalEquation = None
+    """While this holds its controller has failed: it is dark, and drivers ignore it."""
 
     def trailing_ms(self, phase: Phase) -> int:
         """How long the phase stays green after this signal's green has ended."""

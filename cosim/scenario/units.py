@@ -10,6 +10,7 @@ from pydantic import AfterValidator, BeforeValidator, WithJsonSchema
 FOOT = 0.3048
 MPH = 0.44704
 KMH = 1 / 3.6
+DAY_MS = 86_400_000
 
 _QUANTITY = re.compile(r"\s*([-+]?[\d.,]*\d(?:[eE][-+]?\d+)?)\s*(.*?)\s*", re.DOTALL)
 _THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}(,\d{3})+(\.\d+)?")
@@ -73,6 +74,14 @@ def _milliseconds(written: object) -> int:
     return round(TIME.parse(written))
 
 
+def _time_of_day(written: object) -> int:
+    match = re.fullmatch(r"\s*(\d{1,2}):([0-5]\d)(?::([0-5]\d))?\s*", str(written))
+    clock_s = int(match[1]) * 3600 + int(match[2]) * 60 + int(match[3] or 0) if match else -1
+    if not 0 <= clock_s * 1000 <= DAY_MS:
+        raise ValueError(f'"{written}" is not a time of day; write it like "07:30" or "16:00"')
+    return clock_s * 1000
+
+
 def _share(written: object) -> float:
     share = math.nan
     if isinstance(written, str) and written.strip().endswith("%"):
@@ -117,6 +126,7 @@ Length = Annotated[Offset, _NOT_NEGATIVE]
 PositiveLength = Annotated[Offset, _POSITIVE]
 Time = Annotated[int, BeforeValidator(_milliseconds), _TEXT, _NOT_NEGATIVE]
 PositiveTime = Annotated[int, BeforeValidator(_milliseconds), _TEXT, _POSITIVE]
+TimeOfDay = Annotated[int, BeforeValidator(_time_of_day), _TEXT]
 Speed = Annotated[float, BeforeValidator(SPEED.parse), _TEXT, _POSITIVE]
 Acceleration = Annotated[float, BeforeValidator(ACCELERATION.parse), _TEXT, _POSITIVE]
 Flow = Annotated[float, BeforeValidator(FLOW.parse), _TEXT, _NOT_NEGATIVE]

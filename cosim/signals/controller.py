@@ -1,7 +1,7 @@
 """One intersection's cabinet: its rings, its preemptor and its pre-signals."""
 
 from cosim.events import NEVER, Aspect, EventLog, Permission, PreemptState
-from cosim.scenario.equations import Contact
+from cosim.scenario.equations import And, Contact
 from cosim.scenario.model import Site
 from cosim.scenario.rail import CrossingContact
 from cosim.signals.phase import PhaseTimer
@@ -10,7 +10,11 @@ from cosim.signals.preempt import Preemptor
 from cosim.signals.rings import Rings
 from cosim.wires import Wires
 
-_PERMISSIONS = {Aspect.GREEN: Permission.GO, Aspect.YELLOW: Permission.STOP_IF_ABLE}
+_PERMISSIONS = {
+    Aspect.DARK: Permission.GO,
+    Aspect.GREEN: Permission.GO,
+    Aspect.YELLOW: Permission.STOP_IF_ABLE,
+}
 
 
 class Cabinet:
@@ -39,6 +43,7 @@ class Cabinet:
         self._preemptor: Preemptor | None = None
         if preempt := settings.active_preempt:
             call = preempt.call or Contact(CrossingContact.CALL.of(crossing))
+            call = And((call, Contact(CrossingContact.INTERCONNECTED.of(crossing))))
             self._preemptor = Preemptor(place, preempt, call, self._rings, wires, log)
             contacts |= self._preemptor.contacts
         self.inbox = wires.watch(contacts)

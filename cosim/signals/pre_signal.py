@@ -17,14 +17,16 @@ class PreSignalHead:
         self._phase = rings.phases[settings.follows]
         self._call = CrossingContact.CALL.of(settings.crossing)
         self._flashers = CrossingContact.FLASHERS.of(settings.crossing)
-        self.contacts = frozenset({self._call, self._flashers})
+        self._connected = CrossingContact.INTERCONNECTED.of(settings.crossing)
+        self.contacts = frozenset({self._call, self._flashers, self._connected})
+        self.contacts |= settings.dark_when.names() if settings.dark_when else frozenset()
         self.aspect = Aspect.RED
         self._since_ms = 0
         self._was_called = False
         self._sits_out_green_of_ms: int | None = None
 
     def update(self, now_ms: int, preempted: bool) -> None:
-        called = self._wires[self._call] or preempted
+        called = self._hears(self._call) or preempted
         in_green = self._phase.interval is Interval.GREEN
         returning = self._was_called and not called and in_green
         if returning and self._green_left_ms(now_ms) < self.settings.return_green_ms:
@@ -44,13 +46,20 @@ class PreSignalHead:
     def log_aspect(self, now_ms: int) -> None:
         self._log.append(Event(now_ms, Kind.SIGNAL, self.name, self.aspect, self._phase.place))
 
+    def _hears(self, contact: str) -> bool:
+        return self._wires[contact] and self._wires[self._connected]
+
     def _green_left_ms(self, now_ms: int) -> int:
         return self._rings.green_left_ms(now_ms, self.settings.follows)
 
     def _next_aspect(self, now_ms: int, called: bool, in_turn: bool, returning: bool) -> Aspect:
-        flashing, timing = self._wires[self._flashers], self.due_ms(now_ms) != NEVER
+        flashing, timing = self._hears(self._flashers), self.due_ms(now_ms) != NEVER
         free = in_turn and not called
+        if self.settings.dark_when and self.settings.dark_when.value(self._wires):
+            return Aspect.DARK
         match self.aspect:
+            case Aspect.DARK:
+                return Aspect.YELLOW
             case Aspect.GREEN if not in_turn or flashing or (called and not timing):
                 return Aspect.YELLOW
             case Aspect.YELLOW if not timing:

@@ -1,10 +1,10 @@
-"""The public functions. Each imports its machinery when called, so that `--help` stays quick."""
+"""Listing, checking, running and comparing scenarios."""
 
 from collections.abc import Sequence
 from typing import Any
 
-from cosim import arguments
-from cosim.arguments import PathLike, Settings
+from cosim.api import arguments
+from cosim.api.arguments import PathLike, Settings
 from cosim.errors import InputError
 from cosim.options import Progress
 from cosim.results.results import Results

@@ -1,0 +1,27 @@
+PYTHON ?= python3
+
+.PHONY: demo test lint plots
+
+demo: .venv/installed
+	.venv/bin/cosim compare laramie-cermak --duration 1800 --out results/demo
+
+test: .venv-dev/installed
+	.venv-dev/bin/pytest -n auto --dist worksteal
+
+lint: .venv-dev/installed
+	.venv-dev/bin/ruff check .
+	.venv-dev/bin/ruff format --check .
+	.venv-dev/bin/mypy
+
+plots: .venv/installed
+	.venv/bin/python benchmarks/redraw_plots.py
+
+.venv/installed: pyproject.toml
+	$(PYTHON) -m venv .venv
+	.venv/bin/python -m pip install --quiet --editable .
+	touch $@
+
+.venv-dev/installed: pyproject.toml
+	$(PYTHON) -m venv .venv-dev
+	.venv-dev/bin/python -m pip install --quiet --editable ".[dev]"
+	touch $@

@@ -1,0 +1,1 @@
+"""The functions behind `cosim.__all__`. Each imports its machinery only when called."""
