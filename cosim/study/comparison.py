@@ -14,13 +14,19 @@ from cosim.study.statistics import (
 )
 
 TRAPPED_SHARE = "trains_with_trapped_share"
+_RARE_COUNTS = (
+    *("pedestrian_clearances_cut", "preempt_traps"),
+    *("vehicles_under_gates", "vehicles_between_gates"),
+)
 MEAN_MEASURES = (
     *("vehicles_trapped", "min_clearance_margin_s", "stopped_on_tracks_share", "mean_delay_s"),
-    *("max_queue_m", "mean_recovery_s", "gate_down_share", "mean_train_delay_s"),
+    *("max_queue_m", "mean_recovery_s", "gate_down_share", "mean_train_delay_s", "min_warning_s"),
+    *("mean_transfer_s", "max_transfer_s", *_RARE_COUNTS),
 )
+"""Each is summarised where a run's summary has it."""
 _MAY_BE_NEGATIVE = ("min_clearance_margin_s",)
-_RARE = ("vehicles_trapped", "stopped_on_tracks_share")
-_NOT_FIGURES = ("format_version", "kind", "title", "units", "warnings", "crossings")
+_RARE = ("vehicles_trapped", "stopped_on_tracks_share", *_RARE_COUNTS)
+_NOT_FIGURES = ("format_version", "kind", "title", "units")
 _TOTALS = (
     "trains",
     "closures",
@@ -32,7 +38,11 @@ _TOTALS = (
 
 def run_row(summary: Mapping[str, Any], varied: Mapping[str, object] | None = None) -> Row:
     """A run's line in runs.csv."""
-    figures = {key: value for key, value in summary.items() if key not in _NOT_FIGURES}
+    figures = {
+        key: value
+        for key, value in summary.items()
+        if key not in _NOT_FIGURES and not isinstance(value, list | tuple | dict)
+    }
     first = {"strategy": summary["strategy"], "seed": summary["seed"], **(varied or {})}
     return first | figures | {"violations": len(summary["violations"])}
 
@@ -44,7 +54,7 @@ def counts(runs: Sequence[Row]) -> list[Count]:
 def measure_estimate(measure: str, runs: Sequence[Row]) -> Estimate:
     if measure == TRAPPED_SHARE:
         return rate_estimate(counts(runs))
-    values = [run[measure] for run in runs if run[measure] is not None]
+    values = [run[measure] for run in runs if run.get(measure) is not None]
     value, low, high = mean_estimate(values)
     if measure in _RARE and not any(values):
         return Estimate(value)
@@ -56,8 +66,10 @@ def _difference(measure: str, runs: Sequence[Row], baseline: Sequence[Row]) -> E
     pairs = [(run, by_seed[run["seed"]]) for run in runs if run["seed"] in by_seed]
     if measure == TRAPPED_SHARE and pairs:
         return rate_difference(*(counts(side) for side in zip(*pairs, strict=True)))
-    values = [(own[measure], base[measure]) for own, base in pairs]
-    estimate = mean_estimate([own - base for own, base in values if None not in (own, base)])
+    values = [(own.get(measure), base.get(measure)) for own, base in pairs]
+    estimate = mean_estimate(
+        [own - base for own, base in values if own is not None and base is not None]
+    )
     return Estimate(estimate.value) if measure in _RARE and not any(map(any, values)) else estimate
 
 
@@ -71,12 +83,14 @@ def strategy_summary(runs: Sequence[Row], baseline: Sequence[Row] | None) -> Row
     """Totals and intervals for one strategy's runs."""
     totals = {key: sum(run[key] for run in runs) for key in _TOTALS}
     margins = [run["min_clearance_margin_s"] for run in runs if run["trains"]]
+    warnings_s = [run["min_warning_s"] for run in runs if run["trains"]]
     none_trapped = bool(margins) and not totals["trains_with_trapped"]
     return {
         "strategy": runs[0]["strategy"],
         "runs": len(runs),
         **totals,
         "least_clearance_margin_s": min(margins, default=None),
+        "least_warning_s": min(warnings_s, default=None),
         "trapped_upper_bound": round(zero_bound(totals["closures"]), 5) if none_trapped else None,
         "trapped_upper_bound_per_run": round(zero_bound(len(margins)), 5) if none_trapped else None,
         "gridlocked_runs": sum(run["gridlock"] for run in runs),
@@ -88,6 +102,7 @@ def strategy_summary(runs: Sequence[Row], baseline: Sequence[Row] | None) -> Row
                 *("difference", "difference_low", "difference_high"),
             )
             for measure in (TRAPPED_SHARE, *MEAN_MEASURES)
+            if measure == TRAPPED_SHARE or measure in runs[0]
         },
     }
 
