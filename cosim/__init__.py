@@ -3,17 +3,22 @@
 The names in `__all__` are the public API. Every submodule is internal and may change.
 """
 
+from cosim.advice import Advice, SignalView
+from cosim.api.reviewing import worksheet
 from cosim.api.simulating import check, compare, run, scenarios
 from cosim.errors import CosimError, InputError, RunError
 from cosim.results.results import Results
 
 __all__ = [
+    "Advice",
     "CosimError",
     "InputError",
     "Results",
     "RunError",
+    "SignalView",
     "check",
     "compare",
     "run",
     "scenarios",
+    "worksheet",
 ]

@@ -33,9 +33,10 @@ class Permission(IntEnum):
     """What a driver may do, from the most restrictive up."""
 
     STOP = 0
-    STOP_IF_ABLE = 1
-    YIELD = 2
-    GO = 3
+    AFTER_STOPPING = 1
+    STOP_IF_ABLE = 2
+    YIELD = 3
+    GO = 4
 
 
 class GateState(StrEnum):
@@ -75,6 +76,15 @@ class Event(NamedTuple):
 
 
 EventLog = list[Event]
+
+
+def preempt_input(place: str) -> str:
+    """The name under which a controller's preempt input is logged, as a relay."""
+    return f"{place}.preempt-input"
+
+
+def exit_gates_name(crossing: str) -> str:
+    return f"{crossing} exit"
 
 
 class Span(NamedTuple):

@@ -33,6 +33,8 @@ class ZoneRecord:
     at_arrival: dict[int, list[Body]] = field(default_factory=dict)
     """By the time of each train's arrival."""
     halted_ms: int = 0
+    under_gate_ms: dict[int, int] = field(default_factory=dict)
+    """By vehicle: when it was first under an entrance arm that was coming or had come down."""
 
 
 @dataclass

@@ -6,14 +6,18 @@ from contextlib import contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from cosim.driver_response import permissions
 from cosim.equipment import Equipment
-from cosim.events import NEVER, EventLog, Permission, Span, TrainState
+from cosim.events import EventLog, Span, TrainState
+from cosim.exit_gates import vehicle_in_zone
 from cosim.observations import Observations, Recording, Standstill
 from cosim.options import Backend, Progress
+from cosim.plugins import advisers_of
 from cosim.rail.timetable import timetable
 from cosim.scenario.base import KeyProblem
 from cosim.scenario.loading import Case
-from cosim.street.blueprint import Gate, Movement
+from cosim.scenario.rail import CrossingContact
+from cosim.signals.queue_cutter import queue_detector
 from cosim.street.queues import SAMPLE_EVERY_MS
 from cosim.street.session import Sumo, sumo_session
 from cosim.street.streets import Streets
@@ -28,16 +32,20 @@ class Simulation:
 
     def __init__(self, case: Case, seed: int, folder: Path) -> None:
         self.site = case.site
-        self.equipment = Equipment(case.site, timetable(case.site, seed, case.listed_trains), seed)
+        self.equipment = Equipment(
+            case.site, timetable(case.site, seed, case.listed_trains), seed, advisers_of(case)
+        )
         self.streets = Streets(case.site, seed, folder)
         self.now_ms = -case.site.simulation.step_ms
         self.standstills: list[Standstill] = []
         self._events_seen = 0
         self._show_again_ms = 0
+        self._descending: list[str] = []
 
     def run_until(self, sumo: Sumo, until_ms: int, progress: Progress | None = None) -> None:
         equipment, streets, timing = self.equipment, self.streets, self.site.simulation
         log, zones = equipment.log, list(streets.zones.values())
+        has_crossing_detectors = bool(equipment.exit_gates or self.site.active_queue_cutters())
         for now_ms in range(self.now_ms + timing.step_ms, until_ms + 1, timing.step_ms):
             equipment.advance(now_ms)
             news = log[self._events_seen :]
@@ -52,6 +60,11 @@ class Simulation:
                 self._note_arrivals([event for event in news if event.time_ms == now_ms])
             for loops in streets.detectors.changes(sumo):
                 equipment.detect(now_ms, loops.place, loops.phase, loops.present, loops.extended)
+            if has_crossing_detectors:
+                self._read_crossing_detectors(sumo, now_ms)
+            for name in self._descending:
+                for vehicle in streets.loops.under_arms(sumo, name):
+                    streets.zones[name].record.under_gate_ms.setdefault(vehicle, now_ms)
             if now_ms % SAMPLE_EVERY_MS == 0:
                 streets.queues.sample(sumo, now_ms)
                 if now_ms % _LOOK_ROUND_EVERY_MS == 0:
@@ -71,39 +84,23 @@ class Simulation:
                 zone.record.at_arrival[event.time_ms] = zone.bodies
 
     def _show(self, sumo: Sumo, now_ms: int) -> None:
-        self._show_again_ms = NEVER
-        cabinets = self.equipment.cabinets
-        shown: dict[Movement | Gate, Permission] = {
-            Movement(place, movement): permission
-            for place, cabinet in cabinets.items()
-            for movement, permission in cabinet.permissions().items()
-        }
-        for name, plan in self.streets.survey.blueprint.crossings.items():
-            permission = self._gate_permission(name, now_ms)
-            cabinet = cabinets.get(self.site.street.crossings[name].place)
-            for gate in plan.gates:
-                signal = (
-                    cabinet.permission_before_tracks()
-                    if cabinet and gate.toward_signal
-                    else permission
-                )
-                shown[gate] = min(permission, signal)
-        self.streets.lights.show(sumo, now_ms, shown)
-        self._show_again_ms = min(self._show_again_ms, self.streets.lights.due_ms)
+        streets, wires = self.streets, self.equipment.wires
+        shown, until_ms = permissions(self.site, streets.survey.blueprint, self.equipment, now_ms)
+        streets.lights.show(sumo, now_ms, shown)
+        self._show_again_ms = min(until_ms, streets.lights.due_ms)
+        self._descending = [
+            name
+            for name in streets.zones
+            if wires[CrossingContact.WARN.of(name)] and not wires[CrossingContact.GATES_UP.of(name)]
+        ]
 
-    def _gate_permission(self, crossing: str, now_ms: int) -> Permission:
-        """Drivers take the flashers for a yellow, and moving arms or a train for a red."""
-        railroad = self.equipment.railroad
-        since_ms = railroad.devices[crossing].flashing_since_ms
-        if railroad.fleet.on_roadway(crossing):
-            return Permission.STOP
-        if since_ms is None:
-            return Permission.GO
-        if now_ms < (noticed_ms := since_ms + self.site.drivers.flasher_reaction_ms):
-            self._show_again_ms = min(self._show_again_ms, noticed_ms)
-            return Permission.GO
-        arms_move = now_ms >= since_ms + self.site.crossings[crossing].gate_delay_ms
-        return Permission.STOP if arms_move else Permission.STOP_IF_ABLE
+    def _read_crossing_detectors(self, sumo: Sumo, now_ms: int) -> None:
+        for name, occupied in self.streets.loops.queue_detectors(sumo).items():
+            self.equipment.sense(now_ms, queue_detector(name), occupied)
+        for name in self.equipment.exit_gates:
+            self.equipment.sense(
+                now_ms, vehicle_in_zone(name), bool(self.streets.zones[name].bodies)
+            )
 
 
 @contextmanager

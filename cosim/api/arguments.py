@@ -19,12 +19,16 @@ MAX_SEEDS = 100_000
 
 
 def open_scenario(
-    scenario: PathLike, settings: Settings | None, duration_s: float | None, trains: PathLike | None
+    scenario: PathLike,
+    settings: Settings | None,
+    duration_s: float | None,
+    trains: PathLike | None,
+    allow_code: bool = False,
 ) -> "ScenarioFile":
     from cosim.scenario.loading import ScenarioFile
 
     duration = {} if duration_s is None else {"simulation.duration": f"{duration_s} s"}
-    return ScenarioFile(scenario, {**(settings or {}), **duration}, trains)
+    return ScenarioFile(scenario, {**(settings or {}), **duration}, trains, allow_code)
 
 
 def backend_named(name: str) -> Backend:

@@ -1,13 +1,17 @@
 """Listing, checking, running and comparing scenarios."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from cosim.api import arguments
 from cosim.api.arguments import PathLike, Settings
 from cosim.errors import InputError
 from cosim.options import Progress
-from cosim.results.results import Results
+from cosim.results.results import Results, tables_of
+from cosim.results.table import Table
+
+if TYPE_CHECKING:
+    from cosim.scenario.loading import Case
 
 
 def scenarios() -> dict[str, dict[str, Any]]:
@@ -21,6 +25,7 @@ def scenarios() -> dict[str, dict[str, Any]]:
             "title": file.case().site.title,
             "file": str(file.path),
             "strategies": file.strategies,
+            "standard_strategies": file.standard_strategies,
         }
         for name, file in files.items()
     }
@@ -33,11 +38,14 @@ def check(
     settings: Settings | None = None,
     duration_s: float | None = None,
     trains: PathLike | None = None,
+    allow_code: bool = False,
 ) -> dict[str, Any]:
     """Validate a scenario under every strategy; return what was understood and what is assumed."""
     from cosim.study.review import review
 
-    return review(arguments.open_scenario(scenario, settings, duration_s, trains), strategy)
+    return review(
+        arguments.open_scenario(scenario, settings, duration_s, trains, allow_code), strategy
+    )
 
 
 def run(
@@ -48,6 +56,7 @@ def run(
     settings: Settings | None = None,
     duration_s: float | None = None,
     trains: PathLike | None = None,
+    allow_code: bool = False,
     out: PathLike | None = None,
     plots: bool = True,
     keep_sumo: bool = False,
@@ -57,7 +66,9 @@ def run(
     """Simulate one strategy with one seed. Files are written only if `out` is given."""
     from cosim.study.single import add_example, run_once
 
-    case = arguments.open_scenario(scenario, settings, duration_s, trains).case(strategy)
+    case = arguments.open_scenario(scenario, settings, duration_s, trains, allow_code).case(
+        strategy
+    )
     seed, chosen = arguments.seed_number(seed), arguments.backend_named(backend)
     if keep_sumo and out is None:
         raise InputError("keep_sumo: there is nowhere to keep the files; give out as well")
@@ -66,7 +77,7 @@ def run(
         results = run_once(case, seed, chosen, replay, progress)
         if target.plots:
             add_example(results, case, seed, chosen)
-        return target.save(results)
+        return target.save(_with_worksheet(results, [case]))
 
 
 def compare(
@@ -78,6 +89,7 @@ def compare(
     settings: Settings | None = None,
     duration_s: float | None = None,
     trains: PathLike | None = None,
+    allow_code: bool = False,
     out: PathLike | None = None,
     plots: bool = True,
     backend: str = "libsumo",
@@ -86,7 +98,7 @@ def compare(
     """Simulate strategies on seeds 1 to `seeds`. The first strategy is the baseline."""
     from cosim.study.compare import compare_cases
 
-    file = arguments.open_scenario(scenario, settings, duration_s, trains)
+    file = arguments.open_scenario(scenario, settings, duration_s, trains, allow_code)
     cases = [file.case(name) for name in arguments.strategy_names(file, strategies)]
     plan = (
         arguments.seed_range(seeds),
@@ -94,4 +106,17 @@ def compare(
         arguments.backend_named(backend),
     )
     with arguments.destination(out, plots, ("runs", "trains", "movements")) as target:
-        return target.save(compare_cases(cases, *plan, target.plots, progress or (lambda _: None)))
+        results = compare_cases(cases, *plan, target.plots, progress or (lambda _: None))
+        return target.save(_with_worksheet(results, cases))
+
+
+def _with_worksheet(results: Results, cases: Sequence["Case"]) -> Results:
+    from cosim.worksheets.lines import WORKSHEET_COLUMNS, worksheet_rows
+
+    trains, rows = results.table("trains"), []
+    for case in cases:
+        rows += worksheet_rows(
+            case, [t for t in trains if t.get("strategy", case.strategy) == case.strategy]
+        )
+    tables_of(results)["worksheet"] = Table.of(rows, WORKSHEET_COLUMNS)
+    return results

@@ -6,7 +6,7 @@ from types import FrameType
 
 import typer
 
-from cosim.cli import importing, simulating, studying, tracing
+from cosim.cli import importing, reviewing, simulating, studying, tracing
 from cosim.cli.terminal import complain
 from cosim.errors import InputError, RunError
 
@@ -21,7 +21,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for module in (simulating, tracing, studying, importing):
+for module in (simulating, reviewing, tracing, studying, importing):
     app.add_typer(module.commands)
 
 

@@ -12,7 +12,13 @@ Scenario = Annotated[
     str, Argument(metavar="SCENARIO", help="A bundled scenario's name, or a TOML file.")
 ]
 Strategy = Annotated[
-    str | None, Option(metavar="S", help="The strategy; as-built, or else the first, by default.")
+    str | None,
+    Option(
+        metavar="S",
+        help=(
+            "One strategy, or several joined by +. By default as-built, simultaneous or the first."
+        ),
+    ),
 ]
 Seed = Annotated[int, Option(metavar="N", help="Fixes the traffic and the trains.")]
 Seeds = Annotated[int, Option(metavar="N", help="Use seeds 1 to N.")]
@@ -33,6 +39,9 @@ Set = Annotated[
 ]
 NoPlots = Annotated[bool, Option("--no-plots", help="Write no plots and no report.")]
 Json = Annotated[bool, Option("--json", help="Print the result as JSON.")]
+AllowCode = Annotated[
+    bool, Option("--allow-code", help="Run the Python strategy that the scenario names.")
+]
 BackendChoice = Annotated[Backend, Option(help="SUMO in this process, or over a socket.")]
 
 

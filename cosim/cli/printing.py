@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
-from cosim.results.wording import CAUTION, counted, length_measure, measures
+from cosim.results.wording import CAUTION, counted, length_measure, measures, telling_measures
 
 if TYPE_CHECKING:
     from rich.console import Console
@@ -35,6 +35,8 @@ def print_scenarios(console: "Console", scenarios: Result) -> None:
         rows = [(f"  {strategy}", text) for strategy, text in scenario["strategies"].items()]
         print_table(console, ("", ""), rows, right=False)
         console.print()
+    standard = dict.fromkeys(name for s in scenarios.values() for name in s["standard_strategies"])
+    console.print(f"Also at any site with a signal, and joined by +: {', '.join(standard)}")
 
 
 def print_review(console: "Console", review: Result) -> None:
@@ -125,9 +127,12 @@ def print_run(console: "Console", run: Result) -> None:
         ),
         ("Entered after the train arrived", run["vehicles_entered_after_arrival"]),
         *(
-            (m.label, m.with_unit(run[key]))
+            (
+                m.label.removesuffix(" of a run").removesuffix(" a run"),
+                m.with_unit(run[key]) if m.unit else run[key],
+            )
             for key, m in named.items()
-            if key in run and key != "vehicles_trapped"
+            if run.get(key) is not None and key != "vehicles_trapped" and (run[key] or m.unit)
         ),
         ("Rules broken", rule_tally(Counter(finding["rule"] for finding in run["violations"]))),
     ]
@@ -150,9 +155,7 @@ def print_comparison(console: "Console", comparison: Result) -> None:
             *(named["mean_delay_s"].number(s["least_clearance_margin_s"]) for s in strategies),
         ),
     ]
-    shown = {
-        k: m for k, m in named.items() if k not in ("vehicles_trapped", "min_clearance_margin_s")
-    }
+    shown = telling_measures(strategies, comparison["units"])
     means = [
         (m.title, *(m.interval(s["measures"][key]) for s in strategies)) for key, m in shown.items()
     ]

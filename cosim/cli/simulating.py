@@ -26,6 +26,7 @@ def check(
     duration: p.Duration = None,
     trains: p.Trains = None,
     settings: p.Set = None,
+    allow_code: p.AllowCode = False,
     json: p.Json = False,
 ) -> None:
     """Validate a scenario, and show what was understood and what is assumed."""
@@ -35,6 +36,7 @@ def check(
         settings=p.settings_from(settings),
         duration_s=duration,
         trains=trains,
+        allow_code=allow_code,
     )
     show(found, printing.print_review, json)
 
@@ -52,6 +54,7 @@ def run(
     duration: p.Duration = None,
     trains: p.Trains = None,
     settings: p.Set = None,
+    allow_code: p.AllowCode = False,
     no_plots: p.NoPlots = False,
     json: p.Json = False,
 ) -> None:
@@ -64,6 +67,7 @@ def run(
             settings=p.settings_from(settings),
             duration_s=duration,
             trains=trains,
+            allow_code=allow_code,
             out=out or p.default_out(scenario, strategy, f"seed{seed}"),
             plots=not no_plots,
             keep_sumo=keep_sumo,
@@ -88,6 +92,7 @@ def compare(
     duration: p.Duration = None,
     trains: p.Trains = None,
     settings: p.Set = None,
+    allow_code: p.AllowCode = False,
     no_plots: p.NoPlots = False,
     json: p.Json = False,
 ) -> None:
@@ -101,6 +106,7 @@ def compare(
             settings=p.settings_from(settings),
             duration_s=duration,
             trains=trains,
+            allow_code=allow_code,
             out=out or p.default_out(scenario, "compare"),
             plots=not no_plots,
             backend=backend,

@@ -5,6 +5,7 @@ from bisect import bisect_left
 from collections.abc import Sequence
 from statistics import fmean
 
+from cosim.measures.service_level import level_of_service
 from cosim.observations import Key, Observations, QueueRecord, Trip
 from cosim.results.table import Row, Table
 from cosim.scenario.model import Site
@@ -53,6 +54,7 @@ def movement_rows(site: Site, seen: Observations) -> list[Row]:
                 "mean_delay_s": mean_delay_s(measured),
                 "p95_queue_m": lengths_m[math.ceil(0.95 * len(lengths_m)) - 1],
                 "max_queue_m": lengths_m[-1],
+                "level_of_service": level_of_service(mean_delay_s(measured)),
                 "generated_vph": round(len(measured) * per_hour, 1),
             }
         )

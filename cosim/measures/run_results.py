@@ -6,6 +6,7 @@ from typing import Any
 
 from cosim.events import EventLog, Span, overlap_ms
 from cosim.measures.audit import audit
+from cosim.measures.hires import hires_table
 from cosim.measures.movements import (
     MOVEMENT_COLUMNS,
     mean_delay_s,
@@ -13,8 +14,24 @@ from cosim.measures.movements import (
     movement_rows,
     queue_table,
 )
-from cosim.measures.passages import PASSAGE_COLUMNS, Passage, gates_not_up, passage_row, passages
+from cosim.measures.passages import (
+    PASSAGE_COLUMNS,
+    Passage,
+    gates_not_up,
+    passage_row,
+    passages,
+    to_seconds,
+)
+from cosim.measures.preemption import (
+    PREEMPTION_COLUMNS,
+    Preemption,
+    gate_figures,
+    pedestrian_figures,
+    preemption_row,
+    preemptions,
+)
 from cosim.measures.recovery import recovery_s
+from cosim.measures.service_level import level_of_service
 from cosim.measures.soundness import gridlock, traffic_warnings, train_warnings
 from cosim.measures.trapping import TRAPPING_COLUMNS, trapping_row
 from cosim.observations import Observations
@@ -33,10 +50,15 @@ def event_table(events: EventLog) -> Table:
 def run_results(case: Case, seed: int, events: EventLog, seen: Observations) -> Results:
     site, timing = case.site, case.site.simulation
     measured = [p for p in passages(events) if p.arrival_ms >= timing.warmup_ms]
+    calls = {
+        name: preemptions(events, layout.place) for name, layout in site.street.crossings.items()
+    }
+    violations = [v for v in audit(site, events) if v["time_s"] * 1000 >= timing.warmup_ms]
     trains = [
         passage_row(passage, seen.train_delays_ms)
         | trapping_row(site, passage, seen.zones[passage.crossing])
         | {"recovery_s": recovery_s(site, passage, seen.queues)}
+        | preemption_row(passage, calls[passage.crossing], seen.zones[passage.crossing])
         for passage in measured
     ]
     movements = movement_rows(site, seen)
@@ -56,8 +78,10 @@ def run_results(case: Case, seed: int, events: EventLog, seen: Observations) -> 
         "duration_s": timing.duration_ms / 1000,
         "stop_on_tracks_share": site.drivers.stop_on_tracks_share,
         **figures,
+        **_signal_figures(site, events, calls, violations),
+        **gate_figures(site, events, seen.zones),
         "gridlock": locked is not None,
-        "violations": [v for v in audit(site, events) if v["time_s"] * 1000 >= timing.warmup_ms],
+        "violations": violations,
         "warnings": [
             *case.notes,
             *train_warnings(site, figures["trains"], case.listed_trains),
@@ -66,9 +90,12 @@ def run_results(case: Case, seed: int, events: EventLog, seen: Observations) -> 
         "crossings": crossings,
     }
     tables = {
-        "trains": Table.of(trains, [*PASSAGE_COLUMNS, *TRAPPING_COLUMNS, "recovery_s"]),
+        "trains": Table.of(
+            trains, [*PASSAGE_COLUMNS, *TRAPPING_COLUMNS, "recovery_s", *PREEMPTION_COLUMNS]
+        ),
         "movements": Table.of(movements, MOVEMENT_COLUMNS),
         "events": event_table(events),
+        "hires": hires_table(site, events),
         "queues": queue_table(site, seen.queues),
     }
     return Results(summary, tables)
@@ -97,6 +124,24 @@ def _train_figures(measured: list[Passage], rows: list[Row]) -> dict[str, Any]:
     }
 
 
+def _signal_figures(
+    site: Site, events: EventLog, calls: dict[str, list[Preemption]], violations: list[Row]
+) -> Row:
+    measured = [
+        call for own in calls.values() for call in own if call.call_ms >= site.simulation.warmup_ms
+    ]
+    transfers_s = [to_seconds(call.track_green_ms - call.call_ms) for call in measured]
+    return {
+        "preemptions": len(measured),
+        "mean_transfer_s": _mean(transfers_s),
+        "max_transfer_s": max(
+            (time_s for time_s in transfers_s if time_s is not None), default=None
+        ),
+        "preempt_traps": sum(finding["rule"] == "preempt-trap" for finding in violations),
+        **pedestrian_figures(site, events),
+    }
+
+
 def _traffic_figures(
     site: Site, seen: Observations, movements: list[Row], crossings: list[Row]
 ) -> dict[str, Any]:
@@ -107,6 +152,7 @@ def _traffic_figures(
         ),
         "gate_down_share": round(fmean(crossing["gate_down_share"] for crossing in crossings), 5),
         "mean_delay_s": mean_delay_s(trips),
+        "level_of_service": level_of_service(mean_delay_s(trips)),
         "max_queue_m": max(row["max_queue_m"] for row in movements),
         "vehicles": len(trips),
         "vehicles_finished": sum(trip.finish_ms is not None for trip in trips),
@@ -140,5 +186,5 @@ def _crossing(site: Site, name: str, events: EventLog, seen: Observations) -> Ro
         "gate_to_clear_m": round(facts.depth_m, 3),
         "stop_line_signals": [n for n, p in phases.items() if through in p.movements + p.permitted],
         "gate_signals": [n for n, p in phases.items() if p.before_tracks]
-        + [n for n, signal in site.active_pre_signals().items() if signal.crossing == name],
+        + list(site.gate_signals(name)),
     }

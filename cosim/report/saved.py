@@ -73,6 +73,20 @@ class Saved:
             table[column] = table[column].fillna("").map(as_written)
         return table if "strategy" in table else table.assign(strategy=self.strategies[0])
 
+    def trains_of(self, scenario: str, strategy: str) -> list[Row]:
+        """The rows of trains.csv for one strategy, with None in the empty cells."""
+        if self.summary.get("scenario") != scenario:
+            raise InputError(
+                f"{self.folder}: holds no results of {scenario}; give a folder that does"
+            )
+        trains = self.table("trains")
+        if not trains.empty and strategy not in set(trains["strategy"]):
+            held = ", ".join(dict.fromkeys(trains["strategy"]))
+            raise InputError(
+                f"{self.folder}: holds results of {held}, not {strategy}; name one with --strategy"
+            )
+        return records(trains[trains["strategy"] == strategy])
+
     def details(self) -> list[Detail]:
         """The example run of each strategy, where one was saved."""
         example, single = self.summary.get("example", {}), self.summary["kind"] == "run"
@@ -105,3 +119,11 @@ class Saved:
                 )
             )
         return found
+
+
+def records(table: pd.DataFrame) -> list[Row]:
+    """Plain rows, with None in the empty cells."""
+    return [
+        {str(name): None if pd.isna(value) else value for name, value in row.items()}
+        for row in table.to_dict("records")
+    ]

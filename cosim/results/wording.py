@@ -1,10 +1,15 @@
 """How figures are named and written, the same in the terminal and in plots."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 _FOOT_M = 0.3048
 CAUTION = "A simulation supports an engineering study; it does not certify a crossing."
+
+WORKSHEET_CAUTION = (
+    "Lines marked assumed are rules of thumb, not a standard's text. This follows the usual method "
+    "but is no agency's form."
+)
 
 
 class Measure(NamedTuple):
@@ -52,8 +57,60 @@ def measures(units: str) -> dict[str, Measure]:
         "mean_recovery_s": Measure("Queue recovery", "s", decimals=0),
         "gate_down_share": Measure("Time gates are down", "%", 100),
         "mean_train_delay_s": Measure("Delay a train", "s"),
+        "min_warning_s": Measure("Least warning of a run", "s"),
+        "mean_transfer_s": Measure("Mean transfer", "s"),
+        "max_transfer_s": Measure("Longest transfer of a run", "s"),
+        "pedestrian_clearances_cut": Measure("Pedestrian clearances cut a run", ""),
+        "preempt_traps": Measure("Preempt traps a run", ""),
+        "vehicles_under_gates": Measure("Vehicles under a falling gate a run", ""),
+        "vehicles_between_gates": Measure("Vehicles between the gates a run", ""),
     }
 
 
 def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def worksheet_cells(lines: Sequence[Mapping[str, Any]]) -> tuple[list[str], list[list[str]]]:
+    """A header and rows of text; the simulated column only where there is something in it."""
+    simulated = any(line["simulated_trains"] for line in lines)
+    header = [
+        "Quantity",
+        "Needed",
+        "Provided",
+        *["Simulated: least, median, most"] * simulated,
+        "Rule",
+    ]
+    rows = []
+    for line in lines:
+        spread = ""
+        if trains := line["simulated_trains"]:
+            spread = ", ".join(
+                f"{line[f'simulated_{end}']:.1f}" for end in ("min", "median", "max")
+            )
+            spread += f" s ({counted(int(trains), 'train')})"
+        provided = "" if line["provided"] is None else f"{line['provided']:g} s"
+        rows.append(
+            [
+                line["quantity"],
+                f"{line['value']:.1f} {line['unit']}",
+                provided,
+                *[spread] * simulated,
+                line["rule"],
+            ]
+        )
+    return header, rows
+
+
+def telling_measures(entries: Sequence[Mapping[str, Any]], units: str) -> dict[str, Measure]:
+    """The measures worth a row: not those shown as totals, nor a side count that is nil in all."""
+    return {
+        key: measure
+        for key, measure in measures(units).items()
+        if key not in ("vehicles_trapped", "min_clearance_margin_s")
+        and any(
+            (mean := entry["measures"].get(key, {}).get("mean")) is not None
+            and (mean or measure.unit)
+            for entry in entries
+        )
+    }

@@ -1,10 +1,11 @@
 """From a scenario file to a `Case`: the site under one strategy, ready to run."""
 
+import re
 import tomllib
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
-from typing import Any
 
 from pydantic import ValidationError
 
@@ -15,14 +16,20 @@ from cosim.scenario.model import FORMAT_VERSION, Site
 from cosim.scenario.overrides import Raw, leaves, merged, nested
 from cosim.scenario.problems import problems_in
 from cosim.scenario.rail_checks import check_rail
+from cosim.scenario.strategies import Strategies
 from cosim.scenario.street_checks import check_street
-from cosim.scenario.text import read_text
+from cosim.scenario.text import read_bytes, read_text
 from cosim.scenario.trains import ListedTrain
 from cosim.scenario.trains_file import read_trains
 
 MAX_TOML_BYTES = 5 * 2**20
-DEFAULT_STRATEGY = "as-built"
-_STRATEGY_OWN_KEYS = ("description", "extends")
+_OPTIONAL_DEVICE = re.compile(
+    r"(pre_signals|queue_cutters|exit_gates)\.[^.]+|controllers\.[^.]+\.preempt"
+)
+
+
+class CodeNotAllowedError(InputError):
+    """The strategy has code of its own, and the user has not asked to run it."""
 
 
 @dataclass(frozen=True)
@@ -56,6 +63,10 @@ class Case:
     origins: Origins
     notes: tuple[str, ...] = ()
     """What the user should know about how the files were read."""
+    attachments: Mapping[str, bytes] = field(default_factory=dict)
+    """By key, the contents of the other files that a run needs; it reads none from disk."""
+    files: tuple[Path, ...] = ()
+    """Every file that was read."""
 
 
 def read_toml(path: Path, notes: list[str]) -> Raw:
@@ -92,7 +103,9 @@ class ScenarioFile:
         scenario: str | Path,
         settings: Mapping[str, object] | None = None,
         trains: str | Path | None = None,
+        allow_code: bool = False,
     ) -> None:
+        self._allow_code = allow_code
         self.path = locate(scenario)
         self.settings = dict(settings or {})
         self.trains_path = None if trains is None else Path(trains)
@@ -108,62 +121,66 @@ class ScenarioFile:
                 self._late_settings = merged(self._late_settings, nested(key, value))
         self.street_path: Path | None = None
         self._street_labels: dict[str, str] = {}
-        self._strategies = self._take_strategies(raw)
+        self._strategies = Strategies(self.path, raw.pop("strategies", None), "controllers" in raw)
         self._base = {"name": self.path.stem} | self._with_street_file(raw)
 
     @property
     def strategies(self) -> dict[str, str]:
-        """Each strategy's description."""
-        return {name: str(table.get("description", "")) for name, table in self._strategies.items()}
+        """The description of each strategy that the scenario lists."""
+        return {name: self._strategies.description(name) for name in self._strategies.own}
+
+    @property
+    def standard_strategies(self) -> dict[str, str]:
+        """The further strategies that it can run."""
+        others = (name for name in self._strategies.standard if name not in self._strategies.own)
+        return {name: self._strategies.description(name) for name in others}
 
     @property
     def default_strategy(self) -> str:
-        names = list(self._strategies)
-        return DEFAULT_STRATEGY if DEFAULT_STRATEGY in names else names[0]
+        return self._strategies.default
 
     def case(self, strategy: str | None = None) -> Case:
         """The validated site under `strategy`; "a+b" lays one strategy over another."""
         strategy = strategy or self.default_strategy
         raw, labels = self._base, dict(self._street_labels)
-        for name in self.layers(strategy):
-            changes = {
-                k: v for k, v in self._strategies[name].items() if k not in _STRATEGY_OWN_KEYS
-            }
+        for name in self._strategies.layers(strategy):
+            changes = self._strategies.changes(name, partial(self._site_so_far, raw, labels))
             raw = merged(raw, changes)
             labels |= {key: f"{self.path}: strategies.{name}.{key}" for key, _ in leaves(changes)}
-        raw = merged(raw, self._late_settings)
-        labels |= {key: f"{self.path}: --set {key}" for key, _ in leaves(self._late_settings)}
-        origins = Origins(self.path, labels)
+        site, origins = self._validated(raw, labels, self._late_settings)
+        notes, paths = list(self.notes), self._referenced_files(site, origins)
+        trains_path = paths.pop("trains.file", None)
+        return Case(
+            site=site,
+            strategy=strategy,
+            listed_trains=None if trains_path is None else read_trains(trains_path, site, notes),
+            origins=origins,
+            notes=tuple(notes),
+            attachments={key: read_bytes(path) for key, path in paths.items()},
+            files=tuple(filter(None, (self.path, self.street_path, trains_path, *paths.values()))),
+        )
+
+    def _site_so_far(self, raw: Raw, labels: dict[str, str]) -> Site:
+        """With the user's settings, but for those of a device that a strategy has yet to add."""
+        present = {m[0] for key, _ in leaves(raw) if (m := _OPTIONAL_DEVICE.match(key))}
+        settings: Raw = {}
+        for key, value in leaves(self._late_settings):
+            if not (device := _OPTIONAL_DEVICE.match(key)) or device[0] in present:
+                settings = merged(settings, nested(key, value))
+        return self._validated(raw, labels, settings)[0]
+
+    def _validated(self, raw: Raw, labels: dict[str, str], settings: Raw) -> tuple[Site, Origins]:
+        set_here = {key: f"{self.path}: --set {key}" for key, _ in leaves(settings)}
+        origins = Origins(self.path, labels | set_here)
         try:
-            site = Site.model_validate(raw)
+            site = Site.model_validate(merged(raw, settings))
             check_street(site)
             check_rail(site)
         except ValidationError as error:
             raise origins.error(*problems_in(error)) from None
         except KeyProblem as problem:
             raise origins.error(problem) from None
-        notes = list(self.notes)
-        return Case(
-            site, strategy, self._listed_trains(site, origins, notes), origins, tuple(notes)
-        )
-
-    def layers(self, strategy: str) -> list[str]:
-        """The strategies to apply, in order, each after the one it extends."""
-        order: list[str] = []
-        for part in [strategy] if strategy in self._strategies else strategy.split("+"):
-            chain: list[str] = []
-            name: Any = part.strip()
-            key = "strategies"
-            while name is not None:
-                if not isinstance(name, str) or name not in self._strategies:
-                    fix = choices(str(name), self._strategies)
-                    raise InputError(f'{self.path}: {key}: there is no strategy "{name}"; {fix}')
-                if name in chain:
-                    raise InputError(f"{self.path}: {key}: goes round in a circle; remove it")
-                chain.append(name)
-                key, name = f"strategies.{name}.extends", self._strategies[name].get("extends")
-            order += [name for name in reversed(chain) if name not in order]
-        return order
+        return site, origins
 
     def _check_strategy_setting(self, key: str, raw: Raw) -> None:
         known = raw.get("strategies")
@@ -174,16 +191,6 @@ class ScenarioFile:
                     f'{self.path}: --set {key}: there is no strategy "{name}"; '
                     f"{choices(name, known)}"
                 )
-
-    def _take_strategies(self, raw: Raw) -> dict[str, Raw]:
-        strategies = raw.pop("strategies", None) or {DEFAULT_STRATEGY: {}}
-        if not isinstance(strategies, dict) or not all(
-            isinstance(s, dict) for s in strategies.values()
-        ):
-            raise InputError(
-                f"{self.path}: strategies: write each one as a [strategies.NAME] table"
-            )
-        return strategies
 
     def _with_street_file(self, raw: Raw) -> Raw:
         street = raw.get("street")
@@ -210,10 +217,25 @@ class ScenarioFile:
             )
         return path
 
-    def _listed_trains(
-        self, site: Site, origins: Origins, notes: list[str]
-    ) -> tuple[ListedTrain, ...] | None:
-        path = self.trains_path
-        if path is None and site.trains.file is not None:
-            path = self._beside(site.trains.file, origins.label("trains.file"))
-        return None if path is None else read_trains(path, site, notes)
+    def _referenced_files(self, site: Site, origins: Origins) -> dict[str, Path]:
+        paths = {}
+        if self.trains_path is not None:
+            paths["trains.file"] = self.trains_path
+        elif site.trains.file is not None:
+            paths["trains.file"] = self._beside(site.trains.file, origins.label("trains.file"))
+        for place, controller in site.controllers.items():
+            if controller.python:
+                key = f"controllers.{place}.python"
+                paths[key] = self._code_file(controller.python, origins.label(key))
+        return paths
+
+    def _code_file(self, reference: str, label: str) -> Path:
+        file, _, name = reference.rpartition(":")
+        if not file or not name.isidentifier():
+            raise InputError(f'{label}: write the file and the name in it, like "mine.py:Strategy"')
+        path = self._beside(file, label)
+        if not self._allow_code:
+            raise CodeNotAllowedError(
+                f"{label}: would run the Python code in {path}; if you trust it, add --allow-code"
+            )
+        return path

@@ -6,10 +6,11 @@ from pydantic import model_validator
 
 from cosim.scenario.base import KeyProblem, Table, default, require
 from cosim.scenario.rail import Crossing, Rail, Spot
-from cosim.scenario.signals import Controller, PreSignal
+from cosim.scenario.signals import Controller
 from cosim.scenario.street import Street
 from cosim.scenario.traffic import Demand, Drivers, Vehicles
 from cosim.scenario.trains import Trains
+from cosim.scenario.treatments import ExitGates, PreSignal, QueueCutter, WorksheetInputs
 from cosim.scenario.units import DAY_MS, PositiveTime, Time, TimeOfDay
 
 FORMAT_VERSION = 1
@@ -56,6 +57,9 @@ class Site(Table):
     trains: Trains = default({})
     controllers: dict[str, Controller] = {}
     pre_signals: dict[str, PreSignal] = {}
+    queue_cutters: dict[str, QueueCutter] = {}
+    exit_gates: dict[str, ExitGates] = {}
+    worksheet: WorksheetInputs = default({})
 
     def position_m(self, spot: Spot, key: str = "") -> float:
         """A spot as a position along the railroad."""
@@ -73,6 +77,19 @@ class Site(Table):
 
     def active_pre_signals(self) -> dict[str, PreSignal]:
         return {name: signal for name, signal in self.pre_signals.items() if signal.enabled}
+
+    def active_queue_cutters(self) -> dict[str, QueueCutter]:
+        return {name: signal for name, signal in self.queue_cutters.items() if signal.enabled}
+
+    def gate_signals(self, crossing: str) -> dict[str, PreSignal | QueueCutter]:
+        signals: dict[str, PreSignal | QueueCutter] = {
+            **self.active_pre_signals(),
+            **self.active_queue_cutters(),
+        }
+        return {name: signal for name, signal in signals.items() if signal.crossing == crossing}
+
+    def has_exit_gates(self, crossing: str) -> bool:
+        return crossing in self.exit_gates and self.exit_gates[crossing].enabled
 
     def movement_label(self, place: str, movement: str) -> str:
         """A movement's name in results: with its place only where there are several."""

@@ -1,14 +1,15 @@
-"""The `[controllers]` and `[pre_signals]` tables."""
+"""The `[controllers]` tables."""
 
 from enum import StrEnum
 from functools import cached_property
+from itertools import count
 from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
 from cosim.scenario.base import KeyProblem, Table, default, require
-from cosim.scenario.equations import OptionalEquation
-from cosim.scenario.units import Length, PositiveLength, PositiveTime, Time, seconds
+from cosim.scenario.preempt import Preempt
+from cosim.scenario.units import Flow, Length, PositiveLength, PositiveTime, Time, seconds
 
 
 class Recall(StrEnum):
@@ -18,29 +19,53 @@ class Recall(StrEnum):
 
 
 class Detector(Table):
-    """One loop in every lane of a phase. `setback` runs from the stop line to its near end."""
+    """One loop in every lane of a phase."""
 
     setback_m: Length = default("0 ft")
+    """From the stop line to its near end."""
     length_m: PositiveLength = default("40 ft")
+    """Its length along the lane."""
     extends: bool = True
+    """False for a loop that only calls."""
 
 
 class Phase(Table):
+    """One phase. Its name is the signal's name in the event log."""
+
     number: Annotated[int, Field(ge=1, le=16, strict=True)] | None = None
+    """Its number in hires.csv, where the name is not one."""
     movements: tuple[str, ...] = ()
+    """Movements that have the right of way on this green."""
     permitted: tuple[str, ...] = ()
     """Movements that go on this green but yield."""
     before_tracks: bool = False
     """The same indication is also shown at the gate, to traffic that is about to cross."""
     min_green_ms: PositiveTime = default("5 s")
+    """The initial green."""
     max_green_ms: PositiveTime
+    """The longest green against a waiting call; with a cycle, the split less yellow and red."""
     extension_ms: Time = default("3 s")
+    """The gap between vehicles that ends the green."""
     yellow_ms: PositiveTime
+    """The yellow change interval."""
     red_ms: Time
+    """The red clearance interval."""
     recall: Recall = Recall.NONE
+    """`min` serves it every cycle; `max` makes it fixed-time."""
     locking: bool = False
+    """A call stays after the vehicle has left the detector."""
     dual_entry: bool = False
+    """Served without a call when the other ring is."""
     detectors: tuple[Detector, ...] = default([{}])
+    """Its loops; by default one at the stop line."""
+    walk_ms: PositiveTime | None = None
+    """The walk interval of its crosswalk."""
+    ped_clearance_ms: PositiveTime | None = None
+    """Flashing don't walk, which ends before the yellow."""
+    pedestrians_vph: Flow = default("0 ped/h")
+    """Push-button calls an hour, at random."""
+    ped_recall: bool = False
+    """The walk is served every time."""
 
     @model_validator(mode="after")
     def _can_be_timed(self) -> Self:
@@ -52,6 +77,14 @@ class Phase(Table):
             )
         if self.recall is Recall.NONE and not self.detectors:
             raise KeyProblem("detectors", "nothing would call this phase; add one, or a recall")
+        crosswalk = {"walk": self.walk_ms, "ped_clearance": self.ped_clearance_ms}
+        for key, time_ms in crosswalk.items():
+            if time_ms is None and (
+                any(crosswalk.values()) or self.pedestrians_vph or self.ped_recall
+            ):
+                raise KeyProblem(key, "is missing; a crosswalk needs walk and ped_clearance")
+        if self.pedestrians_vph > 3600:
+            raise KeyProblem("pedestrians", "is over one a second; use ped_recall = true instead")
         return self
 
     @property
@@ -62,29 +95,51 @@ class Phase(Table):
     def split_ms(self) -> int:
         return self.max_green_ms + self.clearance_ms
 
+    @property
+    def crossing_ms(self) -> int:
+        """Walk and pedestrian clearance together."""
+        return (self.walk_ms or 0) + (self.ped_clearance_ms or 0)
 
-class Preempt(Table):
-    enabled: bool = True
-    call: OptionalEquation = None
-    """By default, the call of the crossing on this intersection's leg."""
-    delay_ms: Time = default("0 s")
-    min_green_ms: Time = default("5 s")
-    track_phases: tuple[str, ...]
-    track_green_ms: Time
-    track_green_until: OptionalEquation = None
-    dwell_phases: tuple[str, ...] = ()
-    dwell_prohibits: tuple[str, ...] = ()
-    exit_phases: tuple[str, ...] = ()
+
+class Overlap(Table):
+    """A signal that is green with any of its parents, and between two that follow each other."""
+
+    parents: Annotated[tuple[str, ...], Field(min_length=1)]
+    """The phases it runs with."""
+    movements: tuple[str, ...]
+    """The movements it protects."""
+
+
+class Forecast(Table):
+    """An early, uncertain estimate of when a train will call for preemption."""
+
+    horizon_ms: PositiveTime = default("75 s")
+    """How long before the expected call the forecast comes."""
+    error_ms: Time = default("5 s")
+    """The standard deviation of its error, on top of that from the train changing speed."""
 
 
 class Controller(Table):
+    """The controller of the intersection with the same name."""
+
     rings: Annotated[tuple[str, ...], Field(min_length=1, max_length=4)]
     """Each ring's phases in order, with `|` at the barriers."""
     cycle_ms: PositiveTime | None = None
+    """The cycle length. Without one the signal runs free."""
     offset_ms: Time = default("0 s")
+    """When each ring's first phase is due to start, on the run's clock."""
     coordinated: tuple[str, ...] = ()
+    """With a cycle, the phases that never gap out and that take any spare time."""
     phases: dict[str, Phase]
+    overlaps: dict[str, Overlap] = {}
+    right_on_red: tuple[str, ...] = ()
+    """Right turns allowed on red, except during preemption."""
     preempt: Preempt | None = None
+    forecast: Forecast = default({})
+    transition: bool = False
+    """Use the forecast to finish walks and serve first what the train will block."""
+    python: str | None = None
+    """A strategy of your own, as `file.py:name`. It runs only with `--allow-code`."""
 
     @cached_property
     def groups(self) -> list[list[list[str]]]:
@@ -122,7 +177,30 @@ class Controller(Table):
             self._check_together("preempt.track_phases", self.preempt.track_phases)
             self._check_together("preempt.dwell_phases", self.preempt.dwell_phases)
             self._check_together("preempt.exit_phases", self.preempt.exit_phases)
+            for name in self.preempt.cycle_phases:
+                require("preempt.cycle_phases", name, self.phases, "phase")
+            for name in self.preempt.dwell_walks:
+                require("preempt.dwell_walks", name, self.preempt.served_in_dwell, "dwell phase")
+        for name, overlap in self.overlaps.items():
+            if name in self.phases:
+                raise KeyProblem(f"overlaps.{name}", "a phase has this name too; rename one")
+            for parent in overlap.parents:
+                require(f"overlaps.{name}.parents", parent, self.phases, "phase")
+        if self.transition and not self.active_preempt:
+            raise KeyProblem("transition", "prepares for a preemption; enable the preempt too")
+        if len(set(self.numbers.values())) < len(self.phases):
+            raise KeyProblem("phases", "two phases have the same number; change one")
         return self
+
+    @cached_property
+    def numbers(self) -> dict[str, int]:
+        """Each phase's number: its own, its name if that is one, or else the first free."""
+        given = {
+            name: phase.number or (int(name) if name.isdecimal() else None)
+            for name, phase in self.phases.items()
+        }
+        free = (number for number in count(1) if number not in given.values())
+        return {name: number or next(free) for name, number in given.items()}
 
     def _check_rings(self) -> None:
         if len({ring.count("|") for ring in self.rings}) > 1:
@@ -166,28 +244,6 @@ class Controller(Table):
                 f"is {seconds(cycle_ms)}, but max_green, yellow and red add up to "
                 f"{seconds(total)}; change the cycle or a phase so that they agree",
             )
-
-
-class PreSignal(Table):
-    """A signal at the gate that follows one phase and ends before it."""
-
-    enabled: bool = True
-    crossing: str
-    follows: str
-    lead_ms: Time
-    """It turns red this long before the phase does."""
-    yellow_ms: PositiveTime
-    min_green_ms: Time = default("0 s")
-    """A train's call waits for this much green."""
-    return_green_ms: Time = default("0 s")
-    """After a train, it returns to the current green only with this much left."""
-    red_yellow: bool = False
-    dark_when: OptionalEquation = None
-    """While this holds its controller has failed: it is dark, and drivers ignore it."""
-
-    def trailing_ms(self, phase: Phase) -> int:
-        """How long the phase stays green after this signal's green has ended."""
-        return self.lead_ms + self.yellow_ms - phase.yellow_ms
 
 
 def red_contact(pre_signal: str) -> str:

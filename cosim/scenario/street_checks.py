@@ -6,6 +6,7 @@ from cosim.scenario.base import KeyProblem, require
 from cosim.scenario.model import Site
 from cosim.scenario.signals import Controller
 from cosim.scenario.street import Intersection
+from cosim.scenario.treatments import GateSignal
 from cosim.scenario.units import seconds
 
 MAX_MOVEMENT_VPH = 20_000
@@ -23,6 +24,17 @@ def check_street(site: Site) -> None:
         _check_conflicts(f"controllers.{name}", controller, site.street.intersections[name])
     for name in site.pre_signals:
         _check_pre_signal(site, name)
+    for name, cutter in site.queue_cutters.items():
+        _check_gate_signal(site, f"queue_cutters.{name}", name, cutter)
+        if (
+            cutter.detector_past_zone_m
+            > (site.street.crossings[cutter.crossing].storage_m or 0) - 2
+        ):
+            raise KeyProblem(
+                f"queue_cutters.{name}.detector_past_zone", "is past the stop line; lower it"
+            )
+    for name in site.exit_gates:
+        require(f"exit_gates.{name}", name, site.street.crossings, "crossing")
     if site.drivers.following_time_ms < site.simulation.step_ms:
         raise KeyProblem("drivers.following_time", "is shorter than simulation.step; raise it")
 
@@ -50,6 +62,14 @@ def _check_movements(key: str, controller: Controller, movements: list[str]) -> 
             for movement in listed:
                 require(f"{key}.phases.{name}.{field}", movement, movements, "lane for movement")
             served.update(listed)
+    for name, overlap in controller.overlaps.items():
+        for movement in overlap.movements:
+            require(f"{key}.overlaps.{name}.movements", movement, movements, "lane for movement")
+        served.update(overlap.movements)
+    for movement in controller.right_on_red:
+        require(
+            f"{key}.right_on_red", movement, [m for m in movements if m[-1] == "R"], "right turn"
+        )
     for movement in movements:
         if movement not in served:
             raise KeyProblem(f"{key}.phases", f"no phase serves {movement}; add it to one")
@@ -58,24 +78,37 @@ def _check_movements(key: str, controller: Controller, movements: list[str]) -> 
 
 
 def _check_conflicts(key: str, controller: Controller, intersection: Intersection) -> None:
-    protected = [(name, m) for name, phase in controller.phases.items() for m in phase.movements]
-    for (phase, movement), (other_phase, other) in combinations(protected, 2):
+    protected = [
+        (f"phases.{n}", n, m) for n, phase in controller.phases.items() for m in phase.movements
+    ]
+    protected += [
+        (f"overlaps.{name}", parent, movement)
+        for name, overlap in controller.overlaps.items()
+        for parent in overlap.parents
+        for movement in overlap.movements
+    ]
+    for (_, phase, movement), (table, other_phase, other) in combinations(protected, 2):
         if controller.compatible(phase, other_phase) and intersection.conflict(movement, other):
             raise KeyProblem(
-                f"{key}.phases.{other_phase}.movements",
+                f"{key}.{table}.movements",
                 f"{other} would have a green across the path of {movement} (phase {phase}); "
                 "move one to permitted, or to a phase that runs at another time",
             )
 
 
-def _check_pre_signal(site: Site, name: str) -> None:
-    key, signal = f"pre_signals.{name}", site.pre_signals[name]
+def _check_gate_signal(site: Site, key: str, name: str, signal: GateSignal) -> None:
     at_signals = [n for n, layout in site.street.crossings.items() if layout.intersection]
     require(f"{key}.crossing", signal.crossing, at_signals, "crossing beside an intersection")
+    others = [n for c in site.controllers.values() for n in (*c.phases, *c.overlaps)]
+    if [*others, *site.pre_signals, *site.queue_cutters].count(name) > 1:
+        raise KeyProblem(key, "another signal has this name too; rename one")
+
+
+def _check_pre_signal(site: Site, name: str) -> None:
+    key, signal = f"pre_signals.{name}", site.pre_signals[name]
+    _check_gate_signal(site, key, name, signal)
     phases = site.controllers[site.street.crossings[signal.crossing].place].phases
     require(f"{key}.follows", signal.follows, phases, "phase")
-    if any(name in controller.phases for controller in site.controllers.values()):
-        raise KeyProblem(key, "a phase has this name too; rename one")
     phase = phases[signal.follows]
     green_ms = phase.max_green_ms - signal.trailing_ms(phase)
     if signal.trailing_ms(phase) < 0:

@@ -30,6 +30,7 @@ class Coordination:
                         - max(trailing_ms[n] for n in together)
                     )
             self._group_starts_ms.append(clock_ms)
+        self._longest_clearance_ms = max(phase.clearance_ms for phase in settings.phases.values())
         self._origin_ms = 0
         self._correction_ms = 0
 
@@ -52,11 +53,26 @@ class Coordination:
     def enter_group(self, now_ms: int, group: int, wrapped: bool) -> None:
         start_ms, end_ms = self._group_starts_ms[group : group + 2]
         self._origin_ms = max(self._origin_ms + wrapped * self._cycle_ms, now_ms - start_ms)
+        if self._origin_ms + start_ms - now_ms > self._cycle_ms:
+            self._origin_ms -= self._cycle_ms  # a strategy has hurried it a whole cycle ahead
         self._correct(end_ms - start_ms)
 
-    def restart(self, now_ms: int, phase: str) -> None:
-        """Begin a local cycle in which `phase` starts now."""
+    def phases_due(self, now_ms: int) -> list[str]:
+        """The phases that the master cycle is in, or next, once the present ones have cleared."""
+        clock_ms = (now_ms + self._longest_clearance_ms - self._offset_ms) % self._cycle_ms
+        coming = [name for name, end_ms in self._ends_ms.items() if end_ms > clock_ms] or list(
+            self._ends_ms
+        )
+        group = self._slots[coming[0]][0]
+        by_ring = {self._slots[n][1]: n for n in reversed(coming) if self._slots[n][0] == group}
+        return [by_ring[ring] for ring in sorted(by_ring)]
+
+    def restart(self, now_ms: int, phase: str, in_step: bool) -> None:
+        """Begin a local cycle in which `phase` starts now, or else take up the master cycle."""
         self._origin_ms, self._correction_ms = now_ms - self._starts_ms[phase], 0
+        if in_step:
+            middle_ms = (self._starts_ms[phase] + self._ends_ms[phase]) // 2
+            self._origin_ms = self.cycle_start_ms(now_ms - middle_ms + self._cycle_ms // 2)
 
     def _correct(self, length_ms: int) -> None:
         half_ms, most_ms = self._cycle_ms // 2, round(CORRECTION_SHARE * length_ms)

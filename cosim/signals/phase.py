@@ -4,6 +4,7 @@ from enum import Enum, auto
 
 from cosim.events import NEVER, Aspect, Event, EventLog, Kind
 from cosim.scenario.signals import Phase, Recall
+from cosim.signals.crosswalk import Crosswalk
 
 
 class Interval(Enum):
@@ -37,6 +38,7 @@ class PhaseTimer:
     ) -> None:
         self.place, self.name, self.settings, self.trailing_ms = place, name, settings, trailing_ms
         self._log = log
+        self.crosswalk = Crosswalk(place, name, settings, log)
         self.interval = Interval.REST
         self.green_since_ms = 0
         self.max_out_ms = NEVER
@@ -56,8 +58,7 @@ class PhaseTimer:
 
     @property
     def called(self) -> bool:
-        demand = self._remembered or self._present or self.settings.recall is not Recall.NONE
-        return demand and not self.green
+        return self._remembered or self._present or self.settings.recall is not Recall.NONE
 
     def detect(self, now_ms: int, present: bool, extending: bool) -> None:
         if self._extending and not extending:
@@ -98,7 +99,12 @@ class PhaseTimer:
         longest_ms = self.settings.max_green_ms - self.trailing_ms
         return self.green_since_ms + min(self.settings.min_green_ms, longest_ms)
 
+    def entry_ends_ms(self, min_green_ms: int) -> int:
+        """When the green may end for a preemption with this minimum."""
+        return self.green_since_ms + min(min_green_ms, self.settings.min_green_ms)
+
     def run_timers(self, now_ms: int) -> None:
+        self.crosswalk.run_timers(now_ms)
         while self._ends_ms <= now_ms:
             if self.interval is Interval.TRAILING:
                 # Whoever was cut off may now stand past the detector, unseen.
@@ -111,7 +117,7 @@ class PhaseTimer:
 
     def timers_ms(self) -> tuple[int, ...]:
         if self.interval is Interval.GREEN:
-            return self.min_green_ends_ms, self._extended_until_ms, self.max_out_ms
+            return self.min_green_ends_ms, self._extended_until_ms, self.crosswalk.due_ms
         return (self._ends_ms,)
 
     def log_aspect(self, now_ms: int) -> None:

@@ -2,7 +2,8 @@
 
 from cosim.events import NEVER, Aspect, Event, EventLog, Kind
 from cosim.scenario.rail import CrossingContact
-from cosim.scenario.signals import PreSignal, red_contact
+from cosim.scenario.signals import red_contact
+from cosim.scenario.treatments import PreSignal
 from cosim.signals.phase import Interval
 from cosim.signals.rings import Rings
 from cosim.wires import Wires

@@ -38,6 +38,8 @@ class CrossingPlan:
     centre: Point
     railroad_heading_deg: float
     zone: list[Point]
+    exit_gates: dict[str, Gate] = field(default_factory=dict)
+    """By the id of the SUMO signal that stands for each."""
 
 
 @dataclass

@@ -7,13 +7,23 @@ from dataclasses import dataclass
 from itertools import pairwise
 from xml.etree.ElementTree import Element
 
+from cosim.scenario.base import KeyProblem
 from cosim.scenario.model import Site
-from cosim.scenario.street import GAUGE_M, Intersection, opposite
+from cosim.scenario.street import GAUGE_M, ZONE_MARGIN_M, Intersection, opposite
 from cosim.street.blueprint import Blueprint, CrossingPlan, Gate, Movement, Route
-from cosim.street.geometry import CrossingGeometry, Leg, Point, place_geometry, shifted
+from cosim.street.geometry import (
+    SHORTEST_EDGE_M,
+    CrossingGeometry,
+    Leg,
+    Point,
+    place_geometry,
+    shifted,
+)
 from cosim.street.xml_files import element, shape
 
 _TAPER_M = 6.0
+_GATE_DEPTH_M = 0.6
+_EXIT = "_exit"
 _OVERSHOOT_M = 0.2
 """Edges reach a little into each junction, so that netconvert trims them exactly at its outline."""
 _RAIL_STUB_M = 25.0
@@ -69,6 +79,7 @@ class _Place:
         self._inbound: dict[str, list[str]] = {}
         self._outbound: dict[str, list[str]] = {}
         self._gates: list[Gate] = []
+        self._exit_gates: dict[str, Gate] = {}
 
     def draw(self) -> None:
         intersection = self._site.street.intersections.get(self._name)
@@ -114,7 +125,9 @@ class _Place:
             start_m = leg.stop_line_m + max(bay_m, 2.0)
             if (
                 crossing
-                and crossing.inbound_clear_m - _TAPER_M - 2 < start_m < crossing.inbound_gate_m + 2
+                and crossing.inbound_clear_m - self._exit_reach_m - _TAPER_M - 2
+                < start_m
+                < crossing.inbound_gate_m + 2
             ):
                 start_m = crossing.inbound_gate_m + 2
             starts[bay_m] = next(
@@ -131,6 +144,7 @@ class _Place:
             joints.append(
                 _Joint(self._tracks_node, crossing.inbound_gate_m, crossing.inbound_clear_m)
             )
+            joints += self._exit_gate(leg, crossing.inbound_clear_m, -1, leg.inbound_m)
         for number, start_m in enumerate(sorted(set(starts_m.values()))):
             joint = _Joint(f"{self._prefix}_{direction}_bay{number}", start_m + _TAPER_M, start_m)
             outline = _rectangle(leg, joint, leg.inbound_m)
@@ -152,29 +166,56 @@ class _Place:
             for target, lane in enumerate(lanes if previous else ()):
                 feeder = min(previous, key=lambda other: abs(other - lane))
                 self._layout.connect(names[-1], previous.index(feeder), name, target)
-            if finish.node == self._tracks_node:
-                self._gates.append(Gate(direction, name, toward_signal=True))
+            self._note_gate(finish, Gate(direction, name, toward_signal=True))
             names.append(name)
             previous = lanes
 
     def _draw_outbound(
         self, direction: str, leg: Leg, end: _Joint, crossing: CrossingGeometry | None
     ) -> None:
-        joints = [_Joint(self._prefix, leg.stop_line_m, leg.stop_line_m), end]
+        joints = [_Joint(self._prefix, leg.stop_line_m, leg.stop_line_m)]
         if crossing:
-            joints.insert(
-                1, _Joint(self._tracks_node, crossing.outbound_gate_m, crossing.outbound_clear_m)
+            joints.append(
+                _Joint(self._tracks_node, crossing.outbound_gate_m, crossing.outbound_clear_m)
             )
+            joints += self._exit_gate(leg, crossing.outbound_clear_m, 1, leg.outbound_m)
         names = self._outbound[direction] = []
-        for number, (start, finish) in enumerate(pairwise(joints)):
-            names.append(f"{self._prefix}_{direction}_out{number}")
-            self._edge(
-                names[-1], leg, start, finish, sum(leg.outbound_m) / 2, leg.approach.lanes_out
+        for number, (start, finish) in enumerate(pairwise([*joints, end])):
+            name = f"{self._prefix}_{direction}_out{number}"
+            self._edge(name, leg, start, finish, sum(leg.outbound_m) / 2, leg.approach.lanes_out)
+            for lane in range(leg.approach.lanes_out if names else 0):
+                self._layout.connect(names[-1], lane, name, lane)
+            self._note_gate(finish, Gate(opposite(direction), name, toward_signal=False))
+            names.append(name)
+
+    @property
+    def _exit_reach_m(self) -> float:
+        """From the zone to the far side of an exit gate, which stands like an entrance gate."""
+        if not self._site.has_exit_gates(self._crossing):
+            return 0.0
+        setback_m = self._site.street.crossings[self._crossing].gate_setback_m
+        return max(SHORTEST_EDGE_M, setback_m - ZONE_MARGIN_M) + _GATE_DEPTH_M
+
+    def _exit_gate(
+        self, leg: Leg, clear_m: float, sign: int, sides_m: tuple[float, float]
+    ) -> list[_Joint]:
+        if not self._exit_reach_m:
+            return []
+        leave_m = clear_m + sign * self._exit_reach_m
+        if leave_m < leg.stop_line_m + SHORTEST_EDGE_M:
+            raise KeyProblem(
+                f"exit_gates.{self._crossing}", "the storage has no room for them; remove them"
             )
-        if crossing:
-            self._gates.append(Gate(opposite(direction), names[0], toward_signal=False))
-            for lane in range(leg.approach.lanes_out):
-                self._layout.connect(names[0], lane, names[1], lane)
+        joint = _Joint(f"{self._prefix}{_EXIT}{sign + 1}", leave_m - sign * _GATE_DEPTH_M, leave_m)
+        centre = leg.point(leave_m - sign * _GATE_DEPTH_M / 2, sum(sides_m) / 2)
+        self._layout.node(joint.node, centre, _rectangle(leg, joint, sides_m), type="traffic_light")
+        return [joint]
+
+    def _note_gate(self, joint: _Joint, gate: Gate) -> None:
+        if joint.node == self._tracks_node:
+            self._gates.append(gate)
+        elif _EXIT in joint.node:
+            self._exit_gates[joint.node] = gate
 
     def _edge(
         self, name: str, leg: Leg, start: _Joint, finish: _Joint, right_m: float, lanes: int
@@ -244,7 +285,12 @@ class _Place:
                 )
             self._layout.connect(f"{name}_0", 0, f"{name}_1", 0)
         self._layout.blueprint.crossings[self._crossing] = CrossingPlan(
-            self._tracks_node, self._gates, crossing.centre, heading_deg, crossing.zone
+            self._tracks_node,
+            self._gates,
+            crossing.centre,
+            heading_deg,
+            crossing.zone,
+            self._exit_gates,
         )
 
     def _draw_turns(self, intersection: Intersection) -> None:

@@ -16,6 +16,7 @@ from cosim.street.xml_files import element
 
 _LETTERS = {
     Permission.STOP: "r",
+    Permission.AFTER_STOPPING: "s",
     Permission.STOP_IF_ABLE: "y",
     Permission.YIELD: "g",
     Permission.GO: "G",
@@ -76,10 +77,10 @@ class Lights:
                     if layout.conflict(movement.name, other.name)
                 ]
         for crossing in plan.crossings.values():
-            self._signals[crossing.signal_id] = _Signal(
-                survey.link_count(crossing.signal_id),
-                {gate: stop_line(survey.gate_links(gate)) for gate in crossing.gates},
-            )
+            exits = {signal_id: [gate] for signal_id, gate in crossing.exit_gates.items()}
+            for signal_id, gates in {crossing.signal_id: crossing.gates, **exits}.items():
+                lines = {gate: stop_line(survey.gate_links(gate)) for gate in gates}
+                self._signals[signal_id] = _Signal(survey.link_count(signal_id), lines)
         self.due_ms = NEVER
         """When `show` must be called again, though nothing else has changed."""
 
@@ -109,7 +110,7 @@ class Lights:
             line.red_from_ms = NEVER
         elif line.red_from_ms == NEVER:
             line.red_from_ms = now_ms + line.passing_ms
-        if permission is Permission.STOP and now_ms < line.red_from_ms:
+        if permission < Permission.STOP_IF_ABLE and now_ms < line.red_from_ms:
             self.due_ms = min(self.due_ms, line.red_from_ms)
             return Permission.STOP_IF_ABLE
         return permission

@@ -6,6 +6,7 @@ from xml.etree.ElementTree import Element
 
 from cosim.observations import CrossingFacts, Standstill, VehicleState
 from cosim.scenario.model import Site
+from cosim.street.crossing_loops import CrossingLoops
 from cosim.street.demand import VEHICLES_FILE, draw_vehicles, write_vehicles
 from cosim.street.detectors import DETECTORS_FILE, Detectors
 from cosim.street.lights import Lights
@@ -27,6 +28,7 @@ class Streets:
         self.vehicles = draw_vehicles(site, seed)
         self.lights = Lights(site, self.survey)
         self.detectors = Detectors(site, self.survey)
+        self.loops = CrossingLoops(site, self.survey)
         self.queues = QueueWatch(site, self.survey, self.vehicles)
         self.zones = {
             name: ZoneWatch(site, name, self.survey, self.vehicles) for name in site.crossings
@@ -35,7 +37,11 @@ class Streets:
     def write_inputs(self) -> list[str]:
         """Write what SUMO needs, and return its arguments."""
         write_vehicles(self._site, self.survey.blueprint, self.vehicles, self.folder)
-        write_xml(self.folder / DETECTORS_FILE, "additional", self.detectors.elements)
+        write_xml(
+            self.folder / DETECTORS_FILE,
+            "additional",
+            self.detectors.elements + self.loops.elements,
+        )
         write_xml(self.folder / _CONFIG_FILE, "configuration", self._options(DETECTORS_FILE))
         return ["-c", str(self.folder / _CONFIG_FILE), *output_arguments(self.folder)]
 

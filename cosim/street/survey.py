@@ -1,11 +1,15 @@
 """Measuring a built network: which link is which movement, and how far each lane runs."""
 
+import math
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import sumolib
 
 from cosim.street.blueprint import Blueprint, Gate, Movement
+
+_SHORTEST_STRETCH_M = 0.05
 
 
 class LanePiece(NamedTuple):
@@ -23,6 +27,15 @@ class ApproachLane(NamedTuple):
     pieces: tuple[LanePiece, ...]
     bay_m: float | None
     """For a turn bay, how far back it branches from the lane beside it."""
+
+    def stretch(self, near_m: float, far_m: float) -> Iterator[tuple[str, float, float]]:
+        """The SUMO lanes between two distances from the stop line, each with start and length."""
+        far_m = min(far_m, self.bay_m or math.inf)
+        for piece in self.pieces:
+            start_m = max(0.0, piece.length_m - (far_m - piece.near_m))
+            end_m = min(piece.length_m - 0.01, piece.length_m - (near_m - piece.near_m))
+            if end_m - start_m > _SHORTEST_STRETCH_M:
+                yield piece.lane, start_m, end_m - start_m
 
 
 class Link(NamedTuple):
@@ -55,6 +68,9 @@ class Survey:
     def edges_over_tracks(self, gate: Gate) -> list[str]:
         vias = (self._net.getLane(c.getViaLaneID()) for c in self._connections_from(gate.edge))
         return sorted({via.getEdge().getID() for via in vias})
+
+    def lanes_over_tracks(self, gate: Gate) -> list[str]:
+        return [connection.getViaLaneID() for connection in self._connections_from(gate.edge)]
 
     def depth_m(self, gate: Gate) -> float:
         """From the gate to the far side of the zone."""

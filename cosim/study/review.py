@@ -3,7 +3,7 @@
 from dataclasses import asdict
 from typing import Any
 
-from cosim.scenario.loading import Case, ScenarioFile
+from cosim.scenario.loading import Case, CodeNotAllowedError, ScenarioFile
 from cosim.scenario.provenance import provenance
 from cosim.simulation import prepared
 
@@ -11,15 +11,19 @@ from cosim.simulation import prepared
 def review(scenario: ScenarioFile, strategy: str | None) -> dict[str, Any]:
     """Builds the network and runs the equipment of every strategy, as a run would."""
     shown = strategy or scenario.default_strategy
-    understood = {
-        name: _understood(scenario.case(name))
-        for name in dict.fromkeys([shown, *scenario.strategies])
-    }
+    understood = _understood(scenario.case(shown))
+    for name in (name for name in scenario.strategies if name != shown):
+        try:
+            _understood(scenario.case(name))
+        except CodeNotAllowedError:
+            understood["warnings"].append(
+                f"Strategy {name} has Python code, so was not checked; see --allow-code"
+            )
     return {
         "file": str(scenario.path),
         "strategy": shown,
         "strategies": scenario.strategies,
-        **understood[shown],
+        **understood,
         "values": [asdict(entry) for entry in provenance(scenario)],
     }
 

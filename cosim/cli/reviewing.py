@@ -1,0 +1,48 @@
+"""The command worksheet."""
+
+from collections.abc import Mapping
+from itertools import groupby
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Option, Typer
+
+import cosim
+from cosim.cli import parameters as p
+from cosim.cli.printing import print_table
+from cosim.cli.terminal import show
+from cosim.results.wording import WORKSHEET_CAUTION, worksheet_cells
+
+if TYPE_CHECKING:
+    from rich.console import Console
+
+commands = Typer()
+
+
+@commands.command(epilog="Example: cosim worksheet suburban-arterial --strategy advance")
+def worksheet(
+    scenario: p.Scenario,
+    strategy: p.Strategy = None,
+    results: Annotated[
+        Path | None, Option(metavar="DIR", help="Results of this strategy, to set beside it.")
+    ] = None,
+    settings: p.Set = None,
+    allow_code: p.AllowCode = False,
+    json: p.Json = False,
+) -> None:
+    """Work out the preemption times by hand, line by line."""
+    found = cosim.worksheet(
+        scenario,
+        strategy=strategy,
+        settings=p.settings_from(settings),
+        results=results,
+        allow_code=allow_code,
+    )
+    show(found, _print_worksheet, json)
+
+
+def _print_worksheet(console: "Console", sheet: Mapping[str, Any]) -> None:
+    for crossing, lines in groupby(sheet["lines"], key=lambda line: line["crossing"]):
+        console.print(f"{sheet['title']}: {sheet['strategy']}, crossing {crossing}", style="bold")
+        print_table(console, *worksheet_cells(list(lines)), right=False)
+    console.print(WORKSHEET_CAUTION)

@@ -1,0 +1,77 @@
+"""The event log as a controller's high-resolution log, in the Indiana enumerations."""
+
+from collections.abc import Iterator
+from datetime import datetime, timedelta
+
+from cosim.events import Aspect, Event, EventLog, GateState, Kind, PreemptState, preempt_input
+from cosim.results.table import Table
+from cosim.scenario.model import Site
+
+_FIRST_DAY = datetime(2000, 1, 3)
+"""A Monday: the date means nothing, but the format needs one."""
+_PREEMPT_NUMBER = 1
+_GREEN, _GREEN_ENDS, _YELLOW, _YELLOW_ENDS, _RED_CLEARANCE, _RED_CLEARANCE_ENDS = 1, 7, 8, 9, 10, 11
+_CALL_ON, _GATE_DOWN, _CALL_OFF, _MAX_PRESENCE = 102, 103, 104, 110
+_ENDINGS = {"gap-out": 4, "max-out": 5, "force-off": 6}
+_PEDESTRIAN = {"walk": 21, "clearance": 22, "dont-walk": 23}
+_PREEMPT: dict[str, int] = {
+    PreemptState.TRANSFER: 105,
+    PreemptState.TRACK_CLEARANCE: 106,
+    PreemptState.DWELL: 107,
+    PreemptState.EXIT: 111,
+}
+
+
+def hires_table(site: Site, events: EventLog) -> Table:
+    """`DeviceId` counts the scenario's controllers from 1."""
+    coded = [
+        (time_ms, device, code, parameter)
+        for device, place in enumerate(site.controllers, 1)
+        for time_ms, code, parameter in _coded(site, place, events)
+        if time_ms <= site.simulation.end_ms
+    ]
+    coded.sort(key=lambda entry: entry[0])
+    times_ms, *others = zip(*coded, strict=True) if coded else [()] * 4
+    stamps = [_stamp(site.simulation.start_ms + time_ms) for time_ms in times_ms]
+    return Table(
+        zip(("TimeStamp", "DeviceId", "EventId", "Parameter"), (stamps, *others), strict=True)
+    )
+
+
+def _stamp(clock_ms: int) -> str:
+    moment = _FIRST_DAY + timedelta(milliseconds=clock_ms // 100 * 100)
+    return moment.isoformat(" ", "milliseconds")
+
+
+def _coded(site: Site, place: str, events: EventLog) -> Iterator[tuple[int, int, int]]:
+    controller, crossing = site.controllers[place], site.crossing_at(place)
+    gate_down_wired = controller.active_preempt and controller.active_preempt.gate_down_circuit
+    aspects: dict[str, str] = {}
+    for event in events:
+        time_ms, kind, name, state, at, detail = event
+        if kind == Kind.SIGNAL and at == place and name in controller.phases:
+            for after_ms, code in _phase_codes(
+                event, aspects.get(name), controller.phases[name].red_ms
+            ):
+                yield time_ms + after_ms, code, controller.numbers[name]
+            aspects[name] = state
+        elif kind == Kind.PEDESTRIAN and at == place and state in _PEDESTRIAN:
+            yield time_ms, _PEDESTRIAN[state], controller.numbers[name]
+        elif kind == Kind.RELAY and name == preempt_input(place):
+            yield time_ms, _CALL_ON if state == "up" else _CALL_OFF, _PREEMPT_NUMBER
+        elif kind == Kind.PREEMPT and name == place and state in _PREEMPT:
+            codes = [_MAX_PRESENCE] * bool(detail) + [_PREEMPT[state]]
+            yield from ((time_ms, code, _PREEMPT_NUMBER) for code in codes)
+        elif gate_down_wired and (kind, name, state) == (Kind.GATES, crossing, GateState.DOWN):
+            yield time_ms, _GATE_DOWN, _PREEMPT_NUMBER
+
+
+def _phase_codes(event: Event, before: str | None, red_ms: int) -> list[tuple[int, int]]:
+    if event.state == Aspect.GREEN:
+        return [(0, _GREEN)]
+    if event.state == Aspect.YELLOW:
+        why = [_ENDINGS[event.detail]] if event.detail in _ENDINGS else []
+        return [(0, code) for code in (*why, _GREEN_ENDS, _YELLOW)]
+    if before == Aspect.YELLOW:
+        return [(0, _YELLOW_ENDS), (0, _RED_CLEARANCE), (red_ms, _RED_CLEARANCE_ENDS)]
+    return []

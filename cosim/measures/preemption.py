@@ -1,0 +1,131 @@
+"""What the signal did for each train, and what that cost pedestrians."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from cosim.events import (
+    NEVER,
+    EventLog,
+    GateState,
+    Kind,
+    PreemptState,
+    Span,
+    exit_gates_name,
+    spans,
+)
+from cosim.measures.passages import Passage, to_seconds
+from cosim.observations import ZoneRecord
+from cosim.results.table import Row
+from cosim.scenario.model import Site
+
+PREEMPTION_COLUMNS = (
+    *("call_to_arrival_s", "advance_s", "transfer_s", "track_green_s"),
+    *("green_before_arrival_s", "queue_clearance_s"),
+)
+
+
+class Preemption(NamedTuple):
+    """Times that never came are NEVER."""
+
+    call_ms: int
+    track_green_ms: int = NEVER
+    track_green_ends_ms: int = NEVER
+    ends_ms: int = NEVER
+
+
+def preemptions(events: EventLog, place: str) -> list[Preemption]:
+    """One for each call; a second call ends the one before."""
+    found: list[Preemption] = []
+    for time_ms, kind, name, state, *_ in events:
+        if kind != Kind.PREEMPT or name != place:
+            continue
+        if found and found[-1].ends_ms == NEVER:
+            last = found[-1]
+            if last.track_green_ms < NEVER == last.track_green_ends_ms:
+                last = last._replace(track_green_ends_ms=time_ms)
+            if state == PreemptState.TRACK_CLEARANCE:
+                last = last._replace(track_green_ms=time_ms)
+            if state in (PreemptState.NORMAL, PreemptState.CALL):
+                last = last._replace(ends_ms=time_ms)
+            found[-1] = last
+        if state == PreemptState.CALL:
+            found.append(Preemption(time_ms))
+    return found
+
+
+def preemption_row(passage: Passage, calls: Sequence[Preemption], zone: ZoneRecord) -> Row:
+    call = next((c for c in calls if c.call_ms <= passage.arrival_ms < c.ends_ms), None)
+    if call is None:
+        return dict.fromkeys(PREEMPTION_COLUMNS)
+    green_ms = None if call.track_green_ms == NEVER else call.track_green_ms
+    left_ms = [
+        v.left_ms or NEVER
+        for v in zone.visits
+        if v.entered_ms <= call.track_green_ms < (v.left_ms or NEVER)
+    ]
+    return {
+        "call_to_arrival_s": to_seconds(passage.arrival_ms - call.call_ms),
+        "advance_s": to_seconds(passage.arrival_ms - passage.warning_ms - call.call_ms),
+        "transfer_s": to_seconds(call.track_green_ms - call.call_ms),
+        "track_green_s": None
+        if green_ms is None
+        else to_seconds(call.track_green_ends_ms - green_ms),
+        "green_before_arrival_s": None
+        if green_ms is None
+        else to_seconds(passage.arrival_ms - green_ms),
+        "queue_clearance_s": to_seconds(max(left_ms) - call.track_green_ms) if left_ms else None,
+    }
+
+
+def _pedestrian_intervals(site: Site, events: EventLog) -> Iterator[tuple[str, int, int]]:
+    """Each walk, clearance and wait ended in the measured time, with its actual and set length."""
+    since: dict[tuple[str, str, str], int] = {}
+    for time_ms, kind, name, state, place, _ in events:
+        if kind != Kind.PEDESTRIAN:
+            continue
+        phase = site.controllers[place].phases[name]
+        ended = {
+            "walk": ("call", 0),
+            "clearance": ("walk", phase.walk_ms),
+            "dont-walk": ("clearance", phase.ped_clearance_ms),
+        }
+        before, due_ms = ended.get(state, ("", 0))
+        began_ms = since.pop((place, name, before), None)
+        if began_ms is not None and time_ms >= site.simulation.warmup_ms:
+            yield before, time_ms - began_ms, due_ms or 0
+        since[place, name, state] = time_ms
+
+
+def pedestrian_figures(site: Site, events: EventLog) -> Row:
+    intervals = list(_pedestrian_intervals(site, events))
+    waits_ms = [took_ms for what, took_ms, _ in intervals if what == "call"]
+    cut = [what for what, took_ms, due_ms in intervals if took_ms < due_ms]
+    return {
+        "pedestrian_services": sum(what == "clearance" for what, _, _ in intervals),
+        "pedestrian_walks_cut": cut.count("walk"),
+        "pedestrian_clearances_cut": cut.count("clearance"),
+        "mean_pedestrian_wait_s": round(sum(waits_ms) / len(waits_ms) / 1000, 2)
+        if waits_ms
+        else None,
+    }
+
+
+def gate_figures(site: Site, events: EventLog, zones: dict[str, ZoneRecord]) -> Row:
+    """Vehicles that an entrance arm came down over, and those shut in by an exit arm."""
+    warmup_ms, between = site.simulation.warmup_ms, 0
+    for name, zone in zones.items():
+        shut = [
+            s
+            for s in spans(events, Kind.GATES, exit_gates_name(name), GateState.DOWN)
+            if s.end_ms > warmup_ms
+        ]
+        visits = (Span(visit.entered_ms, visit.left_ms or NEVER) for visit in zone.visits)
+        between += sum(
+            any(v.start_ms < s.end_ms and s.start_ms < v.end_ms for s in shut) for v in visits
+        )
+    return {
+        "vehicles_under_gates": sum(
+            t >= warmup_ms for zone in zones.values() for t in zone.under_gate_ms.values()
+        ),
+        "vehicles_between_gates": between,
+    }

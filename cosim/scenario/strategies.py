@@ -1,0 +1,66 @@
+"""A scenario's strategies and the standard ones: which apply, and in what order."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from cosim.errors import InputError
+from cosim.scenario.base import choices
+from cosim.scenario.model import Site
+from cosim.scenario.overrides import Raw
+from cosim.scenario.standard_strategies import STANDARD_STRATEGIES
+
+_DEFAULTS = ("as-built", "simultaneous")
+_NOT_CHANGES = ("description", "extends")
+
+
+class Strategies:
+    def __init__(self, path: Path, tables: Any, signalised: bool) -> None:
+        self._path = path
+        self.own: dict[str, Raw] = tables or {_DEFAULTS[0]: {}}
+        if not isinstance(self.own, dict) or not all(
+            isinstance(s, dict) for s in self.own.values()
+        ):
+            raise InputError(f"{path}: strategies: write each one as a [strategies.NAME] table")
+        standard = STANDARD_STRATEGIES if signalised else {}
+        # One listed with no settings only asks for the standard one to be among those compared.
+        self.standard = {name: s for name, s in standard.items() if not self.own.get(name)}
+
+    @property
+    def default(self) -> str:
+        usual = (name for name in _DEFAULTS if name in self.own)
+        return next(usual, next(iter(self.own)))
+
+    def description(self, name: str) -> str:
+        standard = self.standard.get(name)
+        return standard.description if standard else str(self.own[name].get("description", ""))
+
+    def layers(self, strategy: str) -> list[str]:
+        """What to apply for "a" or "a+b". All that the parts extend comes before any of them."""
+        parts = (
+            [strategy] if strategy in self.own else [part.strip() for part in strategy.split("+")]
+        )
+        extended = [name for part in parts for name in self._ancestors(part, "strategies", [])]
+        return list(dict.fromkeys([*extended, *parts]))
+
+    def changes(self, name: str, site_so_far: Callable[[], Site]) -> Raw:
+        if name in self.standard:
+            return self.standard[name].changes(site_so_far())
+        return {key: value for key, value in self.own[name].items() if key not in _NOT_CHANGES}
+
+    def _ancestors(self, name: object, key: str, below: list[str]) -> list[str]:
+        known = [*self.own, *self.standard]
+        if not isinstance(name, str) or name not in known:
+            fix = choices(str(name), known)
+            raise InputError(f'{self._path}: {key}: there is no strategy "{name}"; {fix}')
+        if name in below:
+            raise InputError(f"{self._path}: {key}: goes round in a circle; remove it")
+        extends: Any = (
+            self.standard[name].extends if name in self.standard else self.own[name].get("extends")
+        )
+        parents = [] if extends is None else extends if isinstance(extends, list) else [extends]
+        key = f"strategies.{name}.extends"
+        return [
+            *(a for parent in parents for a in self._ancestors(parent, key, [*below, name])),
+            *parents,
+        ]

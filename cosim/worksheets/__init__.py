@@ -1,0 +1,1 @@
+"""The hand calculation, set out line by line. Internal."""
