@@ -165,7 +165,11 @@ class _Place:
             self._edge(name, leg, start, finish, centre_m, len(lanes))
             for target, lane in enumerate(lanes if previous else ()):
                 feeder = min(previous, key=lambda other: abs(other - lane))
-                self._layout.connect(names[-1], previous.index(feeder), name, target)
+                # Left alone, netconvert would lengthen every lane by the swerve into a bay.
+                across_m = start.enter_m - start.leave_m
+                self._layout.connect(
+                    names[-1], previous.index(feeder), name, target, length=across_m
+                )
             self._note_gate(finish, Gate(direction, name, toward_signal=True))
             names.append(name)
             previous = lanes
