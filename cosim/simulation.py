@@ -35,7 +35,7 @@ class Simulation:
         self.equipment = Equipment(
             case.site, timetable(case.site, seed, case.listed_trains), seed, advisers_of(case)
         )
-        self.streets = Streets(case.site, seed, folder)
+        self.streets = Streets(case, seed, folder)
         self.now_ms = -case.site.simulation.step_ms
         self.standstills: list[Standstill] = []
         self._events_seen = 0

@@ -5,7 +5,7 @@ from pathlib import Path
 from xml.etree.ElementTree import Element
 
 from cosim.observations import CrossingFacts, Standstill, VehicleState
-from cosim.scenario.model import Site
+from cosim.scenario.loading import Case
 from cosim.street.crossing_loops import CrossingLoops
 from cosim.street.demand import VEHICLES_FILE, draw_vehicles, write_vehicles
 from cosim.street.detectors import DETECTORS_FILE, Detectors
@@ -22,7 +22,8 @@ _SIGNALS_FILE = "signals.add.xml"
 
 
 class Streets:
-    def __init__(self, site: Site, seed: int, folder: Path) -> None:
+    def __init__(self, case: Case, seed: int, folder: Path) -> None:
+        site = case.site
         self._site, self._seed, self.folder = site, seed, folder
         self.survey = build_network(site, folder)
         self.vehicles = draw_vehicles(site, seed)
