@@ -31,7 +31,7 @@ class Equipment:
         seed: int,
         advisers: Mapping[str, Adviser] | None = None,
     ) -> None:
-        self._site, self._seed = site, seed
+        self.site, self._seed = site, seed
         self.log: EventLog = []
         self.wires = Wires()
         for name in site.pre_signals:
@@ -67,7 +67,7 @@ class Equipment:
     def enters_ms(self, plan: TrainPlan) -> int:
         """The earliest time at which such a train could affect anything."""
         heard_ms = [
-            call_ms - self._site.controllers[place].forecast.horizon_ms
+            call_ms - self.site.controllers[place].forecast.horizon_ms
             for place, call_ms in self._expected_calls_ms(plan).items()
         ]
         return min([self.railroad.fleet.enters_ms(plan), *heard_ms])
@@ -100,12 +100,12 @@ class Equipment:
         """A forecast takes the train to keep its speed, and has an error of its own."""
         calls_ms = {}
         for place in (place for place, cabinet in self.cabinets.items() if cabinet.advised):
-            name = self._site.crossing_at(place)
+            name = self.site.crossing_at(place)
             crossing, error_ms = (
-                self._site.crossings[name],
-                self._site.controllers[place].forecast.error_ms,
+                self.site.crossings[name],
+                self.site.controllers[place].forecast.error_ms,
             )
-            edge_m = min(plan.direction * edge for edge in self._site.street.roadway_m(name))
+            edge_m = min(plan.direction * edge for edge in self.site.street.roadway_m(name))
             arrival_ms = (
                 plan.passes_ms + 1000 * (edge_m - plan.direction * plan.passes_m) / plan.speed_mps
             )
@@ -122,7 +122,7 @@ class Equipment:
 
     def _update_railroad(self, now_ms: int) -> None:
         self.railroad.update(now_ms)
-        for name in self._site.crossings:
+        for name in self.site.crossings:
             self.wires.drive(train_on_crossing(name), self.railroad.fleet.on_roadway(name))
 
     def _note_due(self) -> None:

@@ -1,0 +1,220 @@
+"""The treatments, with vehicles in SUMO."""
+
+import pandas as pd
+import pytest
+from atspm import SignalDataProcessor
+
+import cosim
+from helpers import ONE_LANE, ROOT, cli, trains_file
+
+EXAMPLE = f"{ROOT / 'examples' / 'flush_storage.py'}:FlushStorage"
+# The side road is red from 0 to 62 s of each 90 s cycle, and only buses use it.
+BUSES = {
+    "simulation.warmup": "0 s",
+    "drivers.stop_on_tracks_share": 1,
+    "demand.mixes.highway.NBT.bus": 1,
+    **{
+        f"demand.volumes.highway.NB{turn}": f"{volume} veh/h"
+        for turn, volume in (("L", 0), ("T", 240), ("R", 0))
+    },
+}
+
+
+def bus_and_train(tmp_path, strategy):
+    listed = trains_file(tmp_path, "240,north-main,east,69,600,")
+    return cosim.run(
+        "short-storage", strategy=strategy, settings=BUSES, trains=listed, duration_s=280
+    ).table("trains")[0]
+
+
+@pytest.mark.parametrize(
+    ("strategy", "green_s", "trapped"), [("as-built", 2, 1), ("interim", 12, 0)]
+)
+def test_short_storage_traps_a_waiting_bus_that_12_s_of_green_would_free(
+    tmp_path, strategy, green_s, trapped
+):
+    train = bus_and_train(tmp_path, strategy)
+    assert train["green_before_arrival_s"] == pytest.approx(green_s, abs=0.002)
+    assert train["trapped"] == trapped
+    # The second bus moves 2 s into the green, and takes 6 s over the 48 ft that clear its tail.
+    assert train["clearance_margin_s"] == pytest.approx(green_s - 8, abs=0.5)
+
+
+def test_a_pre_signal_keeps_that_bus_back(tmp_path):
+    train = bus_and_train(tmp_path, "pre-signal")
+    assert (train["green_before_arrival_s"], train["trapped"]) == (2, 0)
+    assert train["clearance_margin_s"] > 40
+
+
+def test_timed_exit_gates_shut_a_queue_in_and_dynamic_ones_let_it_out(tmp_path):
+    # The signal turns green at 195 s, well after the exit gates would be down.
+    listed = trains_file(tmp_path, "180,single,east,20,900,")
+    timed, dynamic = (
+        cosim.run(
+            ONE_LANE,
+            strategy=f"four-quadrant-{mode}",
+            settings={"demand.scale": 1.5, "crossings.main.detection": "constant-warning"},
+            trains=listed,
+            duration_s=260,
+        )
+        for mode in ("timed", "dynamic")
+    )
+    assert timed.summary["vehicles_between_gates"] == timed.summary["vehicles_trapped"] > 0
+    assert dynamic.summary["vehicles_between_gates"] == 0
+    (shut_in,), (let_out,) = timed.table("trains"), dynamic.table("trains")
+    assert (
+        shut_in["arrival_s"] - shut_in["clearance_margin_s"]
+        > shut_in["cleared_s"]
+        > let_out["arrival_s"] - let_out["clearance_margin_s"]
+    )
+
+
+def test_a_queue_under_the_gate_is_counted_and_an_empty_road_is_not(tmp_path):
+    listed = trains_file(tmp_path, "190,single,east,60,300,")
+    buses = {"demand.mix.bus": 1, "street.crossings.main.storage": "165 ft"}
+    counts = [
+        cosim.run(
+            ONE_LANE, settings=buses | {"demand.scale": scale}, trains=listed, duration_s=200
+        ).summary["vehicles_under_gates"]
+        for scale in (1, 0)
+    ]
+    assert counts == [1, 0]
+
+
+@pytest.mark.parametrize("strategy", ["pre-signal", "queue-cutter"])
+def test_a_signal_at_the_gate_keeps_the_queue_off_the_tracks(strategy):
+    settings = {"street.crossings.main.storage": "300 ft", "demand.scale": 0.8}
+    without, treated = (
+        cosim.run(ONE_LANE, strategy=name, settings=settings).summary["stopped_on_tracks_share"]
+        for name in ("none", strategy)
+    )
+    assert without > 0.2
+    assert treated < 0.02
+
+
+def test_one_train_preempts_two_intersections_in_turn(tmp_path):
+    text = ONE_LANE.read_text()
+    second = (
+        text[text.index("intersections.corner") : text.index("[demand")]
+        .replace("corner", "next")
+        .replace("main = {", 'far = { position = "880 ft",')
+    )
+    tables = (
+        text[text.index("[controllers") : text.index("[rail]")]
+        + text[text.index("[crossings.main]") :]
+    )
+    path = tmp_path / "two.toml"
+    path.write_text(
+        text.replace("[demand", second + "[demand")
+        + tables.replace("corner", "next").replace("crossings.main", "crossings.far")
+    )
+    results = cosim.run(
+        path,
+        strategy="simultaneous",
+        trains=trains_file(tmp_path, "100,single,east,60,300,"),
+        duration_s=160,
+    )
+    calls = [
+        (e["name"], e["time_s"])
+        for e in results.table("events")
+        if (e["kind"], e["state"]) == ("preempt", "call")
+    ]
+    assert calls == [("corner", 75), ("next", 85)]
+    assert {row["DeviceId"] for row in results.table("hires")} == {1, 2}
+
+
+def test_atspm_finds_the_same_preemptions_and_phases_in_hires(tmp_path):
+    listed = trains_file(tmp_path, "200,north-main,west,50,3000,", "560,south-main,east,60,600,40")
+    results = cosim.run(
+        "suburban-arterial",
+        strategy="advance-gate-down",
+        settings={"demand.scale": 0.4, "simulation.warmup": "0 s"},
+        trains=listed,
+        duration_s=800,
+        out=tmp_path / "out",
+        plots=False,
+    )
+    aggregations = [
+        {"name": "has_data", "params": {"no_data_min": 5, "min_data_points": 1}},
+        {"name": "timeline", "params": {"min_duration": 0, "cushion_time": 0, "maxtime": False}},
+    ]
+    with SignalDataProcessor(
+        raw_data=str(tmp_path / "out" / "hires.csv"),
+        bin_size=15,
+        aggregations=aggregations,
+        verbose=0,
+    ) as processor:
+        processor.load()
+        processor.aggregate()
+        timeline = processor.conn.query("SELECT * FROM timeline WHERE EndTime IS NOT NULL").df()
+    timeline["start_s"] = (
+        timeline["StartTime"] - pd.Timestamp("2000-01-03 07:00")
+    ).dt.total_seconds()
+    events = pd.DataFrame(results.table("events"))
+
+    def assert_same(event_class, number, own, state):
+        found = timeline[
+            (timeline["EventClass"] == event_class) & (timeline["EventValue"] == number)
+        ].sort_values("start_s")
+        own = own.assign(lasts_s=-own["time_s"].diff(-1)).dropna()
+        own = own[own["state"] == state]
+        assert len(own) >= 2
+        assert found["start_s"].tolist() == pytest.approx(own["time_s"].tolist(), abs=0.1)
+        assert found["Duration"].tolist() == pytest.approx(own["lasts_s"].tolist(), abs=0.11)
+
+    preempt = events[(events["kind"] == "preempt") & events["state"].isin(["call", "exit"])]
+    assert_same("Preempt", 1, preempt, "call")
+    for number in range(1, 9):
+        own = events[(events["kind"] == "signal") & (events["name"] == str(number))]
+        assert_same("Green", number, own, "green")
+        assert_same("Yellow", number, own, "yellow")
+
+
+def test_the_example_strategy_has_the_track_phases_green_when_the_train_calls(tmp_path):
+    settings = {
+        "simulation.warmup": "0 s",
+        "controllers.arterial.forecast.error": "0 s",
+        "controllers.arterial.phases.2.pedestrians": "0 ped/h",
+        "controllers.arterial.phases.6.pedestrians": "0 ped/h",
+    }
+    options = {"trains": trains_file(tmp_path, "190,north-main,west,50,3000,"), "duration_s": 200}
+    usual = cosim.run("suburban-arterial", settings=settings, **options)
+    own = cosim.run(
+        "suburban-arterial",
+        settings=settings | {"controllers.arterial.python": EXAMPLE},
+        allow_code=True,
+        **options,
+    )
+    assert (usual.summary["max_transfer_s"], own.summary["max_transfer_s"]) == (6, 0)
+    assert own.summary["violations"] == []
+
+
+@pytest.mark.parametrize(
+    ("body", "status", "message"),
+    [
+        ("return 1 / 0", 1, "mine.py:advise failed at line 3: ZeroDivisionError"),
+        ("return Advice(hold=['mian'])", 2, 'did you mean "main"'),
+        ("return 'hold'", 2, "return a cosim.Advice"),
+    ],
+)
+def test_a_faulty_strategy_is_named_and_none_runs_unasked(tmp_path, body, status, message):
+    marker = tmp_path / "ran"
+    (tmp_path / "mine.py").write_text(
+        f"from cosim import Advice\ndef advise(view):\n    {body}\nopen({str(marker)!r}, "
+        "'w').close()\n"
+    )
+    arguments = (
+        "run",
+        ONE_LANE,
+        "--set",
+        f"controllers.corner.python={tmp_path}/mine.py:advise",
+        "--out",
+        tmp_path / "out",
+    )
+    refused = cli(*arguments)
+    assert (refused.returncode, marker.exists()) == (2, False)
+    assert "--allow-code" in refused.stderr
+    done = cli(*arguments, "--allow-code")
+    assert done.returncode == status
+    assert message in done.stderr
+    assert "Traceback" not in done.stderr
