@@ -35,14 +35,19 @@ class Predictor:
     direction: int
     at_m: float
     time_ms: int
+    reach_m: float = math.inf
+    """It cannot see a train farther off than this."""
 
     def drops_for(self, train: Train, already_down: bool) -> bool:
-        return self._watches(train) and (already_down or self._spare_m(train) <= CLOSE_M)
+        seen = self._watches(train) and self._out_of_reach_m(train) <= CLOSE_M
+        return seen and (already_down or self._spare_m(train) <= CLOSE_M)
 
     def next_drop_s(self, train: Train) -> float:
         if not self._watches(train):
             return math.inf
         acceleration = train.piece.acceleration_mps2
+        if (beyond_m := self._out_of_reach_m(train)) > CLOSE_M:
+            return train.time_s + time_to_cover_s(beyond_m, train.speed_mps, acceleration)
         closing_mps = train.speed_mps + acceleration * self.time_ms / 1000
         return train.time_s + time_to_cover_s(self._spare_m(train), closing_mps, acceleration)
 
@@ -53,6 +58,9 @@ class Predictor:
             and train.front_m < self.direction * self.at_m - CLOSE_M
             and train.track_at(train.front_m) == self.track
         )
+
+    def _out_of_reach_m(self, train: Train) -> float:
+        return self.direction * self.at_m - train.front_m - self.reach_m
 
     def _spare_m(self, train: Train) -> float:
         return self.direction * self.at_m - train.front_m - train.speed_mps * self.time_ms / 1000

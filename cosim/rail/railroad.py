@@ -3,15 +3,18 @@
 import math
 from collections.abc import Sequence
 
-from cosim.events import Event, EventLog, Kind
+from cosim.events import NEVER, Event, EventLog, Kind
+from cosim.rail.faults import Faults
 from cosim.rail.fleet import Fleet
 from cosim.rail.motion import wake_ms
+from cosim.rail.panel import Panel
 from cosim.rail.relays import RelayLogic
 from cosim.rail.train import TrainPlan
 from cosim.rail.warning import WarningDevices
 from cosim.rail.wiring import wiring_of
 from cosim.scenario.model import Site
 from cosim.scenario.rail import CrossingContact
+from cosim.scenario.rail_events import FaultKind
 from cosim.wires import Wires
 
 
@@ -20,8 +23,8 @@ class Railroad:
         self, site: Site, plans: Sequence[TrainPlan], seed: int, wires: Wires, log: EventLog
     ) -> None:
         self._site, self._wires, self._log = site, wires, log
-        self._wiring = wiring_of(site)
-        for name in [*self._wiring.circuits, *(p.name for p in self._wiring.predictors)]:
+        self.wiring = wiring_of(site)
+        for name in self.wiring.detectors:
             wires.drive(name, True)
         for name in site.crossings:
             wires.drive(CrossingContact.INTERCONNECTED.of(name), True)
@@ -29,18 +32,23 @@ class Railroad:
             name: WarningDevices(name, crossing, wires, log)
             for name, crossing in site.crossings.items()
         }
-        self._relays = RelayLogic(self._wiring.relays, wires, log)
-        self.fleet = Fleet(site, self._wiring, plans, wires, log)
+        self.faults = Faults(site, self.wiring, log)
+        self.panel = Panel(site, self.wiring, seed, wires, log)
+        self._relays = RelayLogic(self.wiring.relays, wires, log)
+        self.fleet = Fleet(site, self.wiring, plans, wires, log)
+        self.at_rest: dict[str, bool] = {}
+        """Every contact's state with no train, fault or input."""
+        self.occupied_by: dict[str, list[str]] = {}
+        """The trains or faults that hold each circuit and predictor down."""
         self._aspects: dict[str, str] = {}
-        self._predicted: dict[str, set[str]] = {p.name: set() for p in self._wiring.predictors}
+        self._predicted: dict[str, list[str]] = {p.name: [] for p in self.wiring.predictors}
         self._trains_due_ms = self.due_ms = self.fleet.first_ms
 
     @property
     def unsettled(self) -> bool:
         """Whether a contact has changed that the railroad has yet to act on."""
-        return bool(
-            self._relays.inbox or self.fleet.inbox or any(d.inbox for d in self.devices.values())
-        )
+        inboxes = (self._relays.inbox, self.fleet.inbox, self.panel.inbox)
+        return any(inboxes) or any(device.inbox for device in self.devices.values())
 
     def add_train(self, plan: TrainPlan) -> None:
         """Add a train that is not yet due to come on."""
@@ -50,12 +58,18 @@ class Railroad:
 
     def come_to_rest(self) -> None:
         self._relays.come_to_rest()
+        self.at_rest = dict(self._wires)
 
     def update(self, now_ms: int) -> None:
-        trains_due = self._trains_due_ms <= now_ms
+        trains_due, faults_due = self._trains_due_ms <= now_ms, self.faults.due_ms <= now_ms
+        if faults_due:
+            self._apply_faults(now_ms)
         if trains_due:
             self.fleet.move(now_ms)
+        if trains_due or faults_due:
             self._detect(now_ms)
+        if trains_due or self.panel.inbox or self.panel.due_ms <= now_ms:
+            self.panel.update(now_ms, self.fleet.trains)
         self._relays.update(now_ms)
         for device in self.devices.values():
             if device.inbox or device.due_ms <= now_ms:
@@ -63,41 +77,68 @@ class Railroad:
         if not self._relays.inbox:
             self._show_aspects(now_ms)
         if trains_due or self.fleet.inbox:
-            self.fleet.obey(now_ms)
-            self._detect(now_ms)
-            self._trains_due_ms = max(
-                now_ms + 1, min(self.fleet.due_ms(now_ms), self._next_drop_ms())
-            )
-        self.due_ms = min(
-            self._trains_due_ms, self._relays.due_ms, *(d.due_ms for d in self.devices.values())
+            self._obey(now_ms)
+        timers_ms = (
+            self._trains_due_ms,
+            self._relays.due_ms,
+            self.panel.due_ms,
+            self.faults.due_ms,
         )
+        self.due_ms = min(*timers_ms, *(device.due_ms for device in self.devices.values()))
+
+    def _obey(self, now_ms: int) -> None:
+        trains = self.fleet.trains
+        standing = [train.standing for train in trains]
+        self.fleet.obey(now_ms)
+        if standing != [train.standing for train in trains]:
+            self._detect(now_ms)
+            self.panel.update(now_ms, trains)
+        self._trains_due_ms = max(now_ms + 1, min(self.fleet.due_ms(now_ms), self._next_drop_ms()))
+
+    def _apply_faults(self, now_ms: int) -> None:
+        self.faults.update(now_ms)
+        for name, device in self.devices.items():
+            broken = self.faults.on(FaultKind.BROKEN_INTERCONNECTION, name)
+            self._wires.drive(CrossingContact.INTERCONNECTED.of(name), broken is None)
+            device.stuck_up = self.faults.on(FaultKind.GATE_STUCK_UP, name) is not None
+            device.due_ms = now_ms
 
     def _detect(self, now_ms: int) -> None:
         trains = self.fleet.trains
-        stretches = [stretch for train in trains for stretch in train.stretches()]
-        for circuit in self._wiring.circuits.values():
-            self._report(now_ms, circuit.name, circuit.occupied(stretches))
-        for predictor in self._wiring.predictors:
+        seen: dict[str, list[str]] = {}
+        for train in trains:
+            stretches = list(train.stretches())
+            tracks = {stretch.track for stretch in stretches}
+            for circuit in self.wiring.circuits.values():
+                if circuit.track in tracks and circuit.occupied(stretches):
+                    seen.setdefault(circuit.name, []).append(train.plan.name)
+        for predictor in self.wiring.predictors:
             before = self._predicted[predictor.name]
-            seen = {t.plan.name for t in trains if predictor.drops_for(t, t.plan.name in before)}
-            self._predicted[predictor.name] = seen
-            self._report(now_ms, predictor.name, bool(seen))
+            now = [t.plan.name for t in trains if predictor.drops_for(t, t.plan.name in before)]
+            self._predicted[predictor.name] = seen[predictor.name] = now
+        for name in self.wiring.detectors:
+            self._report(now_ms, name, seen.get(name, []))
 
-    def _report(self, now_ms: int, name: str, occupied: bool) -> None:
-        if self._wires.drive(name, not occupied):
-            self._log.append(Event(now_ms, Kind.CIRCUIT, name, "occupied" if occupied else "clear"))
+    def _report(self, now_ms: int, name: str, trains: list[str]) -> None:
+        causes = [] if trains and self.faults.on(FaultKind.LOSS_OF_SHUNT, name) else trains
+        if fault := self.faults.on(FaultKind.STUCK_OCCUPIED, name):
+            causes = [*causes, f"fault {fault}"]
+        self.occupied_by[name] = causes
+        if self._wires.drive(name, not causes):
+            state = "occupied" if causes else "clear"
+            self._log.append(Event(now_ms, Kind.CIRCUIT, name, state, detail=", ".join(causes)))
 
     def _next_drop_ms(self) -> int:
         soonest_s = min(
             (
                 predictor.next_drop_s(train)
-                for predictor in self._wiring.predictors
+                for predictor in self.wiring.predictors
                 for train in self.fleet.trains
                 if train.plan.name not in self._predicted[predictor.name]
             ),
             default=math.inf,
         )
-        return wake_ms(soonest_s) if soonest_s < math.inf else self.fleet.first_ms
+        return wake_ms(soonest_s) if soonest_s < math.inf else NEVER
 
     def _show_aspects(self, now_ms: int) -> None:
         for name, signal in self._site.rail.signals.items():

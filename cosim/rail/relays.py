@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 from cosim.events import NEVER, Event, EventLog, Kind
 from cosim.scenario.base import KeyProblem
-from cosim.scenario.equations import Expression
+from cosim.scenario.equations import Expression, deciding
 from cosim.scenario.units import seconds
 from cosim.wires import Wires
 
-MAX_CHANGES_AT_ONCE = 20
-"""A relay that changes more often than this in one instant is oscillating."""
+MAX_CHANGES_A_SECOND = 20
+"""A relay that changes more often than this in one second is oscillating."""
 
 
 class RelaySpec(NamedTuple):
@@ -20,6 +20,8 @@ class RelaySpec(NamedTuple):
     pick_up_ms: int = 0
     release_ms: int = 0
     starts_up: bool = False
+    key: str = "rail.relays"
+    """Where the scenario defines it."""
 
 
 class RelayLogic:
@@ -33,6 +35,9 @@ class RelayLogic:
                 self._readers.setdefault(contact, []).append(rank)
         self._rank = {name: rank for rank, name in enumerate(self._order)}
         self._timers: dict[str, int] = {}
+        self._causes: dict[str, str] = {}
+        self._changes: Counter[str] = Counter()
+        self._counted_second: int | None = None
         self.inbox = wires.watch(set(self._readers))
 
     @property
@@ -44,48 +49,54 @@ class RelayLogic:
         self._settle(set(range(len(self._order))), None)
 
     def update(self, now_ms: int) -> None:
+        if self._counted_second != now_ms // 1000:
+            self._counted_second, self._changes = now_ms // 1000, Counter()
         self._settle({self._rank[n] for n, due in self._timers.items() if due <= now_ms}, now_ms)
 
-    def _settle(self, stale: set[int], now_ms: int | None) -> None:
+    def _settle(self, due: set[int], now_ms: int | None) -> None:
         # Always taking the earliest stale relay means none sees a half-updated input.
-        queue = sorted(stale)
-        changes: Counter[str] = Counter()
+        queue = sorted(due)
+        changed_inputs: dict[int, set[str]] = {rank: set() for rank in due}
         while queue or self.inbox:
             while self.inbox:
-                for rank in set(self._readers[self.inbox.pop()]) - stale:
-                    stale.add(rank)
-                    heapq.heappush(queue, rank)
+                contact = self.inbox.pop()
+                for rank in self._readers[contact]:
+                    if rank not in changed_inputs:
+                        heapq.heappush(queue, rank)
+                    changed_inputs.setdefault(rank, set()).add(contact)
             rank = heapq.heappop(queue)
-            stale.remove(rank)
             name = self._order[rank]
-            if self._operate(name, now_ms):
-                changes[name] += 1
-                if changes[name] > MAX_CHANGES_AT_ONCE:
-                    raise _oscillation(changes, now_ms)
+            if self._operate(name, now_ms, changed_inputs.pop(rank)):
+                self._changes[name] += 1
+                if self._changes[name] > MAX_CHANGES_A_SECOND:
+                    raise self._oscillation(now_ms)
 
-    def _operate(self, name: str, now_ms: int | None) -> bool:
+    def _operate(self, name: str, now_ms: int | None, changed_inputs: set[str]) -> bool:
         spec = self._specs[name]
         energised = spec.when.value(self._wires)
         if energised == self._wires[name]:
             self._timers.pop(name, None)
             return False
         if now_ms is not None:
-            delay_ms = spec.pick_up_ms if energised else spec.release_ms
-            if self._timers.setdefault(name, now_ms + delay_ms) > now_ms:
+            if name not in self._timers:
+                self._timers[name] = now_ms + (spec.pick_up_ms if energised else spec.release_ms)
+                causes = (c for c in deciding(spec.when, self._wires) if c in changed_inputs)
+                self._causes[name] = ", ".join(causes)
+            if self._timers[name] > now_ms:
                 return False
             del self._timers[name]
-            self._log.append(Event(now_ms, Kind.RELAY, name, "up" if energised else "down"))
+            state = "up" if energised else "down"
+            self._log.append(Event(now_ms, Kind.RELAY, name, state, detail=self._causes[name]))
         return self._wires.drive(name, energised)
 
-
-def _oscillation(changes: Counter[str], now_ms: int | None) -> KeyProblem:
-    names = [name for name, count in changes.items() if count > MAX_CHANGES_AT_ONCE // 4]
-    when = "with no train about" if now_ms is None else f"at {seconds(now_ms)}"
-    return KeyProblem(
-        f"rail.relays.{names[0]}",
-        f"the logic never settles {when}: {', '.join(names)} keep changing; "
-        "break the loop through these equations",
-    )
+    def _oscillation(self, now_ms: int | None) -> KeyProblem:
+        names = [n for n, count in self._changes.items() if count > MAX_CHANGES_A_SECOND // 2]
+        when = "with no train about" if now_ms is None else f"at {seconds(now_ms)}"
+        return KeyProblem(
+            self._specs[names[0]].key,
+            f"the logic never settles {when}: {', '.join(names[:12])} keep changing; "
+            "break the loop through these equations",
+        )
 
 
 def _dependence_order(specs: Mapping[str, RelaySpec]) -> list[str]:

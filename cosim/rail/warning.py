@@ -20,6 +20,8 @@ class WarningDevices:
         self.inbox = wires.watch({self._warn})
         self.gates = GateState.UP
         self.flashing_since_ms: int | None = None
+        self.stuck_up = False
+        """A fault: the arms rise as usual but do not start down."""
         self.due_ms = NEVER
         self._bell = False
         self._since_ms = 0
@@ -46,13 +48,13 @@ class WarningDevices:
 
     def _next_state(self, now_ms: int, warn: bool) -> GateState:
         match self.gates:
-            case GateState.UP if warn and now_ms >= self._release_ms():
+            case GateState.UP if warn and not self.stuck_up and now_ms >= self._release_ms():
                 return GateState.LOWERING
             case GateState.LOWERING | GateState.DOWN if not warn:
                 return GateState.RAISING
             case GateState.LOWERING if self._travel_ms(now_ms) >= self._crossing.gate_lowering_ms:
                 return GateState.DOWN
-            case GateState.RAISING if warn:
+            case GateState.RAISING if warn and not self.stuck_up:
                 return GateState.LOWERING
             case GateState.RAISING if self._travel_ms(now_ms) <= 0:
                 return GateState.UP

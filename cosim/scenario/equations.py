@@ -8,7 +8,8 @@ from typing import Annotated
 from pydantic import BeforeValidator, PlainSerializer, PlainValidator, WithJsonSchema
 
 MAX_NESTING = 32
-_TOKEN = re.compile(r"'[^']+'|[()]|[^\s()]+")
+_QUOTED = re.compile(r"'[^']+'")
+_TOKEN = re.compile(rf"{_QUOTED.pattern}|[()]|[^\s()]+")
 _OPERATORS = ("and", "or", "not")
 
 
@@ -25,7 +26,7 @@ class Contact:
         return frozenset([self.name])
 
     def __str__(self) -> str:
-        plain = re.fullmatch(r"[^\s()']+", self.name) and self.name.lower() not in _OPERATORS
+        plain = re.fullmatch(r"[^\s()'][^\s()]*", self.name) and self.name.lower() not in _OPERATORS
         return self.name if plain else f"'{self.name}'"
 
 
@@ -50,16 +51,13 @@ class _Group:
     def names(self) -> frozenset[str]:
         return frozenset().union(*(term.names() for term in self.terms))
 
-    def _joined(self, word: str) -> str:
-        return word.join(f"({t})" if isinstance(t, _Group) else str(t) for t in self.terms)
-
 
 class And(_Group):
     def value(self, wires: Mapping[str, bool]) -> bool:
         return all(term.value(wires) for term in self.terms)
 
     def __str__(self) -> str:
-        return self._joined(" and ")
+        return " and ".join(f"({t})" if isinstance(t, _Group) else str(t) for t in self.terms)
 
 
 class Or(_Group):
@@ -67,10 +65,21 @@ class Or(_Group):
         return any(term.value(wires) for term in self.terms)
 
     def __str__(self) -> str:
-        return self._joined(" or ")
+        return " or ".join(f"({t})" if isinstance(t, Or) else str(t) for t in self.terms)
 
 
 Expression = Contact | Not | And | Or
+
+
+def deciding(expression: Expression, wires: Mapping[str, bool]) -> list[str]:
+    """The contacts that give an expression its present value, in the order written."""
+    if isinstance(expression, Contact):
+        return [expression.name]
+    if isinstance(expression, Not):
+        return deciding(expression.term, wires)
+    value = expression.value(wires)
+    terms = (term for term in expression.terms if term.value(wires) == value)
+    return list(dict.fromkeys(name for term in terms for name in deciding(term, wires)))
 
 
 class _Parser:
@@ -118,7 +127,9 @@ class _Parser:
         token = self._tokens.pop()
         if token == ")" or token.lower() in _OPERATORS:
             raise ValueError(f'unexpected "{token}"; put the name of a relay or circuit before it')
-        quoted = len(token) > 2 and token[0] == token[-1] == "'"
+        quoted = token.startswith("'")
+        if quoted and not _QUOTED.fullmatch(token):
+            raise ValueError(f"the quote in {token} is not closed round a name; close or remove it")
         return Contact(token[1:-1] if quoted else token)
 
 

@@ -1,58 +1,41 @@
 """The `[rail]` and `[crossings]` tables: tracks, circuits, relays and warning devices."""
 
 import re
-from dataclasses import dataclass
 from enum import StrEnum
 from typing import Annotated, Any, Self
 
-from pydantic import Field, PlainSerializer, PlainValidator, WithJsonSchema, model_validator
+from pydantic import Field, model_validator
 
 from cosim.scenario.base import KeyProblem, Table, choices, default, require
 from cosim.scenario.equations import Equation, OptionalEquation
-from cosim.scenario.units import LENGTH, Length, PositiveTime, Speed, Time
-
-_RELATIVE = re.compile(r"(.+?)\s+(\S+)\s+of\s+(.+)", re.DOTALL)
-
-
-@dataclass(frozen=True)
-class Spot:
-    """A point on the railroad: a distance from one edge of a crossing, or a plain position."""
-
-    distance_m: float
-    side: str = ""
-    crossing: str = ""
-
-    def __str__(self) -> str:
-        relative = f" {self.side} of {self.crossing}" if self.crossing else ""
-        return f"{self.distance_m} m{relative}"
-
-
-def _spot(written: object) -> Spot:
-    if isinstance(written, Spot):
-        return written
-    if isinstance(written, str) and (match := _RELATIVE.fullmatch(written.strip())):
-        return Spot(LENGTH.parse(match[1]), match[2], match[3])
-    return Spot(LENGTH.parse(written))
-
-
-Position = Annotated[
-    Spot, PlainValidator(_spot), PlainSerializer(str), WithJsonSchema({"type": "string"})
-]
+from cosim.scenario.positions import Position
+from cosim.scenario.positions import Spot as Spot
+from cosim.scenario.rail_events import Fault, Input, Operator, Switch
+from cosim.scenario.units import Length, PositiveTime, Speed, Time
 
 
 class Circuit(Table):
     """A track circuit. Like its relay, it is energised (true) while no train is on it."""
 
     track: str
+    """The track it lies on."""
     start: Position = Field(alias="from")
+    """One end, like "900 ft west of main-street"; measured from the edge of the roadway."""
     end: Position = Field(alias="to")
+    """The other end."""
 
 
 class Relay(Table):
+    """A relay. Its name is true while it is up; one that reads its own name is a stick."""
+
     when: Equation
+    """The equation that energises it."""
     pick_up_ms: Time = default("0 s")
+    """How long the equation must hold before it picks up."""
     release_ms: Time = default("0 s")
+    """How long the equation must fail before it drops."""
     starts_up: bool = False
+    """Whether it is up at power-on, which matters only to a relay that holds itself."""
 
     @model_validator(mode="before")
     @classmethod
@@ -64,11 +47,17 @@ class TrainSignal(Table):
     """A wayside signal. It shows the first aspect whose equation holds."""
 
     track: str
+    """The track it governs."""
     direction: str
+    """The direction of the trains it governs."""
     at: Position
+    """Where a held train's front stands."""
     aspects: dict[str, Equation]
+    """Each aspect's equation, in order of precedence."""
     otherwise: str = "dark"
+    """The aspect shown when no equation holds."""
     proceed: tuple[str, ...]
+    """The aspects that a train may pass."""
 
     @model_validator(mode="after")
     def _proceed_is_shown(self) -> Self:
@@ -78,20 +67,41 @@ class TrainSignal(Table):
 
 
 class StationStop(Table):
+    """Where trains with a dwell stop."""
+
     direction: str
+    """The direction of the trains that stop here."""
     track: str | None = None
+    """The track; any, if left out."""
     front: Position
+    """Where the front comes to rest."""
+    rear: Position | None = None
+    """A train too long to fit pulls on until its rear is here."""
 
 
 class Rail(Table):
+    """The tracks and all that lies beside them."""
+
     directions: tuple[str, str]
     """The first runs along `street.railroad_heading`, toward higher positions."""
     tracks: Annotated[tuple[str, ...], Field(min_length=1, max_length=12)]
     """From left to right, looking in the first direction."""
     circuits: dict[str, Circuit] = {}
+    """Track circuits by name."""
     relays: dict[str, Relay] = {}
+    """Relays by name: an equation, or a table with one."""
     signals: dict[str, TrainSignal] = {}
+    """Wayside signals by name."""
     stops: dict[str, StationStop] = {}
+    """Station stops by name."""
+    inputs: dict[str, Input] = {}
+    """Levers, buttons and keys by name."""
+    switches: dict[str, Switch] = {}
+    """Turnouts and crossovers by name."""
+    operators: dict[str, Operator] = {}
+    """People who work the inputs, by name."""
+    faults: dict[str, Fault] = {}
+    """Injected failures by name."""
 
     @model_validator(mode="after")
     def _distinct(self) -> Self:
@@ -99,9 +109,21 @@ class Rail(Table):
             raise KeyProblem("directions", 'name two directions, like ["east", "west"]')
         if len(set(self.tracks)) < len(self.tracks):
             raise KeyProblem("tracks", "two tracks share a name; rename one")
-        for name in self.circuits.keys() & self.relays.keys():
-            raise KeyProblem(f"relays.{name}", "a circuit has this name too; rename one")
+        seen: dict[str, str] = {}
+        for table, names in self.contact_tables().items():
+            for name in names:
+                if "." in name:
+                    raise KeyProblem(f"{table}.{name}", "has a dot in its name; remove it")
+                if seen.setdefault(name, table) != table:
+                    raise KeyProblem(
+                        f"{table}.{name}", f"is among the {seen[name]} too; rename one"
+                    )
         return self
+
+    def contact_tables(self) -> dict[str, list[str]]:
+        """The names that this table gives to equations, by the table that defines them."""
+        tables = ("circuits", "relays", "inputs", "switches")
+        return {table: list(getattr(self, table)) for table in tables}
 
     def sign(self, direction: str, key: str = "direction") -> int:
         """+1 or -1 for a direction written as "east", "Eastbound", "eastward", "EB" or "E"."""
@@ -138,21 +160,35 @@ class Crossing(Table):
     """What starts one crossing's warning, and how its devices move."""
 
     detection: Detection
+    """`relays` for your own equations, or a preset: `fixed-approach`, `constant-warning`."""
     warn: OptionalEquation = None
     """With `relays`: true while the flashers must run."""
     call: OptionalEquation = None
     """With `relays`: true from when the traffic signals are told of a train, if that is sooner."""
     warning_time_ms: PositiveTime
+    """The warning that the detection is designed to give."""
     design_speed_mps: Speed | None = None
+    """The speed that a preset's approaches are sized for; a faster train gets less."""
     island_margin_m: Length = default("10 ft")
+    """How far a preset's island reaches past each edge of the roadway."""
+    hold_time_ms: Time = default("0 s")
+    """With a preset: a second train this much farther out keeps a running warning going."""
     advance_time_ms: Time = default("0 s")
+    """How long before the flashers a predictor calls the traffic signals."""
     advance_ahead_of: tuple[str, ...] = ()
+    """The circuits that start the warning, if the advance time is counted back from them."""
     hold_gates_on_advance_call: bool = True
+    """Whether a second train's advance call keeps the gates down."""
     gate_delay_ms: Time = default("4 s")
+    """From flashers on until the gates start down."""
     gate_lowering_ms: PositiveTime = default("10 s")
+    """The time the gates take to come down."""
     gate_rising_ms: PositiveTime = default("8 s")
+    """The time the gates take to rise."""
     gate_contact_ms: PositiveTime | None = None
+    """How far into the descent the `gate_contact` closes; at its end, if left out."""
     bell_until: BellUntil = BellUntil.GATES_UP
+    """When the bell stops: `gates-down`, `gates-rise` or `gates-up`."""
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
@@ -160,6 +196,8 @@ class Crossing(Table):
             raise KeyProblem("warn", 'is missing; add the equation, like warn = "not XR"')
         if self.detection is Detection.FIXED_APPROACH and self.design_speed_mps is None:
             raise KeyProblem("design_speed", 'is missing; add it, like design_speed = "60 mph"')
+        if self.detection is Detection.RELAYS and self.hold_time_ms:
+            raise KeyProblem("hold_time", "is for presets; write the holding into the equations")
         if self.gate_contact_ms is not None and self.gate_contact_ms > self.gate_lowering_ms:
             raise KeyProblem("gate_contact", "comes after the gates are down; lower it")
         return self

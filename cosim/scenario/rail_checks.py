@@ -7,23 +7,24 @@ from cosim.scenario.equations import Expression
 from cosim.scenario.model import Site
 from cosim.scenario.rail import CrossingContact
 from cosim.scenario.signals import red_contact
+from cosim.scenario.train_checks import check_trains
 
 
 def check_rail(site: Site) -> None:
     _check_crossings(site)
     _check_trackside(site)
-    _check_services(site)
-    known = contact_names(site)
+    _check_actors(site)
+    check_trains(site)
+    known = dict.fromkeys(contact_names(site))
     for key, equation in equations(site):
-        for name in sorted(equation.names()):
+        for name in sorted(equation.names() - known.keys()):
             require(key, name, known, "relay, circuit or contact")
 
 
 def contact_names(site: Site) -> list[str]:
     """Every name that an equation may use."""
     return [
-        *site.rail.circuits,
-        *site.rail.relays,
+        *(name for names in site.rail.contact_tables().values() for name in names),
         *(contact.of(name) for name in site.crossings for contact in CrossingContact),
         *map(red_contact, site.pre_signals),
     ]
@@ -36,6 +37,9 @@ def equations(site: Site) -> Iterator[tuple[str, Expression]]:
     }
     for name, signal in site.rail.signals.items():
         found |= {f"rail.signals.{name}.aspects.{a}": when for a, when in signal.aspects.items()}
+    for name, operator in site.rail.operators.items():
+        key = f"rail.operators.{name}.duties"
+        found |= {f"{key}.{label}.when": duty.when for label, duty in operator.duties.items()}
     for name, crossing in site.crossings.items():
         found |= {f"crossings.{name}.warn": crossing.warn, f"crossings.{name}.call": crossing.call}
     for name, controller in site.controllers.items():
@@ -59,10 +63,6 @@ def _check_crossings(site: Site) -> None:
 
 def _check_trackside(site: Site) -> None:
     rail = site.rail
-    for table, names in (("circuits", rail.circuits), ("relays", rail.relays)):
-        for name in names:
-            if "." in name:
-                raise KeyProblem(f"rail.{table}.{name}", "has a dot in its name; remove it")
     for name, circuit in rail.circuits.items():
         key = f"rail.circuits.{name}"
         require(f"{key}.track", circuit.track, rail.tracks, "track")
@@ -80,21 +80,28 @@ def _check_trackside(site: Site) -> None:
             require(f"{key}.track", stop.track, rail.tracks, "track")
         rail.sign(stop.direction, f"{key}.direction")
         site.position_m(stop.front, f"{key}.front")
+        if stop.rear is not None:
+            site.position_m(stop.rear, f"{key}.rear")
+    for name, switch in rail.switches.items():
+        key = f"rail.switches.{name}"
+        for track in switch.tracks:
+            require(f"{key}.tracks", track, rail.tracks, "track")
+        if switch.tracks[0] == switch.tracks[1]:
+            raise KeyProblem(f"{key}.tracks", "names one track twice; give the two that it joins")
+        site.position_m(switch.at, f"{key}.at")
 
 
-def _check_services(site: Site) -> None:
-    for name, service in site.trains.services.items():
-        key = f"trains.services.{name}"
-        require(f"{key}.track", service.track, site.rail.tracks, "track")
-        direction = site.rail.sign(service.direction, f"{key}.direction")
-        if service.dwell_ms is not None:
-            require_stop(site, f"{key}.dwell", service.track, direction)
-
-
-def require_stop(site: Site, key: str, track: str, direction: int) -> None:
-    if site.stop_position_m(track, direction) is None:
-        raise KeyProblem(
-            key,
-            f"the site has no {site.rail.direction_name(direction)} station stop on {track}; "
-            "remove the dwell or add one under [rail.stops]",
-        )
+def _check_actors(site: Site) -> None:
+    rail = site.rail
+    for name, operator in rail.operators.items():
+        for label, duty in operator.duties.items():
+            key = f"rail.operators.{name}.duties.{label}"
+            require(f"{key}.track", duty.track, rail.tracks, "track")
+            rail.sign(duty.direction, f"{key}.direction")
+            site.position_m(duty.start, f"{key}.from")
+            site.position_m(duty.end, f"{key}.to")
+            for button in duty.press:
+                require(f"{key}.press", button, rail.inputs, "input")
+    for name, fault in rail.faults.items():
+        if fault.crossing is not None:
+            require(f"rail.faults.{name}.crossing", fault.crossing, site.crossings, "crossing")

@@ -4,16 +4,16 @@ from pathlib import Path
 
 from cosim.scenario.base import KeyProblem, require
 from cosim.scenario.model import LONGEST_RUN_MS, Site
-from cosim.scenario.rail_checks import require_stop
 from cosim.scenario.tables import Row, read_table
-from cosim.scenario.trains import ListedTrain
+from cosim.scenario.train_checks import require_stop
+from cosim.scenario.trains import FASTEST_MPH, LONGEST_FT, SHORTEST_FT, SLOWEST_MPH, ListedTrain
 from cosim.scenario.units import FOOT, MPH
 
 _REQUIRED = ("arrival_s", "track", "direction", "speed_mph", "length_ft")
 _LIMITS = {
     "arrival_s": (0, LONGEST_RUN_MS // 1000),
-    "speed_mph": (1, 250),
-    "length_ft": (5, 30_000),
+    "speed_mph": (SLOWEST_MPH, FASTEST_MPH),
+    "length_ft": (SHORTEST_FT, LONGEST_FT),
     "dwell_s": (0, 86_400),
 }
 
