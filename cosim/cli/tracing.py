@@ -1,3 +1,165 @@
-from typer import Typer
+"""The commands trace and search."""
+
+from collections import Counter
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Option, Typer
+
+from cosim.api import tracing
+from cosim.cli import parameters as p
+from cosim.cli.printing import Result, print_table, rule_tally
+from cosim.cli.terminal import progress_bar, show_results
+from cosim.results.wording import counted
+
+if TYPE_CHECKING:
+    from rich.console import Console
 
 commands = Typer()
+_MOST_ROWS = 20
+_MEASURE_LABELS = {
+    "least-warning": "Least warning",
+    "least-gates-down": "Least gates down",
+    "gap-one-train": "Shortest gap, one train",
+    "gap-following": "Shortest gap, same way",
+    "gap-opposing": "Shortest gap, opposing",
+}
+
+
+@commands.command(epilog="Example: cosim trace ashkum --move local-north --why 280")
+def trace(
+    scenario: p.Scenario,
+    strategy: p.Strategy = None,
+    trains: p.Trains = None,
+    move: Annotated[
+        list[str] | None,
+        Option(
+            metavar="NAME[@SECONDS]",
+            help="Run this move of the scenario's, in place of its timetable. Repeatable.",
+        ),
+    ] = None,
+    why: Annotated[
+        list[float] | None,
+        Option(metavar="SECONDS", help="Show the relays behind the gates then. Repeatable."),
+    ] = None,
+    window: Annotated[
+        tuple[float, float] | None,
+        Option(metavar="FROM TO", help="The seconds that the timing chart shows."),
+    ] = None,
+    seed: p.Seed = 1,
+    out: p.Out = None,
+    duration: p.Duration = None,
+    settings: p.Set = None,
+    allow_code: p.AllowCode = False,
+    no_plots: p.NoPlots = False,
+    json: p.Json = False,
+) -> None:
+    """Show how circuits, relays and gates respond to trains, without SUMO."""
+    results = tracing.trace(
+        scenario,
+        strategy=strategy,
+        seed=seed,
+        settings=p.settings_from(settings),
+        duration_s=duration,
+        trains=trains,
+        moves=move or (),
+        why_s=why or (),
+        window_s=window,
+        out=out or p.default_out(scenario, strategy, "trace"),
+        plots=not no_plots,
+        allow_code=allow_code,
+    )
+    show_results(results, _print_trace, json)
+
+
+@commands.command(epilog="Example: cosim search ashkum --strategy conventional")
+def search(
+    scenario: p.Scenario,
+    strategy: p.Strategy = None,
+    out: p.Out = None,
+    settings: p.Set = None,
+    allow_code: p.AllowCode = False,
+    json: p.Json = False,
+) -> None:
+    """Find the through moves with the least warning and the shortest gates-up gap."""
+    with progress_bar("Searching") as progress:
+        results = tracing.search(
+            scenario,
+            strategy=strategy,
+            settings=p.settings_from(settings),
+            out=out or p.default_out(scenario, strategy, "search"),
+            allow_code=allow_code,
+            progress=progress,
+        )
+    show_results(results, _print_search, json)
+
+
+def _tenths(value_s: float | None, missing: str = "n/a") -> str:
+    return missing if value_s is None else f"{value_s:.1f}"
+
+
+def _since(entry: Result) -> str:
+    since = "" if entry["since_s"] is None else f" since {entry['since_s']:.1f} s"
+    return since + (f" ({entry['note']})" if entry["note"] else "")
+
+
+def _print_trace(console: "Console", trace: Result) -> None:
+    trains = counted(trace["trains"], "train")
+    console.print(f"{trace['title']}: {trace['strategy']}, {trains}", style="bold")
+    rows = trace["passages"]
+    if len(rows) > _MOST_ROWS:
+        console.print(f"The {_MOST_ROWS} least warnings of {len(rows)}; trains.csv has them all.")
+        rows = sorted(rows, key=lambda row: row["warning_s"])[:_MOST_ROWS]
+    print_table(
+        console,
+        ("Train", "Crossing", "Arrives (s)", "Warning (s)", "Gates down (s)", "Delay (s)"),
+        [
+            (
+                f"{row['train']} {row['direction']} on {row['track']}",
+                row["crossing"],
+                *map(_tenths, (row["arrival_s"], row["warning_s"])),
+                _tenths(row["gates_down_before_s"], "never"),
+                _tenths(row["train_delay_s"]),
+            )
+            for row in rows
+        ],
+    )
+    print_table(
+        console,
+        ("Crossing", "Least warning (s)", "Gates not up (s)", "Shortest gap (s)"),
+        [
+            (c["name"], *map(_tenths, (c["min_warning_s"], c["gate_down_s"], c["shortest_gap_s"])))
+            for c in trace["crossings"]
+        ],
+    )
+    broken = Counter(finding["rule"] for finding in trace["violations"])
+    console.print(f"Today's rules broken: {rule_tally(broken)}")
+    for answer in trace["why"]:
+        state = f"the gates at {answer['crossing']} are {answer['gates']}{_since(answer)}"
+        console.print(f"\nAt {answer['time_s']:g} s {state}", style="bold")
+        for link in answer["chain"]:
+            indent = "  " * (link["depth"] + 1)
+            console.print(f"{indent}{link['name']} {link['state']}{_since(link)}")
+
+
+def _print_search(console: "Console", search: Result) -> None:
+    trials = counted(search["trials"], "trial")
+    console.print(f"{search['title']}: {search['strategy']}, {trials}", style="bold")
+    print_table(
+        console,
+        ("Crossing", "Measure", "Seconds", "Move", "Trains file"),
+        [
+            (
+                found["crossing"],
+                _MEASURE_LABELS[found["measure"]],
+                _tenths(found["value_s"], "never"),
+                found["move"],
+                found["file"],
+            )
+            for found in search["findings"]
+        ],
+        right=False,
+    )
+    console.print(
+        "A gap of 0 means that rising gates turn round. These are the worst cases found, not a "
+        "proof; repeat one with cosim trace --trains."
+    )

@@ -1,14 +1,17 @@
 """Each train's passage over each crossing, and the warning it got."""
 
-from collections.abc import Mapping
+from bisect import bisect_right
+from collections.abc import Iterator, Mapping
+from itertools import pairwise
 from typing import NamedTuple
 
-from cosim.events import NEVER, EventLog, GateState, Kind, Span, TrainState, spans
+from cosim.events import NEVER, EventLog, GateState, Kind, Span, TrainState, overlap_ms, spans
 from cosim.results.table import Row
+from cosim.scenario.rail_events import FORGETS
 
 PASSAGE_COLUMNS = (
     *("crossing", "train", "track", "direction", "arrival_s", "warning_s"),
-    *("gates_down_before_s", "train_delay_s", "cleared_s", "gate_down_s"),
+    *("gates_down_before_s", "train_delay_s", "cleared_s", "gate_down_s", "unprotected_s"),
 )
 
 
@@ -25,6 +28,8 @@ class Passage(NamedTuple):
     gates_down_ms: int | None
     """When the gates came down for it, which may be after it arrived."""
     gates_not_up: Span | None
+    unprotected_ms: int = 0
+    """How long it was on the roadway with the flashers dark."""
 
     @property
     def warning_ms(self) -> int:
@@ -71,15 +76,46 @@ def passages(events: EventLog) -> list[Passage]:
                 flashers=_first_during(flashers, Span(time_ms, time_ms)),
                 gates_down_ms=gates.start_ms if gates else None,
                 gates_not_up=_first_during(not_up, over),
+                unprotected_ms=over.end_ms
+                - over.start_ms
+                - overlap_ms(_during(flashers, over), over),
             )
         )
     return found
 
 
+def _during(periods: list[Span], window: Span) -> list[Span]:
+    first = bisect_right(periods, window.start_ms, key=lambda period: period.end_ms)
+    return periods[first : bisect_right(periods, window.end_ms, key=lambda period: period.start_ms)]
+
+
 def _first_during(periods: list[Span], window: Span) -> Span | None:
-    return next(
-        (p for p in periods if p.start_ms <= window.end_ms and p.end_ms > window.start_ms), None
-    )
+    return next(iter(_during(periods, window)), None)
+
+
+def gates_up_gaps_ms(events: EventLog, crossing: str) -> list[int]:
+    """How long the gates stood up between closures; zero where they turned round while rising."""
+    own = [event for event in events if event.kind == Kind.GATES and event.name == crossing]
+    return [
+        event.time_ms - before.time_ms if before.state == GateState.UP else 0
+        for before, event in pairwise(own)
+        if event.state == GateState.LOWERING
+    ]
+
+
+def rail_warnings(events: EventLog) -> Iterator[str]:
+    """What went wrong on the railroad that the figures alone would not show."""
+    for time_ms, kind, name, state, place, detail in events:
+        at = f"At {time_ms / 1000:.1f} s"
+        if kind == Kind.TRAIN and state == TrainState.ENTERS and detail:
+            yield f"{at} {name} came on late, {detail}, which had its track"
+        elif kind == Kind.TRAIN and state == TrainState.OVERRUNS:
+            yield f"{at} signal {place} was at stop too close for {name} to obey it"
+        elif kind == Kind.INDICATOR and state == FORGETS:
+            yield f"{at} {name} forgot {detail}"
+    for passage in passages(events):
+        if passage.unprotected_ms:
+            yield f"{passage.train} was on {passage.crossing} with the flashers dark"
 
 
 def to_seconds(time_ms: int | None) -> float | None:
@@ -100,4 +136,5 @@ def passage_row(passage: Passage, delays_ms: Mapping[str, int]) -> Row:
         "train_delay_s": to_seconds(delays_ms[passage.train]),
         "cleared_s": to_seconds(passage.cleared_ms),
         "gate_down_s": to_seconds(closed.end_ms - closed.start_ms if closed else 0),
+        "unprotected_s": to_seconds(passage.unprotected_ms),
     }

@@ -11,11 +11,10 @@ from cosim.rail.train import Train
 from cosim.randomness import stream
 from cosim.scenario.model import Site
 from cosim.scenario.positions import within
-from cosim.scenario.rail_events import Duty, Sight
+from cosim.scenario.rail_events import FORGETS, Duty, Sight
 from cosim.wires import Wires
 
 PRESS_MS = 1000
-FORGETS = "forgets"
 
 
 class _Press(NamedTuple):

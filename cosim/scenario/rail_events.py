@@ -10,6 +10,9 @@ from cosim.scenario.equations import OptionalEquation
 from cosim.scenario.positions import ALL_DAY, Hours, Position
 from cosim.scenario.units import Share, Speed, Time, TimeRange
 
+FORGETS = "forgets"
+"""The state logged when an operator leaves a duty undone."""
+
 
 class Period(Table):
     """A stretch of the run's clock."""
