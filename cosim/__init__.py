@@ -4,7 +4,7 @@ The names in `__all__` are the public API. Every submodule is internal and may c
 """
 
 from cosim.advice import Advice, SignalView
-from cosim.api.reviewing import worksheet
+from cosim.api.reviewing import redraw, worksheet
 from cosim.api.simulating import check, compare, run, scenarios
 from cosim.errors import CosimError, InputError, RunError
 from cosim.results.results import Results
@@ -18,6 +18,7 @@ __all__ = [
     "SignalView",
     "check",
     "compare",
+    "redraw",
     "run",
     "scenarios",
     "worksheet",

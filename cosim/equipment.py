@@ -1,12 +1,13 @@
 """The railroad's and the city's equipment, wired together. It runs with or without SUMO."""
 
 from collections.abc import Mapping, Sequence
+from copy import deepcopy
 
 from cosim.advice import Adviser
 from cosim.events import NEVER, EventLog
 from cosim.exit_gates import ExitGatePair
 from cosim.rail.railroad import Railroad
-from cosim.rail.train import TrainPlan
+from cosim.rail.train import Train, TrainPlan
 from cosim.randomness import stream
 from cosim.scenario.base import KeyProblem
 from cosim.scenario.model import Site
@@ -84,6 +85,13 @@ class Equipment:
         """Do everything that falls due up to and including `until_ms`."""
         while self.due_ms <= until_ms:
             self._settle(self.due_ms)
+
+    def trains_at(self, now_ms: int) -> list[Train]:
+        """Copies of the trains, moved on to the present. Looking must never alter a run."""
+        trains = deepcopy(self.railroad.fleet.trains)
+        for train in trains:
+            train.advance(now_ms)
+        return trains
 
     def detect(self, now_ms: int, place: str, phase: str, present: bool, extending: bool) -> None:
         """Report a change on a phase's detectors. The equipment must have advanced to `now_ms`."""

@@ -1,11 +1,9 @@
 """What is seen of the street traffic in a run. The measures are worked out from these."""
 
 from array import array
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import NamedTuple, Self
-
-from cosim.events import EventLog
 
 Key = tuple[str, str]
 """A place, and one of its movements or approaches."""
@@ -96,14 +94,6 @@ class CrossingFacts(NamedTuple):
     storage_m: float | None
     depth_m: float
     """From the gate to the far side of the zone."""
-
-
-class Recording(NamedTuple):
-    events: EventLog
-    queues: QueueRecord
-    states: list[VehicleState]
-    vehicles: Mapping[int, tuple[Key, str]]
-    """Each recorded vehicle's movement and class."""
 
 
 @dataclass

@@ -1,6 +1,5 @@
 """The one loop that joins the railroad, the signals and SUMO."""
 
-import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -8,9 +7,9 @@ from tempfile import TemporaryDirectory
 
 from cosim.driver_response import permissions
 from cosim.equipment import Equipment
-from cosim.events import EventLog, Span, TrainState
+from cosim.events import EventLog, TrainState
 from cosim.exit_gates import vehicle_in_zone
-from cosim.observations import Observations, Recording, Standstill
+from cosim.observations import Observations, Standstill
 from cosim.options import Backend, Progress
 from cosim.plugins import advisers_of
 from cosim.rail.timetable import timetable
@@ -24,7 +23,6 @@ from cosim.street.streets import Streets
 from cosim.street.trips import read_mishaps, read_trips
 
 _LOOK_ROUND_EVERY_MS = 20_000
-_RECORD_EVERY_MS = 500
 
 
 class Simulation:
@@ -111,24 +109,6 @@ def prepared(case: Case, seed: int) -> Iterator[Simulation]:
             yield Simulation(case, seed, Path(folder))
         except KeyProblem as problem:
             raise case.origins.error(problem) from None
-
-
-def record(case: Case, seed: int, window: Span, until_ms: int, backend: Backend) -> Recording:
-    """Repeat a run as far as `until_ms`, noting every vehicle's position during `window`."""
-    with prepared(case, seed) as simulation:
-        streets, timing = simulation.streets, case.site.simulation
-        every_ms = timing.step_ms * math.ceil(_RECORD_EVERY_MS / timing.step_ms)
-        states = []
-        with sumo_session(streets.write_inputs(), streets.folder, backend) as sumo:
-            for now_ms in range(
-                window.start_ms // every_ms * every_ms, window.end_ms + 1, every_ms
-            ):
-                simulation.run_until(sumo, now_ms)
-                states += streets.positions(sumo, now_ms)
-            simulation.run_until(sumo, until_ms)
-        seen = {s.vehicle: streets.vehicles[s.vehicle] for s in states}
-        kinds = {number: (vehicle.movement, vehicle.kind) for number, vehicle in seen.items()}
-        return Recording(simulation.equipment.log, streets.queues.record, states, kinds)
 
 
 def simulate(

@@ -1,4 +1,4 @@
-"""The worksheet."""
+"""The worksheet, and the report from saved results."""
 
 from pathlib import Path
 from typing import Any
@@ -6,6 +6,7 @@ from typing import Any
 from cosim.api import arguments
 from cosim.api.arguments import PathLike, Settings
 from cosim.errors import InputError
+from cosim.results.folder import copy_results, staged, write_summary
 
 
 def worksheet(
@@ -30,7 +31,29 @@ def worksheet(
     return {
         "scenario": case.site.name,
         "title": case.site.title or case.site.name,
+        "units": case.site.units,
         "strategy": case.strategy,
         "lines": worksheet_rows(case, trains),
         "warnings": list(case.notes),
     }
+
+
+def redraw(folder: PathLike, *, units: str | None = None, out: PathLike | None = None) -> Path:
+    """Draw the plots and report.html again from saved results, and return the report's folder."""
+    from cosim.report.drawing import draw_all
+    from cosim.report.saved import Saved
+
+    if units not in (None, "us", "metric"):
+        raise InputError(f'units: there is no "{units}"; use us or metric')
+    saved, target = Saved(Path(folder)), Path(folder if out is None else out)
+    with staged(target) as staging:
+        copy_results(saved.folder, staging, leaving=("plots/", "report.html"))
+        write_summary(saved.summary | ({"units": units} if units else {}), staging)
+        try:
+            draw_all(staging, staging)
+        except (KeyError, IndexError, TypeError) as error:
+            raise InputError(
+                f"{folder}: the results are damaged ({type(error).__name__}: {error}); "
+                "run the command again"
+            ) from error
+    return target

@@ -1,17 +1,13 @@
 """Listing, checking, running and comparing scenarios."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from cosim.api import arguments
 from cosim.api.arguments import PathLike, Settings
 from cosim.errors import InputError
 from cosim.options import Progress
-from cosim.results.results import Results, tables_of
-from cosim.results.table import Table
-
-if TYPE_CHECKING:
-    from cosim.scenario.loading import Case
+from cosim.results.results import Results
 
 
 def scenarios() -> dict[str, dict[str, Any]]:
@@ -64,11 +60,12 @@ def run(
     progress: Progress | None = None,
 ) -> Results:
     """Simulate one strategy with one seed. Files are written only if `out` is given."""
-    from cosim.study.single import add_example, run_once
+    from cosim.api.record_keeping import command_line, document
+    from cosim.study.example import add_example
+    from cosim.study.single import run_once
 
-    case = arguments.open_scenario(scenario, settings, duration_s, trains, allow_code).case(
-        strategy
-    )
+    file = arguments.open_scenario(scenario, settings, duration_s, trains, allow_code)
+    case = file.case(strategy)
     seed, chosen = arguments.seed_number(seed), arguments.backend_named(backend)
     if keep_sumo and out is None:
         raise InputError("keep_sumo: there is nowhere to keep the files; give out as well")
@@ -77,7 +74,14 @@ def run(
         results = run_once(case, seed, chosen, replay, progress)
         if target.plots:
             add_example(results, case, seed, chosen)
-        return target.save(_with_worksheet(results, [case]))
+        options = {
+            "strategy": case.strategy,
+            "seed": seed,
+            "duration": duration_s,
+            "trains": trains,
+        }
+        command = command_line(["run", scenario], options | {"allow-code": allow_code}, settings)
+        return target.save(document(results, command, file, [case]))
 
 
 def compare(
@@ -96,6 +100,7 @@ def compare(
     progress: Progress | None = None,
 ) -> Results:
     """Simulate strategies on seeds 1 to `seeds`. The first strategy is the baseline."""
+    from cosim.api.record_keeping import command_line, document
     from cosim.study.compare import compare_cases
 
     file = arguments.open_scenario(scenario, settings, duration_s, trains, allow_code)
@@ -107,16 +112,9 @@ def compare(
     )
     with arguments.destination(out, plots, ("runs", "trains", "movements")) as target:
         results = compare_cases(cases, *plan, target.plots, progress or (lambda _: None))
-        return target.save(_with_worksheet(results, cases))
-
-
-def _with_worksheet(results: Results, cases: Sequence["Case"]) -> Results:
-    from cosim.worksheets.lines import WORKSHEET_COLUMNS, worksheet_rows
-
-    trains, rows = results.table("trains"), []
-    for case in cases:
-        rows += worksheet_rows(
-            case, [t for t in trains if t.get("strategy", case.strategy) == case.strategy]
+        names = ",".join(case.strategy for case in cases)
+        options = {"strategies": names, "seeds": seeds, "duration": duration_s, "trains": trains}
+        command = command_line(
+            ["compare", scenario], options | {"allow-code": allow_code}, settings
         )
-    tables_of(results)["worksheet"] = Table.of(rows, WORKSHEET_COLUMNS)
-    return results
+        return target.save(document(results, command, file, cases))

@@ -4,7 +4,14 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
-from cosim.results.wording import CAUTION, counted, length_measure, measures, telling_measures
+from cosim.results.wording import (
+    CAUTION,
+    comparison_cells,
+    counted,
+    length_measure,
+    run_cells,
+)
+from cosim.results.wording import rule_tally as rule_tally
 
 if TYPE_CHECKING:
     from rich.console import Console
@@ -108,68 +115,24 @@ def print_review(console: "Console", review: Result) -> None:
     )
 
 
-def rule_tally(by_rule: Mapping[str, int]) -> str:
-    return ", ".join(f"{rule} ({number})" for rule, number in by_rule.items()) or "none"
-
-
 def print_run(console: "Console", run: Result) -> None:
     console.print(
         f"{run['title']}: {run['strategy']}, seed {run['seed']}, {run['duration_s']:g} s",
         style="bold",
     )
-    named = measures(run["units"])
-    rows = [
-        ("Trains that met a vehicle", f"{run['trains_with_trapped']} of {run['trains']}"),
-        (
-            "Vehicles trapped",
-            f"{run['vehicles_trapped']} ({run['vehicles_trapped_on_own_track']} on the train's "
-            "track)",
-        ),
-        ("Entered after the train arrived", run["vehicles_entered_after_arrival"]),
-        *(
-            (
-                m.label.removesuffix(" of a run").removesuffix(" a run"),
-                m.with_unit(run[key]) if m.unit else run[key],
-            )
-            for key, m in named.items()
-            if run.get(key) is not None and key != "vehicles_trapped" and (run[key] or m.unit)
-        ),
-        ("Rules broken", rule_tally(Counter(finding["rule"] for finding in run["violations"]))),
-    ]
-    print_table(console, ("", ""), rows, right=False)
+    print_table(console, ("", ""), run_cells(run), right=False)
     if run["trains"] and not run["vehicles_trapped"]:
         console.print("One run cannot show that trapping is rare; cosim compare gives a bound.")
 
 
 def print_comparison(console: "Console", comparison: Result) -> None:
-    strategies, named = comparison["strategies"], measures(comparison["units"])
+    strategies = comparison["strategies"]
     runs = f"{counted(len(comparison['seeds']), 'seed')} of {comparison['duration_s']:g} s"
     console.print(f"{comparison['title']}: {runs}; means with 95% intervals", style="bold")
-    totals = [
-        (
-            "Vehicles trapped",
-            *(f"{s['vehicles_trapped']} by {counted(s['trains'], 'train')}" for s in strategies),
-        ),
-        (
-            "Least margin (s)",
-            *(named["mean_delay_s"].number(s["least_clearance_margin_s"]) for s in strategies),
-        ),
-    ]
-    shown = telling_measures(strategies, comparison["units"])
-    means = [
-        (m.title, *(m.interval(s["measures"][key]) for s in strategies)) for key, m in shown.items()
-    ]
-    print_table(console, ("", *(s["strategy"] for s in strategies)), totals + means)
-    if others := strategies[1:]:
-        changes = [
-            (m.title, *(m.interval(s["measures"][key], True) for s in others))
-            for key, m in shown.items()
-        ]
-        print_table(
-            console,
-            (f"Change from {comparison['baseline']}", *(s["strategy"] for s in others)),
-            changes,
-        )
+    means, changes = comparison_cells(strategies, comparison["units"])
+    print_table(console, *means)
+    if len(strategies) > 1:
+        print_table(console, *changes)
     for strategy in strategies:
         name = strategy["strategy"]
         if (bound := strategy["trapped_upper_bound"]) is not None:

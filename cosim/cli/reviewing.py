@@ -1,11 +1,12 @@
-"""The command worksheet."""
+"""The commands worksheet and report."""
 
+import sys
 from collections.abc import Mapping
 from itertools import groupby
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
-from typer import Option, Typer
+from typer import Argument, Option, Typer
 
 import cosim
 from cosim.cli import parameters as p
@@ -41,8 +42,20 @@ def worksheet(
     show(found, _print_worksheet, json)
 
 
+@commands.command(epilog="Example: cosim report results/laramie-cermak-compare --units metric")
+def report(
+    folder: Annotated[Path, Argument(metavar="DIR", help="A folder of results.")],
+    units: Annotated[str | None, Option(metavar="us|metric", help="As saved, by default.")] = None,
+    out: Annotated[
+        Path | None, Option(metavar="DIR", help="Write a copy here, leaving DIR as it is.")
+    ] = None,
+) -> None:
+    """Draw the plots and report.html again, without simulating."""
+    print(f"Results are in {cosim.redraw(folder, units=units, out=out)}", file=sys.stderr)
+
+
 def _print_worksheet(console: "Console", sheet: Mapping[str, Any]) -> None:
     for crossing, lines in groupby(sheet["lines"], key=lambda line: line["crossing"]):
         console.print(f"{sheet['title']}: {sheet['strategy']}, crossing {crossing}", style="bold")
-        print_table(console, *worksheet_cells(list(lines)), right=False)
+        print_table(console, *worksheet_cells(list(lines), sheet["units"]), right=False)
     console.print(WORKSHEET_CAUTION)

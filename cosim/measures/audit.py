@@ -10,6 +10,7 @@ from cosim.results.table import Row
 from cosim.scenario.model import Site
 from cosim.scenario.units import seconds
 
+VIOLATION_COLUMNS = ("time_s", "rule", "crossing", "train", "detail")
 LEAST_WARNING_MS = 20_000
 LEAST_GATES_DOWN_MS = 5000
 LEAST_GATE_DELAY_MS = 3000

@@ -5,7 +5,7 @@ from statistics import fmean
 from typing import Any
 
 from cosim.events import EventLog, Span, overlap_ms
-from cosim.measures.audit import audit
+from cosim.measures.audit import VIOLATION_COLUMNS, audit
 from cosim.measures.hires import hires_table
 from cosim.measures.movements import (
     MOVEMENT_COLUMNS,
@@ -95,6 +95,7 @@ def run_results(case: Case, seed: int, events: EventLog, seen: Observations) -> 
         ),
         "movements": Table.of(movements, MOVEMENT_COLUMNS),
         "events": event_table(events),
+        "violations": Table.of(violations, VIOLATION_COLUMNS),
         "hires": hires_table(site, events),
         "queues": queue_table(site, seen.queues),
     }
@@ -183,6 +184,8 @@ def _crossing(site: Site, name: str, events: EventLog, seen: Observations) -> Ro
         "approach_movements": [site.movement_label(layout.place, m) for m in movements],
         "storage_m": facts.storage_m and round(facts.storage_m, 3),
         "zone_depth_m": round(2 * layout.half_zone_m(len(site.rail.tracks)), 3),
+        "gate_lowering_s": site.crossings[name].gate_lowering_ms / 1000,
+        "gate_rising_s": site.crossings[name].gate_rising_ms / 1000,
         "gate_to_clear_m": round(facts.depth_m, 3),
         "stop_line_signals": [n for n, p in phases.items() if through in p.movements + p.permitted],
         "gate_signals": [n for n, p in phases.items() if p.before_tracks]

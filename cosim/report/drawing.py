@@ -1,4 +1,4 @@
-"""Drawing a result folder's plots."""
+"""Making a result folder's plots and report."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -9,6 +9,7 @@ import matplotlib
 from matplotlib.figure import Figure
 
 from cosim.report import style
+from cosim.report.html_page import write_page
 from cosim.report.saved import Saved
 
 _PLOTS_BY_KIND = {
@@ -36,9 +37,15 @@ def save_figure(figure: Figure, folder: Path, name: str) -> None:
 
 
 def draw_all(source: Path, target: Path) -> None:
-    """Draw from the result files in `source` into `target`/plots."""
+    """Make the plots and the report in `target` from the result files in `source`."""
     saved = Saved(source)
-    plots = import_module(f"cosim.report.{_PLOTS_BY_KIND[saved.summary['kind']]}")
+    module = import_module(f"cosim.report.{_PLOTS_BY_KIND[saved.summary['kind']]}")
+    plots = {}
     with house_style():
-        for name, figure in plots.figures(saved):
+        for name, figure in module.figures(saved):
             save_figure(figure, target / "plots", name)
+            plots[target / "plots" / f"{name}.png"] = ". ".join(
+                text.get_text() for text in figure.texts[:2]
+            )
+    if saved.summary["kind"] in ("run", "compare"):
+        write_page(saved, plots, target)

@@ -14,7 +14,9 @@ from cosim.results.table import Row, as_written
 _TEXT_COLUMNS = (
     *("strategy", "crossing", "train", "track", "direction", "movement", "measure", "class"),
     *("kind", "name", "state", "place", "detail", "trapped_vehicles"),
+    *("key", "value", "basis", "note", "rule", "points"),
 )
+_RECORDED = ("trajectories", "train_positions", "signal_heads", "plan")
 
 
 @dataclass(frozen=True)
@@ -26,7 +28,8 @@ class Detail:
     trains: pd.DataFrame
     events: pd.DataFrame
     queues: pd.DataFrame
-    trajectories: pd.DataFrame | None
+    recorded: dict[str, pd.DataFrame]
+    """The tables of the worst train, where it was recorded."""
 
     def periods(self, kind: str, name: str, *states: str) -> list[tuple[float, float]]:
         """When a device was in any of `states`, as start and end."""
@@ -63,13 +66,14 @@ class Saved:
     def table(self, name: str) -> pd.DataFrame:
         """A single run's tables gain the `strategy` column that the others have."""
         path = self.folder / f"{name}.csv"
+        text = [c for c in _TEXT_COLUMNS if c != "value" or name == "assumptions"]
         try:
             table = pd.read_csv(
-                path, dtype=dict.fromkeys(_TEXT_COLUMNS, str), keep_default_na=False, na_values=[""]
+                path, dtype=dict.fromkeys(text, str), keep_default_na=False, na_values=[""]
             ).rename(columns=as_written)
         except (OSError, ValueError) as error:
             raise InputError(f"{path}: cannot be read ({error}); run the command again") from None
-        for column in table.columns.intersection(list(_TEXT_COLUMNS)):
+        for column in table.columns.intersection(text):
             table[column] = table[column].fillna("").map(as_written)
         return table if "strategy" in table else table.assign(strategy=self.strategies[0])
 
@@ -93,7 +97,7 @@ class Saved:
         prefix = "" if single else "example_"
         if not self.has(f"{prefix}queues"):
             return []
-        names = [name for name in ("events", "queues", "trajectories") if self.has(prefix + name)]
+        names = [name for name in ("events", "queues", *_RECORDED) if self.has(prefix + name)]
         tables = {name: self.table(prefix + name) for name in names} | {
             "trains": self.table("trains")
         }
@@ -115,7 +119,7 @@ class Saved:
                     trains,
                     own["events"],
                     own["queues"],
-                    own.get("trajectories"),
+                    {name: own[name] for name in _RECORDED if name in own},
                 )
             )
         return found

@@ -108,11 +108,11 @@ def _draw_passage(axes: Axes, detail: Detail, train: str, factor: float) -> None
         axes, detail, {int(v) for listed in own["trapped_vehicles"] for v in listed.split()}, factor
     )
     axes.set_ylim(low_m * factor, high_m * factor)
-    axes.set_title(f"{detail.strategy}: {_outcome(own, detail)}")
+    axes.set_title(f"{detail.strategy}: {_outcome(own)}")
 
 
-def _outcome(passages: pd.DataFrame, detail: Detail) -> str:
-    if passages.empty or detail.trajectories is None:
+def _outcome(passages: pd.DataFrame) -> str:
+    if passages.empty:
         return "the train came after the run"
     row = passages.sort_values("clearance_margin_s").iloc[0]
     margin = (
@@ -122,8 +122,7 @@ def _outcome(passages: pd.DataFrame, detail: Detail) -> str:
 
 
 def _draw_vehicles(axes: Axes, detail: Detail, trapped: set[int], factor: float) -> None:
-    if (states := detail.trajectories) is None:
-        return
+    states = detail.recorded["trajectories"]
     crossing, heading = detail.crossing, math.radians(detail.crossing["approach_heading_deg"])
     shown = states[
         states["movement"].isin(crossing["approach_movements"]) | states["vehicle"].isin(trapped)

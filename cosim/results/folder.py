@@ -25,6 +25,14 @@ def write_summary(summary: dict[str, object], folder: Path) -> None:
     (folder / SUMMARY_FILE).write_text(f"{text}\n", encoding="utf-8", newline="\n")
 
 
+def copy_results(source: Path, target: Path, leaving: tuple[str, ...]) -> None:
+    """Copy the files that `source`'s summary lists, but for those that start like `leaving`."""
+    for name in _earlier_files(source):
+        if not name.startswith(leaving):
+            (target / name).parent.mkdir(parents=True, exist_ok=True)
+            shutil.copyfile(source / name, target / name)
+
+
 @contextmanager
 def staged(out: Path, expected: tuple[str, ...] = ()) -> Iterator[Path]:
     """A scratch folder whose files replace the results in `out` if all goes well.
@@ -59,7 +67,8 @@ def _earlier_files(out: Path) -> list[str]:
     """The files of the results in `out`, the summary first."""
     try:
         listed = json.loads((out / SUMMARY_FILE).read_text(encoding="utf-8"))["files"]
-        inside = [name for name in listed if (out / name).resolve().is_relative_to(out.resolve())]
+        plain = (name for name in listed if not Path(name).anchor and ".." not in Path(name).parts)
+        inside = [name for name in plain if (out / name).resolve().is_relative_to(out.resolve())]
     except (OSError, ValueError, KeyError, TypeError):
         return []
     return [SUMMARY_FILE, *(name for name in inside if (out / name).is_file())]

@@ -1,5 +1,6 @@
 """How figures are named and written, the same in the terminal and in plots."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
@@ -10,6 +11,9 @@ WORKSHEET_CAUTION = (
     "Lines marked assumed are rules of thumb, not a standard's text. This follows the usual method "
     "but is no agency's form."
 )
+
+Cells = tuple[list[str], list[list[str]]]
+"""A table as text: its header and its rows."""
 
 
 class Measure(NamedTuple):
@@ -71,12 +75,12 @@ def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
-def worksheet_cells(lines: Sequence[Mapping[str, Any]]) -> tuple[list[str], list[list[str]]]:
+def worksheet_cells(lines: Sequence[Mapping[str, Any]], units: str) -> Cells:
     """A header and rows of text; the simulated column only where there is something in it."""
     simulated = any(line["simulated_trains"] for line in lines)
     header = [
         "Quantity",
-        "Needed",
+        "By hand",
         "Provided",
         *["Simulated: least, median, most"] * simulated,
         "Rule",
@@ -89,11 +93,15 @@ def worksheet_cells(lines: Sequence[Mapping[str, Any]]) -> tuple[list[str], list
                 f"{line[f'simulated_{end}']:.1f}" for end in ("min", "median", "max")
             )
             spread += f" s ({counted(int(trains), 'train')})"
+        metric = units == "metric" and line["unit"] == "ft"
+        needed = (
+            f"{line['value'] * _FOOT_M:.1f} m" if metric else f"{line['value']:.1f} {line['unit']}"
+        )
         provided = "" if line["provided"] is None else f"{line['provided']:g} s"
         rows.append(
             [
                 line["quantity"],
-                f"{line['value']:.1f} {line['unit']}",
+                needed,
                 provided,
                 *[spread] * simulated,
                 line["rule"],
@@ -102,15 +110,62 @@ def worksheet_cells(lines: Sequence[Mapping[str, Any]]) -> tuple[list[str], list
     return header, rows
 
 
-def telling_measures(entries: Sequence[Mapping[str, Any]], units: str) -> dict[str, Measure]:
+def _telling_measures(entries: Sequence[Mapping[str, Any]], units: str) -> dict[str, Measure]:
     """The measures worth a row: not those shown as totals, nor a side count that is nil in all."""
     return {
         key: measure
         for key, measure in measures(units).items()
-        if key not in ("vehicles_trapped", "min_clearance_margin_s")
+        if key not in ("vehicles_trapped", "min_clearance_margin_s", "min_warning_s")
         and any(
             (mean := entry["measures"].get(key, {}).get("mean")) is not None
             and (mean or measure.unit)
             for entry in entries
         )
     }
+
+
+def comparison_cells(entries: Sequence[Mapping[str, Any]], units: str) -> tuple[Cells, Cells]:
+    """Each strategy's means, and its differences from the first."""
+    shown, (baseline, *others) = _telling_measures(entries, units), entries
+    margin = measures(units)["min_clearance_margin_s"]
+    means = [
+        [
+            "Vehicles trapped",
+            *(f"{e['vehicles_trapped']} by {counted(e['trains'], 'train')}" for e in entries),
+        ],
+        ["Least margin (s)", *(margin.number(e["least_clearance_margin_s"]) for e in entries)],
+        ["Least warning (s)", *(margin.number(e["least_warning_s"]) for e in entries)],
+        *(
+            [m.title, *(m.interval(e["measures"][key]) for e in entries)]
+            for key, m in shown.items()
+        ),
+    ]
+    changes = [
+        [m.title, *(m.interval(e["measures"][key], True) for e in others)]
+        for key, m in shown.items()
+        if any(e["measures"][key]["difference"] is not None for e in others)
+    ]
+    names = [entry["strategy"] for entry in entries]
+    return (["Measure", *names], means), (
+        [f"Change from {baseline['strategy']}", *names[1:]],
+        changes,
+    )
+
+
+def rule_tally(by_rule: Mapping[str, int]) -> str:
+    return ", ".join(f"{rule} ({number})" for rule, number in by_rule.items()) or "none"
+
+
+def run_cells(run: Mapping[str, Any]) -> list[list[str]]:
+    rows = [
+        ["Trains that met a vehicle", f"{run['trains_with_trapped']} of {run['trains']}"],
+        ["Vehicles trapped", str(run["vehicles_trapped"])],
+        ["Of them, on the train's own track", str(run["vehicles_trapped_on_own_track"])],
+        ["Entered after the train arrived", str(run["vehicles_entered_after_arrival"])],
+    ]
+    for key, measure in measures(run["units"]).items():
+        if key != "vehicles_trapped" and run.get(key) is not None and (run[key] or measure.unit):
+            label = measure.label.removesuffix(" of a run").removesuffix(" a run")
+            rows.append([label, measure.with_unit(run[key]) if measure.unit else str(run[key])])
+    rules = rule_tally(Counter(finding["rule"] for finding in run["violations"]))
+    return [*rows, ["Level of service", run["level_of_service"] or "n/a"], ["Rules broken", rules]]

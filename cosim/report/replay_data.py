@@ -1,0 +1,115 @@
+"""The recorded example, packed small for the page's player."""
+
+import re
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from cosim.report.saved import Detail, Saved, records
+
+_TRAIN_COLUMNS = [
+    "train",
+    "arrival_s",
+    "cleared_s",
+    "trapped",
+    "clearance_margin_s",
+    "never_cleared",
+]
+_ROW_KINDS = ("flashers", "gates", "preempt", "signal")
+
+
+def points_of(written: str) -> list[list[float]]:
+    return [[float(x), float(y)] for x, y in re.findall(r"\((\S+) (\S+)\)", written)]
+
+
+def shapes_of(plan: pd.DataFrame) -> list[dict[str, Any]]:
+    return [
+        {
+            "kind": row["kind"],
+            "name": row["name"],
+            "width": row["width_m"],
+            "points": points_of(row["points"]),
+        }
+        for row in records(plan)
+    ]
+
+
+def replay_data(saved: Saved, details: list[Detail], second: str | None) -> dict[str, Any] | None:
+    """`second` is the strategy to show beside the one with the worst train."""
+    example = saved.summary.get("example")
+    recorded = [detail for detail in details if "plan" in detail.recorded]
+    if not example or not recorded:
+        return None
+    names = [detail.strategy for detail in recorded]
+    first = names.index(example.get("strategy", names[0]))
+    others = [index for index in range(len(names)) if index != first]
+    others.sort(key=lambda index: names[index] != second)
+    return {
+        "from": example["from_s"],
+        "to": example["to_s"],
+        "train": example["train"],
+        "units": saved.summary["units"],
+        "shown": [first, *others[:1]],
+        "runs": [_run(detail, example["from_s"], example["to_s"]) for detail in recorded],
+    }
+
+
+def _run(detail: Detail, from_s: float, to_s: float) -> dict[str, Any]:
+    recorded, trains = detail.recorded, detail.trains
+    during = trains[(trains["arrival_s"] <= to_s) & (trains["cleared_s"].fillna(to_s) >= from_s)]
+    return {
+        "strategy": detail.strategy,
+        "crossing": detail.crossing,
+        "shapes": shapes_of(recorded["plan"]),
+        "vehicles": [_vehicle(track) for _, track in recorded["trajectories"].groupby("vehicle")],
+        "trainPositions": [
+            [row["time_s"], row["train"], *points_of(row["points"])]
+            for row in records(recorded["train_positions"])
+        ],
+        "heads": {
+            name: changes[["time_s", "state"]].to_numpy().tolist()
+            for name, changes in recorded["signal_heads"].groupby("name")
+        },
+        "trains": [
+            {key: row[key] for key in _TRAIN_COLUMNS}
+            | {"vehicles": [int(v) for v in row["trapped_vehicles"].split()]}
+            for row in records(during)
+        ],
+        "rows": list(_timing_rows(detail, from_s, to_s)),
+    }
+
+
+def _vehicle(track: pd.DataFrame) -> dict[str, Any]:
+    """Each series is its first value and then the differences, in whole cs, dm and degrees."""
+    first = track.iloc[0]
+    scales = {"time_s": 100, "x_m": 10, "y_m": 10, "heading_deg": 1}
+    whole = np.rint(track[list(scales)].to_numpy() * list(scales.values())).astype(int)
+    # A vehicle that stands still needs only the first and last frame of its wait.
+    moved = (np.diff(whole[:, 1:], axis=0) != 0).any(axis=1)
+    kept = whole[np.r_[True, moved] | np.r_[moved, True]]
+    return {
+        "id": int(first["vehicle"]),
+        "length": first["length_m"],
+        "width": first["width_m"],
+        "series": np.diff(kept, axis=0, prepend=0).T.tolist(),
+    }
+
+
+def _timing_rows(detail: Detail, from_s: float, to_s: float) -> Iterator[dict[str, Any]]:
+    """Each device's changes, from the one in force at `from_s` to the one after `to_s`."""
+    events, crossing = detail.events, detail.crossing
+    here = events["place"].isin([crossing["name"], crossing["place"]])
+    here |= events["name"].isin([crossing["name"], crossing["place"]]) & (
+        events["kind"] != "signal"
+    )
+    for kind in _ROW_KINDS:
+        for name, own in events[here & (events["kind"] == kind)].groupby("name"):
+            first = max(0, int((own["time_s"] <= from_s).sum()) - 1)
+            changes = own.iloc[first : int((own["time_s"] <= to_s).sum()) + 1]
+            yield {
+                "kind": kind,
+                "name": name,
+                "changes": changes[["time_s", "state"]].to_numpy().tolist(),
+            }
