@@ -14,7 +14,8 @@ lint: .venv-dev/installed
 	.venv-dev/bin/mypy
 
 plots: .venv/installed
-	.venv/bin/python benchmarks/redraw_plots.py
+	.venv/bin/python benchmarks/headline.py laramie-cermak 95th-vincennes suburban-arterial short-storage
+	.venv/bin/python benchmarks/site_pages.py
 
 .venv/installed: pyproject.toml
 	$(PYTHON) -m venv .venv

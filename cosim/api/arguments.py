@@ -27,7 +27,7 @@ def open_scenario(
 ) -> "ScenarioFile":
     from cosim.scenario.loading import ScenarioFile
 
-    duration = {} if duration_s is None else {"simulation.duration": f"{duration_s} s"}
+    duration = {} if duration_s is None else {"simulation.duration": f"{duration_s:.10g} s"}
     return ScenarioFile(scenario, {**(settings or {}), **duration}, trains, allow_code)
 
 

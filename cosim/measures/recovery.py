@@ -7,17 +7,20 @@ from cosim.observations import QueueRecord
 from cosim.scenario.model import Site
 
 
+def reopened_ms(passage: Passage) -> int:
+    return passage.flashers.end_ms if passage.flashers else passage.cleared_ms
+
+
 def recovery_s(site: Site, passage: Passage, queues: QueueRecord) -> float | None:
     """From the flashers' end until each approach over the tracks has had nobody left waiting.
 
     None if the run ended first.
     """
-    reopened_ms = passage.flashers.end_ms if passage.flashers else passage.cleared_ms
-    first = bisect_left(queues.times_ms, reopened_ms)
+    first = bisect_left(queues.times_ms, reopened_ms(passage))
     place = site.street.crossings[passage.crossing].place
     over = [(place, direction) for direction in site.street.directions_over(passage.crossing)]
     try:
         emptied = max(queues.waiting[key].index(0, first) for key in over if key in queues.waiting)
     except ValueError:
         return None
-    return (queues.times_ms[emptied] - reopened_ms) / 1000
+    return (queues.times_ms[emptied] - reopened_ms(passage)) / 1000

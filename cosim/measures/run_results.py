@@ -1,6 +1,7 @@
 """One run's summary and tables."""
 
 from collections.abc import Iterable
+from functools import partial
 from statistics import fmean
 from typing import Any
 
@@ -30,7 +31,7 @@ from cosim.measures.preemption import (
     preemption_row,
     preemptions,
 )
-from cosim.measures.recovery import recovery_s
+from cosim.measures.recovery import recovery_s, reopened_ms
 from cosim.measures.service_level import level_of_service
 from cosim.measures.soundness import gridlock, traffic_warnings, train_warnings
 from cosim.measures.trapping import TRAPPING_COLUMNS, trapping_row
@@ -64,7 +65,9 @@ def run_results(case: Case, seed: int, events: EventLog, seen: Observations) -> 
     movements = movement_rows(site, seen)
     crossings = [_crossing(site, name, events, seen) for name in site.crossings]
     locked = gridlock(site, events, seen.standstills)
-    figures = _train_figures(measured, trains) | _traffic_figures(site, seen, movements, crossings)
+    figures = _train_figures(timing.end_ms, measured, trains) | _traffic_figures(
+        site, seen, movements, crossings
+    )
     summary = {
         **heading("run"),
         "scenario": site.name,
@@ -107,7 +110,15 @@ def _mean(values: Iterable[float | None]) -> float | None:
     return round(fmean(known), 2) if known else None
 
 
-def _train_figures(measured: list[Passage], rows: list[Row]) -> dict[str, Any]:
+def _recovery_at_least_s(end_ms: int, passage: Passage, row: Row) -> float | None:
+    """Leaving out the queues that never recovered would flatter the mean."""
+    took_s: float | None = row["recovery_s"]
+    if took_s is not None or reopened_ms(passage) > end_ms:
+        return took_s
+    return (end_ms - reopened_ms(passage)) / 1000
+
+
+def _train_figures(end_ms: int, measured: list[Passage], rows: list[Row]) -> dict[str, Any]:
     delays_s = {row["train"]: row["train_delay_s"] for row in rows}
     first_warnings = {p.train: (p.crossing, p.flashers or p.train) for p in reversed(measured)}
     return {
@@ -120,7 +131,7 @@ def _train_figures(measured: list[Passage], rows: list[Row]) -> dict[str, Any]:
         "min_clearance_margin_s": min((row["clearance_margin_s"] for row in rows), default=None),
         "min_warning_s": min((row["warning_s"] for row in rows), default=None),
         "mean_train_delay_s": _mean(delays_s.values()),
-        "mean_recovery_s": _mean(row["recovery_s"] for row in rows),
+        "mean_recovery_s": _mean(map(partial(_recovery_at_least_s, end_ms), measured, rows)),
         "trains_not_recovered": len({row["train"] for row in rows if row["recovery_s"] is None}),
     }
 

@@ -106,8 +106,8 @@ def _movements(saved: Saved) -> PageTable:
         ]
         return PageTable("By movement", header, rows)
     rows = []
-    for movement, group in groupby(records(means), key=lambda row: row["movement"]):
-        own = list(group)
+    for movement, group in means.groupby("movement", sort=False):
+        own = records(group)
         cells = [
             f"{r['served_vph']:,.0f} / {_SECONDS.number(r['mean_delay_s'])} / "
             f"{queue.number(r['p95_queue_m'])}"

@@ -58,7 +58,7 @@ def measures(units: str) -> dict[str, Measure]:
         "stopped_on_tracks_share": Measure("Time stopped on tracks", "%", 100),
         "mean_delay_s": Measure("Delay a vehicle", "s"),
         "max_queue_m": length_measure("Longest queue", units),
-        "mean_recovery_s": Measure("Queue recovery", "s", decimals=0),
+        "mean_recovery_s": Measure("Queue recovery, at least", "s", decimals=0),
         "gate_down_share": Measure("Time gates are down", "%", 100),
         "mean_train_delay_s": Measure("Delay a train", "s"),
         "min_warning_s": Measure("Least warning of a run", "s"),

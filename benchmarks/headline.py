@@ -1,0 +1,102 @@
+"""The figures of docs/results.md and the sensitivity table of docs/calibration.md, as Markdown.
+
+Name the parts to run, or none for all. It also redraws the figures in plots/.
+"""
+
+import shutil
+import sys
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import cosim
+from cosim.results.wording import measures
+
+PLOTS = Path(__file__).resolve().parents[1] / "plots"
+SECONDS, SHARE = measures("us")["mean_delay_s"], measures("us")["stopped_on_tracks_share"]
+COLUMNS = {
+    "Trains that met a vehicle": lambda s: f"{s['trains_with_trapped']} of {s['trains']}",
+    "Rate (%)": lambda s: SHARE.interval(s["measures"]["trains_with_trapped_share"]),
+    "Least margin (s)": lambda s: SECONDS.number(s["least_clearance_margin_s"]),
+    "Stopped on tracks (%)": lambda s: SHARE.number(
+        s["measures"]["stopped_on_tracks_share"]["mean"]
+    ),
+    "Delay (s)": lambda s: SECONDS.interval(s["measures"]["mean_delay_s"]),
+}
+CUT = "pedestrian_clearances_cut"
+CHANGE = {"Change in delay (s)": lambda s: SECONDS.interval(s["measures"]["mean_delay_s"], True)}
+PEDESTRIANS = {
+    "Clearances cut a run": lambda s: SECONDS.interval(s["measures"][CUT]),
+    "Change in cuts": lambda s: SECONDS.interval(s["measures"][CUT], True),
+}
+TRAPS = {"Preempt traps": lambda s: s["violations_by_rule"].get("preempt-trap", 0)}
+SENSITIVITY = {
+    "As bundled": {},
+    "Step halved": {"simulation.step": "0.125 s"},
+    "None stop on tracks": {"drivers.stop_on_tracks_share": 0},
+    "20% stop on tracks": {"drivers.stop_on_tracks_share": 0.2},
+    "All stop on tracks": {"drivers.stop_on_tracks_share": 1},
+}
+
+
+def print_table(columns, labelled):
+    print(f"\n| | {' | '.join(columns)} |\n|---|{'--:|' * len(columns)}")
+    for label, entry in labelled:
+        print(
+            f"| {label} | {' | '.join(str(cell(entry)) for cell in columns.values())} |", flush=True
+        )
+
+
+def site(name, more_columns=None, redraw=True, **options):
+    with TemporaryDirectory() as folder:
+        summary = cosim.compare(name, out=folder, plots=redraw, **options).summary
+        for plot in Path(folder).glob("plots/*.png"):
+            (PLOTS / name).mkdir(exist_ok=True)
+            shutil.copy(plot, PLOTS / name)
+    print(f"\n`{summary['command']}`")
+    print_table(
+        COLUMNS | (more_columns or CHANGE),
+        ((f"`{s['strategy']}`", s) for s in summary["strategies"]),
+    )
+    for strategy in summary["strategies"]:
+        print(f"{strategy['strategy']}: rules broken {dict(strategy['violations_by_rule'])}")
+    print(*summary["warnings"], sep="\n")
+
+
+def sensitivity():
+    rows = []
+    for label, settings in SENSITIVITY.items():
+        results = cosim.compare(
+            "laramie-cermak", strategies=["none", "as-built"], duration_s=1800, settings=settings
+        )
+        rows += [(f"{label}: `{s['strategy']}`", s) for s in results.summary["strategies"]]
+    print_table(COLUMNS, rows)
+
+
+PARTS = {
+    "laramie-cermak": lambda: site("laramie-cermak", duration_s=1800),
+    "95th-vincennes": lambda: site("95th-vincennes"),
+    "suburban-arterial": lambda: site("suburban-arterial", CHANGE | TRAPS),
+    "short-storage": lambda: site("short-storage"),
+    "long-red": lambda: site(
+        "95th-vincennes",
+        redraw=False,
+        strategies=["none", "as-built"],
+        seeds=5,
+        settings={
+            "controllers.vincennes.phases.A.max_green": "60 s",
+            "controllers.vincennes.phases.A.recall": "max",
+        },
+    ),
+    "transition": lambda: site(
+        "suburban-arterial",
+        CHANGE | PEDESTRIANS,
+        False,
+        strategies=["simultaneous", "transition"],
+        seeds=20,
+    ),
+    "sensitivity": sensitivity,
+}
+
+if __name__ == "__main__":
+    for part in sys.argv[1:] or PARTS:
+        PARTS[part]()

@@ -1,0 +1,85 @@
+"""Watching a run in sumo-gui, which knows nothing of the trains and gates unless they are drawn."""
+
+import math
+from collections.abc import Iterator, Sequence
+
+from cosim.events import GateState, Kind
+from cosim.options import Progress
+from cosim.scenario.street import GAUGE_M
+from cosim.scenery import Scenery, Shape
+from cosim.simulation import Simulation
+from cosim.street.geometry import Point
+from cosim.street.overlay import Colour, Overlay, band
+from cosim.street.session import Sumo
+
+Polygon = tuple[Sequence[Point], Colour, int]
+_ZONE, _BALLAST, _TRAIN = (246, 180, 110, 150), (120, 105, 90, 255), (20, 60, 160, 220)
+_ARM, _LIT, _UNLIT = (255, 255, 255, 255), (255, 30, 30, 255), (70, 70, 70, 255)
+_OVER_ROADS, _OVER_VEHICLES = 10, 200
+_FLASH_MS = 750
+
+
+def watch(simulation: Simulation, sumo: Sumo, progress: Progress | None) -> None:
+    """Run to the end, drawing after every step."""
+    site, overlay = simulation.site, Overlay(sumo)
+    crossings = {name: Scenery(simulation, sumo, name) for name in site.crossings}
+    overlay.look_at(
+        [scenery.centre for scenery in crossings.values()],
+        0.55 * max(s.reach_m for s in crossings.values()),
+    )
+    fixed = [polygon for scenery in crossings.values() for polygon in _ground(scenery)]
+    arms = [
+        _Arm(simulation, name, shape)
+        for name, scenery in crossings.items()
+        for shape in scenery.gates()
+    ]
+    railroad = next(iter(crossings.values()))
+    for now_ms in range(0, site.simulation.end_ms + 1, site.simulation.step_ms):
+        simulation.run_until(sumo, now_ms, progress)
+        polygons = [*fixed, *(polygon for arm in arms for polygon in arm.step())]
+        named = {f"fixed{number}": polygon for number, polygon in enumerate(polygons)}
+        for number, train in enumerate(railroad.trains()):
+            named[f"train{number}"] = (band(train.points, 3.1), _TRAIN, _OVER_VEHICLES)
+        overlay.show(named)
+
+
+def _ground(scenery: Scenery) -> Iterator[Polygon]:
+    for shape in scenery.shapes():
+        if shape.kind == "zone":
+            yield shape.points, _ZONE, _OVER_ROADS
+        elif shape.kind == "track":
+            yield band(shape.points, GAUGE_M), _BALLAST, _OVER_ROADS + 1
+
+
+class _Arm:
+    def __init__(self, simulation: Simulation, crossing: str, shape: Shape) -> None:
+        self._simulation, self._crossing, self._shape = simulation, crossing, shape
+        self._state, self._lowered, self._events_seen = GateState.UP.value, 0.0, 0
+
+    def step(self) -> Iterator[Polygon]:
+        """The arm as seen from above, and its flasher."""
+        simulation, log = self._simulation, self._simulation.equipment.log
+        for event in log[self._events_seen :]:
+            if (event.kind, event.name) == (Kind.GATES, self._shape.name):
+                self._state = event.state
+        self._events_seen, timing = len(log), simulation.site.crossings[self._crossing]
+        falling = self._state in (GateState.LOWERING, GateState.DOWN)
+        travel_ms = timing.gate_lowering_ms if falling else -timing.gate_rising_ms
+        self._lowered = max(
+            0.0, min(1.0, self._lowered + simulation.site.simulation.step_ms / travel_ms)
+        )
+        length_m = math.dist(*self._shape.points)
+        reach_m = max(0.3, length_m * math.sin(self._lowered * math.pi / 2))
+        yield band([self._along(0), self._along(reach_m)], 0.7), _ARM, _OVER_VEHICLES
+        flashing = (
+            simulation.equipment.railroad.devices[self._crossing].flashing_since_ms is not None
+        )
+        for lamp in (0, 1):
+            lit = flashing and simulation.now_ms // _FLASH_MS % 2 == lamp
+            ends = [self._along(-1.5 * lamp - 0.2), self._along(-1.5 * lamp - 1.5)]
+            yield band(ends, 1.3), _LIT if lit else _UNLIT, _OVER_VEHICLES
+
+    def _along(self, from_mast_m: float) -> Point:
+        (mast_x, mast_y), (tip_x, tip_y) = self._shape.points
+        share = from_mast_m / math.dist(*self._shape.points)
+        return mast_x + (tip_x - mast_x) * share, mast_y + (tip_y - mast_y) * share
