@@ -7,6 +7,7 @@ from cosim.results.table import Row
 from cosim.study.statistics import (
     Count,
     Estimate,
+    count_estimate,
     mean_estimate,
     rate_difference,
     rate_estimate,
@@ -55,13 +56,15 @@ def measure_estimate(measure: str, runs: Sequence[Row]) -> Estimate:
     if measure == TRAPPED_SHARE:
         return rate_estimate(counts(runs))
     values = [run[measure] for run in runs if run.get(measure) is not None]
+    if measure == "vehicles_trapped" or measure in _RARE_COUNTS:
+        return count_estimate(values)
     value, low, high = mean_estimate(values)
     if measure in _RARE and not any(values):
         return Estimate(value)
     return Estimate(value, low if low is None or measure in _MAY_BE_NEGATIVE else max(0, low), high)
 
 
-def _difference(measure: str, runs: Sequence[Row], baseline: Sequence[Row]) -> Estimate:
+def paired_difference(measure: str, runs: Sequence[Row], baseline: Sequence[Row]) -> Estimate:
     by_seed = {run["seed"]: run for run in baseline}
     pairs = [(run, by_seed[run["seed"]]) for run in runs if run["seed"] in by_seed]
     if measure == TRAPPED_SHARE and pairs:
@@ -73,7 +76,7 @@ def _difference(measure: str, runs: Sequence[Row], baseline: Sequence[Row]) -> E
     return Estimate(estimate.value) if measure in _RARE and not any(map(any, values)) else estimate
 
 
-def _rounded(estimate: Estimate, *names: str) -> Row:
+def rounded(estimate: Estimate, *names: str) -> Row:
     return {
         n: None if v is None else round(v, 5) + 0.0 for n, v in zip(names, estimate, strict=True)
     }
@@ -85,20 +88,21 @@ def strategy_summary(runs: Sequence[Row], baseline: Sequence[Row] | None) -> Row
     margins = [run["min_clearance_margin_s"] for run in runs if run["trains"]]
     warnings_s = [run["min_warning_s"] for run in runs if run["trains"]]
     none_trapped = bool(margins) and not totals["trains_with_trapped"]
+    bound = measure_estimate(TRAPPED_SHARE, runs).high
     return {
         "strategy": runs[0]["strategy"],
         "runs": len(runs),
         **totals,
         "least_clearance_margin_s": min(margins, default=None),
         "least_warning_s": min(warnings_s, default=None),
-        "trapped_upper_bound": round(zero_bound(totals["closures"]), 5) if none_trapped else None,
+        "trapped_upper_bound": round(bound, 5) if none_trapped and bound else None,
         "trapped_upper_bound_per_run": round(zero_bound(len(margins)), 5) if none_trapped else None,
         "gridlocked_runs": sum(run["gridlock"] for run in runs),
         "violations": sum(run["violations"] for run in runs),
         "measures": {
-            measure: _rounded(measure_estimate(measure, runs), "mean", "low", "high")
-            | _rounded(
-                Estimate(None) if baseline is None else _difference(measure, runs, baseline),
+            measure: rounded(measure_estimate(measure, runs), "mean", "low", "high")
+            | rounded(
+                Estimate(None) if baseline is None else paired_difference(measure, runs, baseline),
                 *("difference", "difference_low", "difference_high"),
             )
             for measure in (TRAPPED_SHARE, *MEAN_MEASURES)

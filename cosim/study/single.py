@@ -20,9 +20,9 @@ def run_once(
     return run_results(case, seed, *simulate(case, seed, backend, replay_folder, progress))
 
 
-def run_briefly(case: Case, seed: int, backend: Backend = Backend.LIBSUMO) -> Results:
+def run_briefly(case: Case, seed: int, progress: Progress, backend: Backend = Backend.LIBSUMO) -> Results:
     """A run without its long tables, for when there are many."""
-    results = run_once(case, seed, backend)
+    results = run_once(case, seed, backend, progress=progress)
     return Results(
         results.summary, {name: tables_of(results)[name] for name in ("trains", "movements")}
     )

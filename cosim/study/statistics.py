@@ -2,12 +2,15 @@
 
 import math
 from collections.abc import Sequence
-from statistics import StatisticsError, correlation, fmean, stdev
+from statistics import StatisticsError, correlation, fmean, stdev, variance
 from typing import NamedTuple
 
-from scipy.special import betaincinv, stdtrit
+from scipy.special import betaincinv, gammaincinv, stdtrit
 
 CONFIDENCE = 0.95
+ASSUMED_CORRELATION = 0.1
+"""Between two closures of one run, until enough runs have trapped a vehicle to measure it."""
+_ASSUMPTION_WEIGHT_RUNS = 5
 _TAIL = (1 - CONFIDENCE) / 2
 
 
@@ -38,9 +41,37 @@ def mean_estimate(values: Sequence[float]) -> Estimate:
     return Estimate(mean, mean - half, mean + half)
 
 
+def count_estimate(values: Sequence[float]) -> Estimate:
+    """The mean of a rare count. Student's interval alone falls short on the high side, so it is
+    widened to an overdispersed Poisson interval. Nothing bounds a count that was never seen."""
+    mean, low, high = mean_estimate(values)
+    if not mean or low is None or high is None:
+        return Estimate(mean)
+    clump = max(1.0, variance(values) / mean)
+    clumps, scale = sum(values) / clump, clump / len(values)
+    return Estimate(
+        mean,
+        max(0.0, min(low, float(gammaincinv(clumps, _TAIL)) * scale)),
+        max(high, float(gammaincinv(clumps + 1, 1 - _TAIL)) * scale),
+    )
+
+
 def zero_bound(trials: float) -> float:
     """The one-sided 95% upper bound on a rate that was never seen: about 3 / trials."""
     return float(1 - (1 - CONFIDENCE) ** (1 / trials))
+
+
+def assumed_trials(runs: Sequence[Count]) -> float:
+    """How many independent trains these runs are worth at the assumed correlation."""
+    closures = sum(run.closures for run in runs)
+    typical = sum(run.closures**2 for run in runs) / closures
+    return closures / (1 + (typical - 1) * ASSUMED_CORRELATION)
+
+
+def runs_for_zero_bound(bound: float, pilot: Sequence[Count]) -> int:
+    """How many runs like the pilot's, with nothing trapped, bring the upper bound to `bound`."""
+    trials = math.log(1 - CONFIDENCE) / math.log1p(-bound)
+    return math.ceil(trials * len(pilot) / assumed_trials(pilot))
 
 
 def _residuals(runs: Sequence[Count]) -> list[float]:
@@ -48,21 +79,31 @@ def _residuals(runs: Sequence[Count]) -> list[float]:
     return [run.hits - rate * run.trains for run in runs]
 
 
+def _effective_trials(runs: Sequence[Count], rate: float) -> float:
+    """From the spread between runs (Korn and Graubard). A few hits cannot show that they come in
+    clumps, so the assumed correlation counts too, for less as more runs have some."""
+    trains, closures = sum(run.trains for run in runs), sum(run.closures for run in runs)
+    if len(runs) < 2:
+        return assumed_trials(runs)
+    spread = sum(r * r for r in _residuals(runs)) * len(runs) / (len(runs) - 1) / trains**2
+    few_runs = (_t(max(1, trains - 1)) / _t(len(runs) - 1)) ** 2
+    measured = max(1 / closures, spread / (rate * (1 - rate) * few_runs))
+    telling = min(sum(run.hits > 0 for run in runs), sum(run.hits < run.trains for run in runs))
+    trust = telling / (telling + _ASSUMPTION_WEIGHT_RUNS)
+    return 1 / max(measured, trust * measured + (1 - trust) / assumed_trials(runs))
+
+
 def rate_estimate(runs: Sequence[Count]) -> Estimate:
-    """Clopper-Pearson on the effective number of trials (Korn and Graubard)."""
-    hits, trains, closures = (sum(column) for column in zip(*runs, strict=True))
+    """Clopper and Pearson's interval, on the number of independent trains the runs are worth."""
+    hits, trains = sum(run.hits for run in runs), sum(run.trains for run in runs)
     if not trains:
         return Estimate(None)
-    rate, trials = hits / trains, float(closures)
     if hits == 0:
-        return Estimate(0.0, 0.0, zero_bound(trials))
+        return Estimate(0.0, 0.0, zero_bound(assumed_trials(runs)))
     if hits == trains:
-        return Estimate(1.0, 1 - zero_bound(trials), 1.0)
-    if len(runs) > 1:
-        variance = sum(r * r for r in _residuals(runs)) * len(runs) / (len(runs) - 1) / trains**2
-        if variance > 0:
-            few_runs = (_t(max(1, trains - 1)) / _t(len(runs) - 1)) ** 2
-            trials = min(trials, rate * (1 - rate) / variance * few_runs)
+        return Estimate(1.0, 1 - zero_bound(assumed_trials(runs)), 1.0)
+    rate = hits / trains
+    trials = _effective_trials(runs, rate)
     low = betaincinv(rate * trials, (1 - rate) * trials + 1, _TAIL)
     high = betaincinv(rate * trials + 1, (1 - rate) * trials, 1 - _TAIL)
     return Estimate(rate, float(low), float(high))
