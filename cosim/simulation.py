@@ -69,6 +69,24 @@ class Simulation:
                     self._look_round(sumo, now_ms, progress)
             self.now_ms = now_ms
 
+    def finish(
+        self, sumo_version: str, replay_folder: Path | None = None
+    ) -> tuple[EventLog, Observations]:
+        """Once the run is at its end and the SUMO session has closed."""
+        streets = self.streets
+        if replay_folder is not None:
+            streets.write_replay(replay_folder)
+        return self.equipment.log, Observations(
+            sumo_version=sumo_version,
+            zones={name: zone.finish() for name, zone in streets.zones.items()},
+            crossings={name: streets.crossing_facts(name) for name in streets.zones},
+            queues=streets.queues.record,
+            trips=read_trips(streets.folder, streets.vehicles),
+            standstills=self.standstills,
+            mishaps=read_mishaps(streets.folder),
+            train_delays_ms=self.equipment.railroad.fleet.delays_ms(self.site.simulation.end_ms),
+        )
+
     def _look_round(self, sumo: Sumo, now_ms: int, progress: Progress | None) -> None:
         if standstill := self.streets.longest_standstill(sumo, now_ms):
             self.standstills.append(standstill)
@@ -119,19 +137,8 @@ def simulate(
     progress: Progress | None = None,
 ) -> tuple[EventLog, Observations]:
     with prepared(case, seed) as simulation:
-        streets, end_ms = simulation.streets, case.site.simulation.end_ms
+        streets = simulation.streets
         with sumo_session(streets.write_inputs(), streets.folder, backend) as sumo:
             version = sumo.getVersion()[1].removeprefix("SUMO ")
-            simulation.run_until(sumo, end_ms, progress)
-        if replay_folder is not None:
-            streets.write_replay(replay_folder)
-        return simulation.equipment.log, Observations(
-            sumo_version=version,
-            zones={name: zone.finish() for name, zone in streets.zones.items()},
-            crossings={name: streets.crossing_facts(name) for name in streets.zones},
-            queues=streets.queues.record,
-            trips=read_trips(streets.folder, streets.vehicles),
-            standstills=simulation.standstills,
-            mishaps=read_mishaps(streets.folder),
-            train_delays_ms=simulation.equipment.railroad.fleet.delays_ms(end_ms),
-        )
+            simulation.run_until(sumo, case.site.simulation.end_ms, progress)
+        return simulation.finish(version, replay_folder)

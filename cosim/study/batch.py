@@ -13,10 +13,13 @@ from cosim.study.precision import next_seed_count, widest_half_width
 from cosim.study.study_file import Precision, StudyFile, label
 from cosim.study.worst_train import add_worst_train, worst_cell
 
-BATCH_TABLES = ("runs", "cells", "trains", "movements", "failures")
+BATCH_TABLES = ("runs", "cells", "trains", "movements", "violations", "failures")
 
 
-def run_batch(file: StudyFile, cells: Sequence[Cell], supply: RunSupply, example: bool) -> Results:
+def run_batch(
+    file: StudyFile, cells: Sequence[Cell], supply: RunSupply, example: bool
+) -> tuple[Results, list[Cell]]:
+    """The results, and each strategy's cell at the values that had the worst train."""
     study, seeds = file.study, file.study.seeds
     supply.fill(cells, range(1, seeds + 1), f"Seeds 1 to {seeds}")
     if not any(cell.runs for cell in cells):
@@ -49,6 +52,7 @@ def run_batch(file: StudyFile, cells: Sequence[Cell], supply: RunSupply, example
         "runs_simulated": supply.simulated,
         "runs_reused": supply.reused,
         "precision": precision,
+        "shown_values": dict(worst.values),
         "cells": summaries,
         "failures": failures,
         "warnings": [
@@ -66,7 +70,7 @@ def run_batch(file: StudyFile, cells: Sequence[Cell], supply: RunSupply, example
     if example:
         supply.on_stage("Recording the worst train")
         add_worst_train(results, beside_worst, supply.runner, supply.progress)
-    return results
+    return results, beside_worst
 
 
 def _narrow(

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+from cosim.measures.audit import VIOLATION_COLUMNS
 from cosim.results.results import Results, heading, tables_of
 from cosim.results.table import Row, Table
 from cosim.results.wording import counted
@@ -22,7 +23,9 @@ def opening(kind: str, cells: Sequence[Cell]) -> dict[str, Any]:
     cell = next(cell for cell in cells if cell.runs)
     run, site = cell.finished()[0].summary, cell.case.site
     # A stored run may date from before the title was last edited.
-    return heading(kind) | {key: run[key] for key in _SHARED_KEYS} | {"title": site.title or site.name}
+    return (
+        heading(kind) | {key: run[key] for key in _SHARED_KEYS} | {"title": site.title or site.name}
+    )
 
 
 def cell_summary(cell: Cell, baseline: Cell | None) -> Row:
@@ -41,16 +44,21 @@ def crossings_of(run: Results) -> list[Row]:
 
 
 def run_tables(cells: Sequence[Cell]) -> dict[str, Table]:
-    """runs.csv, trains.csv and movements.csv: cell by cell, then by seed."""
+    """runs.csv, and the runs' own tables stacked: cell by cell, then by seed."""
     tables = {"runs": Table.of(row for cell in cells for row in cell.rows())}
+    labelled = [
+        ({"strategy": cell.case.strategy, "seed": seed, **cell.values}, run)
+        for cell in cells
+        for seed, run in sorted(cell.runs.items())
+    ]
     for name in ("trains", "movements"):
-        tables[name] = _stacked(
-            [
-                ({"strategy": cell.case.strategy, "seed": seed, **cell.values}, tables_of(run)[name])
-                for cell in cells
-                for seed, run in sorted(cell.runs.items())
-            ]
-        )
+        tables[name] = _stacked([(labels, tables_of(run)[name]) for labels, run in labelled])
+    tables["violations"] = _stacked(
+        [
+            (labels, Table.of(run.summary["violations"], VIOLATION_COLUMNS))
+            for labels, run in labelled
+        ]
+    )
     return tables
 
 

@@ -20,14 +20,13 @@ _ONLY_WORDS = {"title", "source"}
 def case_key(case: Case) -> str:
     """From content, not from files: a comment, a moved folder or another strategy's edit is not
     a change."""
-    attachments = getattr(case, "attachments", {})
     parts = [
         versions(),
         case.strategy,
         case.site.model_dump_json(exclude=_ONLY_WORDS),
         repr(case.listed_trains),
         case.notes,
-        {name: hashlib.sha256(data).hexdigest() for name, data in attachments.items()},
+        {name: hashlib.sha256(data).hexdigest() for name, data in case.attachments.items()},
     ]
     return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()[:32]
 

@@ -10,7 +10,7 @@ from typing import Annotated, Any, Self
 from pydantic import Field, ValidationError, field_validator, model_validator
 
 from cosim.errors import InputError
-from cosim.scenario.base import KeyProblem, Table, require
+from cosim.scenario.base import KeyProblem, Table, choices, require
 from cosim.scenario.bundled import bundled_scenarios, locate
 from cosim.scenario.loading import Origins, ScenarioFile, check_format_version, read_toml
 from cosim.scenario.overrides import leaves, nested
@@ -101,9 +101,25 @@ class Study(Table):
         return self.precision.max_seeds if self.precision else self.seeds
 
 
+def bundled_studies() -> dict[str, Path]:
+    folder = next(iter(bundled_scenarios().values())).parents[1] / "studies"
+    return {path.stem: path for path in sorted(folder.glob("*.toml"))}
+
+
+def _located(study: str | Path) -> Path:
+    bundled, path = bundled_studies(), Path(study)
+    if path.is_file() or path.suffix or len(path.parts) > 1:
+        return path
+    if path.name not in bundled:
+        raise InputError(
+            f'there is no example study or file "{study}"; {choices(str(study), bundled)}'
+        )
+    return bundled[path.name]
+
+
 class StudyFile:
-    def __init__(self, path: Path) -> None:
-        self.path = path
+    def __init__(self, study: str | Path) -> None:
+        self.path = path = _located(study)
         self.notes: list[str] = []
         raw = {"format_version": STUDY_FORMAT_VERSION} | read_toml(path, self.notes)
         check_format_version(path, raw, STUDY_FORMAT_VERSION)
@@ -120,7 +136,7 @@ class StudyFile:
             raise InputError(f"{self.path}: vary.{key}: is also set by an option; remove one")
         size = len(study.strategies) * math.prod(map(len, study.vary.values()))
         refuse_too_many_runs(size_label, size, study.most_seeds, _FIX)
-        scenario, by_values = self._scenario(), []
+        scenario, by_values = self.scenario(), []
         for values in product(*study.vary.values()):
             varied = dict(zip(study.vary, values, strict=True))
             try:
@@ -133,7 +149,7 @@ class StudyFile:
         refuse_too_much(size_label, cells, study.most_seeds, _FIX)
         return cells
 
-    def _scenario(self) -> str | Path:
+    def scenario(self) -> str | Path:
         written = self.study.scenario
         if written in bundled_scenarios():
             return written
@@ -142,7 +158,8 @@ class StudyFile:
             return locate(beside)
         raise InputError(
             f'{self.path}: scenario: "{written}" is neither a file beside the study nor a bundled '
-            f"scenario; give a path relative to the study, or one of {', '.join(bundled_scenarios())}"
+            "scenario; give a path relative to the study, "
+            f"or one of {', '.join(bundled_scenarios())}"
         )
 
     def _reworded(

@@ -67,7 +67,8 @@ class _Worker:
 
     def _see_through(self, pickled_job: bytes) -> object:
         requests, replies = self._process.stdin, self._process.stdout
-        assert requests and replies
+        assert requests
+        assert replies
         try:
             pickle.dump(pickled_job, requests)
             requests.flush()
@@ -77,7 +78,9 @@ class _Worker:
                     return content
                 self.share, self.silent_s = content, 0.0
         except (OSError, EOFError, ValueError, pickle.UnpicklingError):
-            return Failure(Fault.CRASHED, f"its process died ({how_it_ended(self._process.wait())})")
+            return Failure(
+                Fault.CRASHED, f"its process died ({how_it_ended(self._process.wait())})"
+            )
 
     def end(self) -> None:
         with suppress(OSError):

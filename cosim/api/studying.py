@@ -1,0 +1,248 @@
+"""Batches, sweeps and design searches."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from cosim.api import arguments
+from cosim.api.arguments import PathLike, Settings
+from cosim.errors import InputError, RunError
+from cosim.options import Progress
+from cosim.results.results import Results, tables_of
+
+if TYPE_CHECKING:
+    from cosim.scenario.loading import ScenarioFile
+    from cosim.study.cells import Cell, RunSupply
+
+StageListener = Callable[[str], None]
+
+
+def batch(
+    study: PathLike,
+    *,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    settings: Settings | None = None,
+    duration_s: float | None = None,
+    trains: PathLike | None = None,
+    allow_code: bool = False,
+    out: PathLike | None = None,
+    plots: bool = True,
+    progress: Progress | None = None,
+    on_stage: StageListener | None = None,
+) -> Results:
+    """Run a study file. With `out`, runs are stored as they finish and reused by the next call.
+
+    Runs that failed are listed in `summary["failures"]`. `on_stage` is told of each round of
+    runs, and `progress` starts again from 0 in each.
+    """
+    from cosim.api.record_keeping import command_line
+    from cosim.study.batch import BATCH_TABLES, run_batch
+    from cosim.study.study_file import DURATION_KEY, StudyFile
+
+    def opened(scenario: PathLike, own: Settings) -> "ScenarioFile":
+        return arguments.open_scenario(scenario, own, None, trains, allow_code)
+
+    file = StudyFile(study)
+    given = {
+        **(settings or {}),
+        **({} if duration_s is None else {DURATION_KEY: f"{duration_s} s"}),
+    }
+    cells = file.cells(opened, given)
+    options = {"duration": duration_s, "trains": trains, "allow-code": allow_code}
+    command = command_line(["batch", study], options, settings)
+    scenario = opened(file.scenario(), file.study.fixed | given)
+    _refuse_unusable(out, BATCH_TABLES)
+    with _supply(jobs, scheduler, file.study.hang_after_s, out, progress, on_stage) as supply:
+        results, shown = run_batch(file, cells, supply, plots and out is not None)
+        _document(results, command, scenario, shown, results.summary["vary"])
+        return _saved(results, out, plots, BATCH_TABLES)
+
+
+def sweep(
+    scenario: PathLike,
+    *,
+    strategy: str | None = None,
+    seeds: int = 10,
+    service: str | None = None,
+    window_s: int | None = None,
+    row: tuple[int, int] | None = None,
+    jobs: int | None = None,
+    settings: Settings | None = None,
+    trains: PathLike | None = None,
+    allow_code: bool = False,
+    out: PathLike | None = None,
+    plots: bool = True,
+    backend: str = "libsumo",
+    progress: Progress | None = None,
+) -> Results:
+    """Send a train at every second of the cycle, or of `window_s`, on seeds 1 to `seeds`.
+
+    With `row`, a seed and a second, that one train is simulated alone, as by `run`.
+    """
+    from cosim.api.record_keeping import command_line, document
+    from cosim.study.example import add_example
+    from cosim.study.jobs import unwatched
+    from cosim.study.single import run_once
+    from cosim.study.sweep import SWEEP_TABLES, run_sweep
+    from cosim.study.sweep_plan import MAX_WINDOW_S, plan_sweep
+    from cosim.study.workers import workers
+
+    file = arguments.open_scenario(scenario, settings, None, trains, allow_code)
+    case = file.case(strategy)
+    numbers, chosen = arguments.seed_range(seeds), arguments.backend_named(backend)
+    if window_s is not None:
+        arguments.whole_number("window", window_s, 1, MAX_WINDOW_S)
+    plan = plan_sweep(case, service, window_s, len(numbers))
+    options: dict[str, object] = {"strategy": case.strategy, "service": service, "window": window_s}
+    options |= {"trains": trains, "allow-code": allow_code}
+    if row is not None:
+        seed = arguments.seed_number(row[0])
+        second = arguments.whole_number("the row's second", row[1], 0, plan.seconds - 1)
+        case = plan.for_seed(seed).case_at(second)
+        with arguments.destination(out, plots, ("trains", "movements", "events")) as target:
+            replay = target.staging and target.staging / "sumo"
+            results = run_once(case, seed, chosen, replay, progress)
+            if target.plots:
+                add_example(results, case, seed, chosen)
+            options["row"] = f"{seed}:{second}"
+            command = command_line(["sweep", scenario], options, settings)
+            return target.save(document(results, command, file, [case]))
+    command = command_line(["sweep", scenario], options | {"seeds": seeds}, settings)
+    with (
+        workers(arguments.job_count(jobs)) as pool,
+        arguments.destination(out, plots, SWEEP_TABLES) as target,
+    ):
+        results = run_sweep(plan, numbers, pool, chosen, target.plots, progress or unwatched)
+        return target.save(document(results, command, file, [case]))
+
+
+def design(
+    scenario: PathLike,
+    *,
+    vary: str,
+    max_risk: float,
+    strategy: str | None = None,
+    seeds: int | None = None,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    settings: Settings | None = None,
+    duration_s: float | None = None,
+    trains: PathLike | None = None,
+    allow_code: bool = False,
+    out: PathLike | None = None,
+    plots: bool = True,
+    progress: Progress | None = None,
+    on_stage: StageListener | None = None,
+) -> Results:
+    """Find the least value in `vary`, "KEY=LOW:HIGH[:STEP]", at which the upper confidence bound
+    on the share of trains that meet a vehicle is `max_risk` or less.
+
+    `summary["answer"]` is None if none was found. Runs are stored and reported as by `batch`.
+    """
+    from cosim.api.record_keeping import command_line
+    from cosim.study.cells import Cell
+    from cosim.study.design import DesignSearch
+    from cosim.study.design_range import design_range
+    from cosim.study.design_results import DESIGN_TABLES, run_design
+    from cosim.study.workers import HANG_AFTER_S
+
+    if not isinstance(max_risk, int | float) or not 0 < max_risk < 1:
+        raise InputError(
+            f"max-risk: {max_risk!r} will not do; give a share of trains above 0 and below 1, "
+            "like 0.05. No number of runs can show a risk of 0"
+        )
+    fixed = dict(settings or {})
+    if duration_s is not None:
+        fixed["simulation.duration"] = f"{duration_s} s"
+
+    def opened(changed: Settings) -> "ScenarioFile":
+        return arguments.open_scenario(scenario, {**fixed, **changed}, None, trains, allow_code)
+
+    file = opened({})
+    own = file.case(strategy)
+    span = design_range(vary, own.site)
+    search = DesignSearch(
+        span,
+        lambda value: opened({span.key: value}).case(strategy),
+        Cell(own, {span.key: "as written"}),
+        max_risk,
+        None if seeds is None else len(arguments.seed_range(seeds)),
+    )
+    options = {"strategy": own.strategy, "vary": vary, "max-risk": max_risk, "seeds": seeds}
+    options |= {"duration": duration_s, "trains": trains, "allow-code": allow_code}
+    command = command_line(["design", scenario], options, settings)
+    _refuse_unusable(out, DESIGN_TABLES)
+    with _supply(jobs, scheduler, HANG_AFTER_S, out, progress, on_stage) as supply:
+        results, shown = run_design(search, supply, plots and out is not None)
+        tried = [span.written(value) for value in sorted(search.tried)]
+        _document(results, command, file, [shown], {span.key: tried})
+        return _saved(results, out, plots, DESIGN_TABLES)
+
+
+def _document(
+    results: Results,
+    command: str,
+    file: "ScenarioFile",
+    shown: Sequence["Cell"],
+    varied: Mapping[str, Sequence[object]],
+) -> None:
+    """The worksheet differs from cell to cell, so it is given for those that the replay shows."""
+    from cosim.api.record_keeping import document
+    from cosim.study.gathering import run_tables
+
+    file.settings |= {key: f"varied: {', '.join(map(str, own))}" for key, own in varied.items()}
+    part = Results(results.summary, {"trains": run_tables(shown)["trains"]})
+    added = tables_of(document(part, command, file, [cell.case for cell in shown]))
+    tables_of(results).update({name: added[name] for name in added if name != "trains"})
+
+
+@contextmanager
+def _supply(
+    jobs: int | None,
+    scheduler: str | None,
+    hang_after_s: float,
+    out: PathLike | None,
+    progress: Progress | None,
+    on_stage: StageListener | None,
+) -> Iterator["RunSupply"]:
+    from cosim.study.cells import RunSupply
+    from cosim.study.cluster import cluster
+    from cosim.study.jobs import unwatched
+    from cosim.study.store import Store
+    from cosim.study.workers import workers
+
+    if scheduler is not None and jobs is not None:
+        raise InputError("jobs: does not go with a scheduler, whose workers set the pace; drop one")
+    store = Store(None if out is None else Path(out))
+    with (
+        workers(arguments.job_count(jobs), hang_after_s)
+        if scheduler is None
+        else cluster(scheduler, hang_after_s)
+    ) as runner:
+        supply = RunSupply(runner, store, progress or unwatched, on_stage or unwatched)
+        try:
+            yield supply
+        except RunError as error:
+            if store.folder is None or not (kept := supply.simulated + supply.reused):
+                raise
+            raise RunError(
+                f"{error}\nThe runs that finished ({kept:,}) are kept in {store.folder}; "
+                "the same command resumes from them"
+            ) from None
+
+
+class _OnlyLookingError(Exception):
+    pass
+
+
+def _refuse_unusable(out: PathLike | None, tables: Sequence[str]) -> None:
+    """Tried at once, but not held for hours: a killed command would leave its staging behind."""
+    with suppress(_OnlyLookingError), arguments.destination(out, False, tables):
+        raise _OnlyLookingError
+
+
+def _saved(results: Results, out: PathLike | None, plots: bool, tables: Sequence[str]) -> Results:
+    with arguments.destination(out, plots, tables) as target:
+        return target.save(results)

@@ -1,0 +1,75 @@
+"""Progress and time left for a command that works in stages, on a terminal or in a log."""
+
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from rich.progress import Progress as Bar
+
+_LOG_EVERY_S = 10.0
+_LOG_EVERY_SHARE = 0.05
+_ESTIMATE_AFTER_S = 2.0
+
+
+def time_left(elapsed_s: float, share: float) -> str:
+    if share <= 0 or elapsed_s < _ESTIMATE_AFTER_S:
+        return ""
+    left_s = elapsed_s * (1 - share) / share
+    if left_s < 100:
+        return f"about {left_s:.0f} s left"
+    return (
+        f"about {left_s / 60:.0f} min left"
+        if left_s < 6000
+        else f"about {left_s / 3600:.1f} h left"
+    )
+
+
+class Stages:
+    def __init__(self, bar: "Bar") -> None:
+        self._bar, self._task = bar, bar.add_task("", total=1)
+        self._started_s = self._logged_s = time.monotonic()
+        self._logged_share = 0.0
+
+    def begin(self, stage: str) -> None:
+        self._bar.console.print(stage, markup=False, emoji=False, highlight=False, soft_wrap=True)
+        self._started_s = self._logged_s = time.monotonic()
+        self._logged_share = 0.0
+        self.advance(0)
+
+    def advance(self, share: float) -> None:
+        now_s = time.monotonic()
+        left = time_left(now_s - self._started_s, share)
+        self._bar.update(self._task, completed=share, description=left)
+        worth_a_line = (
+            now_s - self._logged_s >= _LOG_EVERY_S
+            and share - self._logged_share >= _LOG_EVERY_SHARE
+        )
+        if self._bar.disable and worth_a_line:
+            self._logged_s, self._logged_share = now_s, share
+            print(f"{share:.0%}, {left}", file=sys.stderr)
+
+
+@contextmanager
+def stages(if_stopped: str) -> Iterator[Stages]:
+    from rich import progress
+    from rich.console import Console
+
+    console = Console(stderr=True)
+    try:
+        with progress.Progress(
+            progress.BarColumn(),
+            progress.TaskProgressColumn(),
+            progress.TextColumn("{task.description}"),
+            console=console,
+            transient=True,
+            refresh_per_second=2,
+            redirect_stdout=False,
+            disable=not console.is_terminal,
+        ) as bar:
+            yield Stages(bar)
+    except KeyboardInterrupt:
+        print(f"Stopped. {if_stopped}", file=sys.stderr)
+        raise

@@ -1,0 +1,78 @@
+"""What the plots of a study share: its cells' figures, and its keys as axes."""
+
+import re
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from matplotlib.axes import Axes
+from numpy.typing import NDArray
+
+from cosim.report import style
+from cosim.results.wording import counted, measures
+
+TRAPPED, DELAY = "trains_with_trapped_share", "mean_delay_s"
+Summary = Mapping[str, Any]
+_QUANTITY = re.compile(r"\s*([-+]?\d+\.?\d*(?:e[-+]?\d+)?)\s*(\D.*)?")
+
+
+class Scale(NamedTuple):
+    """Where a key's values lie on an axis: by size if all are numbers in one unit."""
+
+    title: str
+    positions: dict[object, float]
+    labels: list[str]
+
+
+def scale_of(key: str, values: Sequence[object]) -> Scale:
+    found = [match for value in values if (match := _QUANTITY.fullmatch(str(value)))]
+    units = {match[2] for match in found}
+    if len(found) < len(values) or len(units) > 1:
+        return Scale(key, {value: n for n, value in enumerate(values)}, [*map(str, values)])
+    ordered = sorted(zip(found, values, strict=True), key=lambda pair: float(pair[0][1]))
+    unit = units.pop()
+    return Scale(
+        f"{key} ({unit})" if unit else key,
+        {value: float(match[1]) for match, value in ordered},
+        [f"{float(match[1]):g}" for match, _ in ordered],
+    )
+
+
+def short_names(keys: Sequence[str]) -> dict[str, str]:
+    """Each key's last part, unless two share one."""
+    last = {key: key.rpartition(".")[2] for key in keys}
+    return last if len(set(last.values())) == len(keys) else {key: key for key in keys}
+
+
+def file_names(keys: Sequence[str]) -> dict[str, str]:
+    return {key: re.sub(r"[\W_]+", "-", name) for key, name in short_names(keys).items()}
+
+
+def intervals(cells: Sequence[Summary], measure: str) -> NDArray[np.float64]:
+    """Rows of mean, low and high in the plotted unit; NaN where there is none."""
+    ends = [[cell["measures"][measure][end] for cell in cells] for end in ("mean", "low", "high")]
+    return np.array(ends, dtype=float) * measures("us")[measure].factor
+
+
+def draw_band(
+    axes: Axes, x: Sequence[float], cells: Sequence[Summary], measure: str, look: style.Look
+) -> None:
+    """A hollow mark where nothing was trapped, and a cross where a run gridlocked."""
+    mean, low, high = intervals(cells, measure)
+    axes.fill_between(x, low, high, color=look.colour, alpha=0.16, linewidth=0)
+    axes.plot(x, mean, color=look.colour, linestyle=look.dashes, linewidth=1.4)
+    for at, value, cell in zip(x, mean, cells, strict=True):
+        face = "white" if measure == TRAPPED and value == 0 else look.colour
+        axes.plot(at, value, look.marker, color=look.colour, mfc=face, ms=5, clip_on=False)
+        if cell["gridlocked_runs"]:
+            axes.plot(at, value, "x", color=style.DANGER, ms=11, clip_on=False)
+
+
+def caption(summary: Summary, *notes: str) -> str:
+    cells = summary["cells"]
+    said = [f"{summary['title']}. {counted(len(summary['seeds']), 'seed')}.", *notes]
+    if any(cell["gridlocked_runs"] for cell in cells):
+        said.append("A red cross: a run gridlocked.")
+    if failed := len(summary.get("failures", ())):
+        said.append(f"Left out: {counted(failed, 'failed run')}.")
+    return " ".join(filter(None, said))
