@@ -1,6 +1,6 @@
 PYTHON ?= python3
 
-.PHONY: demo test lint plots
+.PHONY: demo test lint plots reference
 
 demo: .venv/installed
 	.venv/bin/cosim compare laramie-cermak --duration 1800 --out results/demo
@@ -16,6 +16,9 @@ lint: .venv-dev/installed
 plots: .venv/installed
 	.venv/bin/python benchmarks/headline.py laramie-cermak 95th-vincennes suburban-arterial short-storage
 	.venv/bin/python benchmarks/site_pages.py
+
+reference: .venv/installed
+	.venv/bin/python tools/scenario_reference.py
 
 .venv/installed: pyproject.toml
 	$(PYTHON) -m venv .venv

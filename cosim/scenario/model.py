@@ -18,12 +18,18 @@ LONGEST_RUN_MS = 7 * DAY_MS
 
 
 class Timing(Table):
+    """The run's clock."""
+
     step_ms: PositiveTime = default("0.25 s")
+    """SUMO's step. The equipment is timed to the millisecond whatever it is."""
     start_ms: TimeOfDay = default("07:00")
     """The time of day at which the run's clock reads zero."""
     warmup_ms: Time = default("5 min")
+    """Simulated first, to fill the streets, and not measured."""
     duration_ms: PositiveTime = default("1 h")
+    """The measured time, after the warm-up."""
     gridlock_after_ms: PositiveTime = default("5 min")
+    """A vehicle that stands this long, time under the flashers aside, is reported as gridlock."""
 
     @model_validator(mode="after")
     def _steps_fit(self) -> Self:
@@ -41,10 +47,16 @@ class Timing(Table):
 
 
 class Site(Table):
+    """The keys at the top of a scenario file."""
+
     format_version: int
+    """The version of this file format: 1."""
     name: str
+    """The scenario's name in results; by default that of its file."""
     title: str = ""
+    """The heading of tables, plots and the report."""
     source: str = ""
+    """Where the documented values come from."""
     units: Literal["us", "metric"] = "us"
     """The units of plots and printed tables. Result files are always metric."""
     simulation: Timing = default({})
