@@ -2,15 +2,18 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from pathlib import Path
 
-from cosim.events import GateState, Kind
+from cosim.events import EventLog, GateState, Kind
+from cosim.observations import Observations
 from cosim.options import Progress
+from cosim.scenario.loading import Case
 from cosim.scenario.street import GAUGE_M
 from cosim.scenery import Scenery, Shape
-from cosim.simulation import Simulation
+from cosim.simulation import Simulation, prepared
 from cosim.street.geometry import Point
-from cosim.street.overlay import Colour, Overlay, band
-from cosim.street.session import Sumo
+from cosim.street.overlay import Colour, Overlay, band, gui_arguments
+from cosim.street.session import Sumo, gui_session, require_screen
 
 Polygon = tuple[Sequence[Point], Colour, int]
 _ZONE, _BALLAST, _TRAIN = (246, 180, 110, 150), (120, 105, 90, 255), (20, 60, 160, 220)
@@ -19,7 +22,20 @@ _OVER_ROADS, _OVER_VEHICLES = 10, 200
 _FLASH_MS = 750
 
 
-def watch(simulation: Simulation, sumo: Sumo, progress: Progress | None) -> None:
+def simulate_in_view(
+    case: Case, seed: int, replay_folder: Path | None, progress: Progress | None
+) -> tuple[EventLog, Observations]:
+    """The same run as without the window."""
+    require_screen()
+    with prepared(case, seed) as simulation:
+        folder = simulation.streets.folder
+        with gui_session(simulation.streets.write_inputs() + gui_arguments(folder), folder) as sumo:
+            version = sumo.getVersion()[1].removeprefix("SUMO ")
+            _watch(simulation, sumo, progress)
+        return simulation.finish(version, replay_folder)
+
+
+def _watch(simulation: Simulation, sumo: Sumo, progress: Progress | None) -> None:
     """Run to the end, drawing after every step."""
     site, overlay = simulation.site, Overlay(sumo)
     crossings = {name: Scenery(simulation, sumo, name) for name in site.crossings}

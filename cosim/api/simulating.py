@@ -57,10 +57,13 @@ def run(
     plots: bool = True,
     keep_sumo: bool = False,
     backend: str = "libsumo",
+    gui: bool = False,
     progress: Progress | None = None,
 ) -> Results:
     """Simulate one strategy with one seed. Files are written only if `out` is given."""
     from cosim.api.record_keeping import command_line, document
+    from cosim.live_view import simulate_in_view
+    from cosim.measures.run_results import run_results
     from cosim.study.example import add_example
     from cosim.study.single import run_once
 
@@ -71,7 +74,10 @@ def run(
         raise InputError("keep_sumo: there is nowhere to keep the files; give out as well")
     with arguments.destination(out, plots, ("trains", "movements", "events")) as target:
         replay = target.staging / "sumo" if keep_sumo and target.staging else None
-        results = run_once(case, seed, chosen, replay, progress)
+        if gui:
+            results = run_results(case, seed, *simulate_in_view(case, seed, replay, progress))
+        else:
+            results = run_once(case, seed, chosen, replay, progress)
         if target.plots:
             add_example(results, case, seed, chosen)
         options = {

@@ -50,6 +50,7 @@ def run(
         bool, Option("--keep-sumo", help="Keep files that plain sumo can replay.")
     ] = False,
     backend: p.BackendChoice = Backend.LIBSUMO,
+    gui: Annotated[bool, Option("--gui", help="Watch the run in sumo-gui.")] = False,
     out: p.Out = None,
     duration: p.Duration = None,
     trains: p.Trains = None,
@@ -71,6 +72,7 @@ def run(
             out=out or p.default_out(scenario, strategy, f"seed{seed}"),
             plots=not no_plots,
             keep_sumo=keep_sumo,
+            gui=gui,
             backend=backend,
             progress=progress,
         )

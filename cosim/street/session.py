@@ -1,7 +1,9 @@
 """A running SUMO, in this process (libsumo) or behind a socket (TraCI)."""
 
 import io
+import os
 import subprocess
+import sys
 import threading
 import time
 from collections.abc import Iterator, Sequence
@@ -9,7 +11,7 @@ from contextlib import contextmanager, redirect_stdout, suppress
 from pathlib import Path
 from typing import Any
 
-from cosim.errors import RunError
+from cosim.errors import InputError, RunError
 from cosim.options import Backend
 from cosim.street.programs import command, environment, failure
 
@@ -18,14 +20,28 @@ Sumo = Any
 
 _CONNECT_WITHIN_S = 60
 _LIBSUMO_IN_USE = threading.Lock()
+_QUIET = ("--no-step-log", "--no-warnings", "--duration-log.disable")
 
 
 @contextmanager
 def sumo_session(arguments: Sequence[str], folder: Path, backend: Backend) -> Iterator[Sumo]:
     """SUMO's outputs are complete once this ends, and on any exit no process is left."""
-    log = folder / "sumo.log"
-    arguments = [*arguments, "--no-step-log", "--no-warnings", "--duration-log.disable"]
-    with (_in_process if backend is Backend.LIBSUMO else _over_socket)(arguments, log) as sumo:
+    start = _in_process if backend is Backend.LIBSUMO else _over_socket
+    with start([*arguments, *_QUIET], folder / "sumo.log") as sumo:
+        yield sumo
+
+
+def require_screen() -> None:
+    if sys.platform != "win32" and not os.environ.get("DISPLAY"):
+        raise InputError(
+            "--gui: sumo-gui needs an X display and DISPLAY is not set (on macOS, install "
+            "XQuartz); without one, watch the replay in report.html"
+        )
+
+
+@contextmanager
+def gui_session(arguments: Sequence[str], folder: Path) -> Iterator[Sumo]:
+    with _over_socket([*arguments, *_QUIET], folder / "sumo.log", "sumo-gui") as sumo:
         yield sumo
 
 
@@ -51,7 +67,7 @@ def _in_process(arguments: list[str], log: Path) -> Iterator[Sumo]:
 
 
 @contextmanager
-def _over_socket(arguments: list[str], log: Path) -> Iterator[Sumo]:
+def _over_socket(arguments: list[str], log: Path, program: str = "sumo") -> Iterator[Sumo]:
     import sumolib
     import traci
 
@@ -59,7 +75,7 @@ def _over_socket(arguments: list[str], log: Path) -> Iterator[Sumo]:
     with log.open("wb") as output:
         try:
             process = subprocess.Popen(
-                command("sumo", [*arguments, "--remote-port", str(port)]),
+                command(program, [*arguments, "--remote-port", str(port)]),
                 env=environment(),
                 stdin=subprocess.DEVNULL,
                 stdout=output,
@@ -75,6 +91,8 @@ def _over_socket(arguments: list[str], log: Path) -> Iterator[Sumo]:
     except (traci.TraCIException, traci.FatalTraCIError, ConnectionError) as error:
         with suppress(subprocess.TimeoutExpired):
             process.wait(timeout=2)
+        if program == "sumo-gui" and not process.returncode:
+            raise RunError("sumo-gui was closed before the run ended; nothing was saved") from None
         ended = f" (exit status {process.returncode})" if process.returncode else ""
         raise failure("SUMO", f"{_text_of(log)}\n{error}{ended}") from None
     finally:
