@@ -6,6 +6,8 @@ The names in `__all__` are the public API. Every submodule is internal and may c
 from cosim.advice import Advice, SignalView
 from cosim.api.reviewing import redraw, worksheet
 from cosim.api.simulating import check, compare, run, scenarios
+from cosim.api.studying import batch, design, sweep
+from cosim.api.tracing import search, trace
 from cosim.errors import CosimError, InputError, RunError
 from cosim.results.results import Results
 
@@ -16,10 +18,15 @@ __all__ = [
     "Results",
     "RunError",
     "SignalView",
+    "batch",
     "check",
     "compare",
+    "design",
     "redraw",
     "run",
     "scenarios",
+    "search",
+    "sweep",
+    "trace",
     "worksheet",
 ]

@@ -9,7 +9,7 @@ import matplotlib
 from matplotlib.figure import Figure
 
 from cosim.report import style
-from cosim.report.html_page import write_page
+from cosim.report.html_page import PAGES, write_page
 from cosim.report.saved import Saved
 
 _PLOTS_BY_KIND = {
@@ -47,5 +47,5 @@ def draw_all(source: Path, target: Path) -> None:
             plots[target / "plots" / f"{name}.png"] = ". ".join(
                 text.get_text() for text in figure.texts[:2]
             )
-    if saved.summary["kind"] in ("run", "compare"):
+    if saved.summary["kind"] in PAGES:
         write_page(saved, plots, target)

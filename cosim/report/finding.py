@@ -4,10 +4,11 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from cosim.results.wording import counted, measures
+from cosim.results.wording import counted, measures, values_text
 
 Entry = Mapping[str, Any]
 TRAPPED, DELAY = "trains_with_trapped_share", "mean_delay_s"
+_MOST_LISTED = 7
 
 
 def ranked(entries: Sequence[Entry]) -> list[Entry]:
@@ -21,10 +22,13 @@ def ranked(entries: Sequence[Entry]) -> list[Entry]:
 
 def named(entry: Entry) -> str:
     """In quotes, or "none has the least delay" would mislead."""
-    return f"“{entry['strategy']}”"
+    values = entry.get("values")
+    return f"“{entry['strategy']}”" + (f" ({values_text(values)})" if values else "")
 
 
 def listed(names: Sequence[str]) -> str:
+    if len(names) > _MOST_LISTED:
+        names = [*names[: _MOST_LISTED - 1], f"{len(names) - _MOST_LISTED + 1} others"]
     return " and ".join(filter(None, (", ".join(names[:-1]), names[-1])))
 
 
@@ -37,11 +41,17 @@ def tally(entry: Entry) -> str:
     return f"{text}, which bounds the rate at {entry['measures'][TRAPPED]['high']:.1%}, not at zero"
 
 
+def direction(figures: Entry) -> int:
+    """The sign of a difference that is beyond noise, or else 0."""
+    if figures["difference_low"] is None:
+        return 0
+    return int(figures["difference_low"] > 0) - int(figures["difference_high"] < 0)
+
+
 def _noise(figures: Entry) -> str:
     if figures["difference_low"] is None:
         return "one seed cannot tell that from noise"
-    beyond = figures["difference_low"] > 0 or figures["difference_high"] < 0
-    return "that is beyond noise" if beyond else "that is within noise"
+    return "that is beyond noise" if direction(figures) else "that is within noise"
 
 
 def _cost(entry: Entry, baseline: Entry) -> str:
@@ -87,14 +97,14 @@ def comparison_finding(entries: Sequence[Entry]) -> Iterator[str]:
             worse = baseline if other is best else other
             if worse["trains"]:
                 yield (
-                    f"Under {named(worse)}, {tally(worse)}. As a difference, "
+                    f"Under {named(worse)}, {tally(worse)}. As a difference in trapping, "
                     f"{_noise(other['measures'][TRAPPED])}."
                 )
         yield _cost(other, baseline)
-    yield from _caveats(order)
+    yield from caveats(order)
 
 
-def _caveats(order: Sequence[Entry]) -> Iterator[str]:
+def caveats(order: Sequence[Entry]) -> Iterator[str]:
     if len(order) > 1 and not any(entry["trains_with_trapped"] for entry in order):
         closest = min(order, key=lambda entry: entry["least_clearance_margin_s"])
         yield (

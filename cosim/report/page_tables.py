@@ -7,10 +7,12 @@ from typing import Any, NamedTuple
 
 from cosim.report.saved import Saved, records
 from cosim.results.wording import (
+    FOOT_M,
     Measure,
     comparison_cells,
     length_measure,
     run_cells,
+    values_text,
     worksheet_cells,
 )
 
@@ -26,8 +28,7 @@ RULES = {
     "no-track-clearance": "The signal gave no track clearance green for a closure.",
     "green-under-flashers": "A signal at the gate was green while the flashers ran.",
 }
-_SECONDS = Measure("", "s")
-_FOOT_M = 0.3048
+SECONDS = Measure("", "s")
 
 
 class PageTable(NamedTuple):
@@ -39,18 +40,19 @@ class PageTable(NamedTuple):
     """Whether the columns after the first hold numbers, and so align right."""
 
 
-def result_tables(saved: Saved) -> Iterator[PageTable]:
-    summary = saved.summary
-    if summary["kind"] == "run":
-        yield PageTable("This run", ("Measure", "Value"), run_cells(summary))
-        yield _worst_trains(saved)
-    else:
-        means, changes = comparison_cells(summary["strategies"], summary["units"])
-        yield PageTable("Means over the seeds, with 95% intervals", *means)
-        if len(summary["strategies"]) > 1:
-            note = "Paired by seed. An interval that holds zero is within noise."
-            yield PageTable("Differences from the baseline, with 95% intervals", *changes, note)
-    yield _movements(saved)
+def run_tables(saved: Saved) -> Iterator[PageTable]:
+    yield PageTable("This run", ("Measure", "Value"), run_cells(saved.summary))
+    yield _worst_trains(saved)
+    yield movement_table(saved)
+
+
+def comparison_tables(saved: Saved) -> Iterator[PageTable]:
+    means, changes = comparison_cells(saved.summary["strategies"], saved.summary["units"])
+    yield PageTable("Means over the seeds, with 95% intervals", *means)
+    if len(saved.strategies) > 1:
+        note = "Paired by seed. An interval that holds zero is within noise."
+        yield PageTable("Differences from the baseline, with 95% intervals", *changes, note)
+    yield movement_table(saved)
 
 
 def _worst_trains(saved: Saved) -> PageTable:
@@ -59,9 +61,9 @@ def _worst_trains(saved: Saved) -> PageTable:
     rows = [
         (
             f"{row['train']}, {row['direction']} at {row['crossing']}",
-            *(_SECONDS.number(row[key]) for key in times),
+            *(SECONDS.number(row[key]) for key in times),
             row["trapped"],
-            "never cleared" if row["never_cleared"] else _SECONDS.number(row["clearance_margin_s"]),
+            "never cleared" if row["never_cleared"] else SECONDS.number(row["clearance_margin_s"]),
         )
         for row in records(trains.head(10))
     ]
@@ -78,15 +80,17 @@ def _worst_trains(saved: Saved) -> PageTable:
         "Trains, from the least clearance margin",
         header,
         rows,
-        _left_out(len(trains), 10, "trains.csv"),
+        left_out(len(trains), 10, "trains.csv"),
     )
 
 
-def _movements(saved: Saved) -> PageTable:
-    table, queue = saved.table("movements"), length_measure("Queue", saved.summary["units"])
+def movement_table(saved: Saved) -> PageTable:
+    table, queue = saved.shown("movements"), length_measure("Queue", saved.summary["units"])
+    caption = "By movement" + (f", at {values_text(saved.shown_values)}" * bool(saved.shown_values))
+    strategies = list(dict.fromkeys(table["strategy"]))
     columns = ["demand_vph", "served_vph", "mean_delay_s", "p95_queue_m"]
     means = table.groupby(["movement", "strategy"], sort=False)[columns].mean().reset_index()
-    if len(saved.strategies) == 1:
+    if len(strategies) == 1:
         header = [
             "Movement",
             "Demand (veh/h)",
@@ -99,17 +103,17 @@ def _movements(saved: Saved) -> PageTable:
                 r["movement"],
                 f"{r['demand_vph']:,.0f}",
                 f"{r['served_vph']:,.0f}",
-                _SECONDS.number(r["mean_delay_s"]),
+                SECONDS.number(r["mean_delay_s"]),
                 queue.number(r["p95_queue_m"]),
             ]
             for r in records(means)
         ]
-        return PageTable("By movement", header, rows)
+        return PageTable(caption, header, rows)
     rows = []
     for movement, group in means.groupby("movement", sort=False):
         own = records(group)
         cells = [
-            f"{r['served_vph']:,.0f} / {_SECONDS.number(r['mean_delay_s'])} / "
+            f"{r['served_vph']:,.0f} / {SECONDS.number(r['mean_delay_s'])} / "
             f"{queue.number(r['p95_queue_m'])}"
             for r in own
         ]
@@ -118,16 +122,16 @@ def _movements(saved: Saved) -> PageTable:
         f"Each cell: served (veh/h) / delay (s) / 95th-percentile queue ({queue.unit}), "
         "as means over the seeds."
     )
-    return PageTable("By movement", ["Movement", "Demand (veh/h)", *saved.strategies], rows, note)
+    return PageTable(caption, ["Movement", "Demand (veh/h)", *strategies], rows, note)
 
 
-def _left_out(total: int, shown: int, file: str) -> str:
+def left_out(total: int, shown: int, file: str) -> str:
     return f"The first {shown} of {total:,}; all are in {file}." if total > shown else ""
 
 
 def audit_tables(saved: Saved) -> Iterator[PageTable]:
     """Nothing, where no rule was broken."""
-    findings = records(saved.table("violations")) if saved.has("violations") else []
+    findings = records(saved.table("violations"))
     if not findings:
         return
     tally = Counter((row["strategy"], row["rule"]) for row in findings)
@@ -141,9 +145,9 @@ def audit_tables(saved: Saved) -> Iterator[PageTable]:
         seen[row["strategy"], row["rule"]] += 1
         if seen[row["strategy"], row["rule"]] <= max(2, MOST_ROWS // len(tally) // 4):
             seed = row.get("seed", saved.summary.get("seed"))
-            first.append(
-                (row["strategy"], seed, f"{row['time_s']:.1f}", row["train"], row["detail"])
-            )
+            varied = {key: row[key] for key in (*saved.shown_values, "cycle_second") if key in row}
+            run = ", ".join(filter(None, (row["strategy"], values_text(varied))))
+            first.append((run, seed, f"{row['time_s']:.1f}", row["train"], row["detail"]))
     note = f"All {len(findings):,} are in violations.csv." if len(first) < len(findings) else ""
     yield PageTable(
         "The first of each",
@@ -176,7 +180,7 @@ def driving_table(saved: Saved) -> tuple[PageTable, bool] | None:
 
 def _parameter(entry: Mapping[str, Any], units: str) -> str:
     name, _, suffix = entry["parameter"].rpartition("_")
-    length, factor = ("ft", 1 / _FOOT_M) if units == "us" else ("m", 1)
+    length, factor = ("ft", 1 / FOOT_M) if units == "us" else ("m", 1)
     known = {"ms": (" s", 0.001), "m": (f" {length}", factor), "mps2": (f" {length}/s²", factor)}
     unit, scale = known.get(suffix, ("", 1))
     text = (

@@ -36,16 +36,15 @@ def shapes_of(plan: pd.DataFrame) -> list[dict[str, Any]]:
     ]
 
 
-def replay_data(saved: Saved, details: list[Detail], second: str | None) -> dict[str, Any] | None:
-    """`second` is the strategy to show beside the one with the worst train."""
+def replay_data(saved: Saved, details: list[Detail], ranking: list[str]) -> dict[str, Any] | None:
+    """The first other strategy in `ranking` is shown beside the one with the worst train."""
     example = saved.summary.get("example")
     recorded = [detail for detail in details if "plan" in detail.recorded]
     if not example or not recorded:
         return None
     names = [detail.strategy for detail in recorded]
     first = names.index(example.get("strategy", names[0]))
-    others = [index for index in range(len(names)) if index != first]
-    others.sort(key=lambda index: names[index] != second)
+    others = [names.index(n) for n in (*ranking, *names) if n in names and n != names[first]]
     return {
         "from": example["from_s"],
         "to": example["to_s"],

@@ -14,7 +14,7 @@ from cosim.results.table import Row, as_written
 _TEXT_COLUMNS = (
     *("strategy", "crossing", "train", "track", "direction", "movement", "measure", "class"),
     *("kind", "name", "state", "place", "detail", "trapped_vehicles"),
-    *("key", "value", "basis", "note", "rule", "points"),
+    *("key", "value", "basis", "note", "rule", "points", "green_at_call"),
 )
 _RECORDED = ("trajectories", "train_positions", "signal_heads", "plan")
 
@@ -60,6 +60,11 @@ class Saved:
             return [self.summary["strategy"]]
         return list(dict.fromkeys(entry["strategy"] for entry in self.summary["strategies"]))
 
+    @property
+    def shown_values(self) -> dict[str, Any]:
+        """In a batch or a design search, the varied keys as the replay and worksheet have them."""
+        return dict(self.summary.get("shown_values", {}))
+
     def has(self, name: str) -> bool:
         return (self.folder / f"{name}.csv").is_file()
 
@@ -67,6 +72,7 @@ class Saved:
         """A single run's tables gain the `strategy` column that the others have."""
         path = self.folder / f"{name}.csv"
         text = [c for c in _TEXT_COLUMNS if c != "value" or name == "assumptions"]
+        text += self.shown_values
         try:
             table = pd.read_csv(
                 path, dtype=dict.fromkeys(text, str), keep_default_na=False, na_values=[""]
@@ -77,11 +83,23 @@ class Saved:
             table[column] = table[column].fillna("").map(as_written)
         return table if "strategy" in table else table.assign(strategy=self.strategies[0])
 
+    def shown(self, name: str) -> pd.DataFrame:
+        """A table's rows at `shown_values`."""
+        table = self.table(name)
+        for key, value in self.shown_values.items():
+            table = table[table[key] == str(int(value) if isinstance(value, bool) else value)]
+        return table
+
     def trains_of(self, scenario: str, strategy: str) -> list[Row]:
         """The rows of trains.csv for one strategy, with None in the empty cells."""
         if self.summary.get("scenario") != scenario:
             raise InputError(
                 f"{self.folder}: holds no results of {scenario}; give a folder that does"
+            )
+        if self.shown_values:
+            raise InputError(
+                f"{self.folder}: holds runs of many settings, so no one worksheet fits them; "
+                "see its report, or give the folder of a run or a comparison"
             )
         trains = self.table("trains")
         if not trains.empty and strategy not in set(trains["strategy"]):
@@ -97,18 +115,16 @@ class Saved:
         prefix = "" if single else "example_"
         if not self.has(f"{prefix}queues"):
             return []
-        names = [name for name in ("events", "queues", *_RECORDED) if self.has(prefix + name)]
-        tables = {name: self.table(prefix + name) for name in names} | {
-            "trains": self.table("trains")
-        }
-        if not single:
-            tables["trains"] = tables["trains"][tables["trains"]["seed"] == example["seed"]]
+        names = ("trains", "events", "queues", *_RECORDED)
+        tables = {name: self.table(prefix + name) for name in names if self.has(prefix + name)}
         found = []
         for entry in [self.summary] if single else self.summary["strategies"]:
             own = {
                 name: table[table["strategy"] == entry["strategy"]]
                 for name, table in tables.items()
             }
+            if own["queues"].empty:
+                continue  # this strategy's run of the seed failed
             by_name = {crossing["name"]: crossing for crossing in entry["crossings"]}
             crossing = by_name.get(example.get("crossing"), entry["crossings"][0])
             trains = own["trains"][own["trains"]["crossing"] == crossing["name"]]

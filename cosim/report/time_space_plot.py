@@ -108,7 +108,7 @@ def _draw_passage(axes: Axes, detail: Detail, train: str, factor: float) -> None
         axes, detail, {int(v) for listed in own["trapped_vehicles"] for v in listed.split()}, factor
     )
     axes.set_ylim(low_m * factor, high_m * factor)
-    axes.set_title(f"{detail.strategy}: {_outcome(own)}")
+    axes.set_title(f"{detail.strategy}\n{_outcome(own)}", size=9.5)
 
 
 def _outcome(passages: pd.DataFrame) -> str:

@@ -4,13 +4,15 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
-_FOOT_M = 0.3048
+FOOT_M = 0.3048
 CAUTION = "A simulation supports an engineering study; it does not certify a crossing."
 
 WORKSHEET_CAUTION = (
     "Lines marked assumed are rules of thumb, not a standard's text. This follows the usual method "
     "but is no agency's form."
 )
+
+CELL_FIGURES = ("Met a vehicle", "Share (%)", "Least margin (s)", "Delay (s)")
 
 Cells = tuple[list[str], list[list[str]]]
 """A table as text: its header and its rows."""
@@ -47,7 +49,7 @@ class Measure(NamedTuple):
 
 
 def length_measure(label: str, units: str) -> Measure:
-    return Measure(label, "ft", 1 / _FOOT_M, 0) if units == "us" else Measure(label, "m", 1, 0)
+    return Measure(label, "ft", 1 / FOOT_M, 0) if units == "us" else Measure(label, "m", 1, 0)
 
 
 def measures(units: str) -> dict[str, Measure]:
@@ -95,7 +97,7 @@ def worksheet_cells(lines: Sequence[Mapping[str, Any]], units: str) -> Cells:
             spread += f" s ({counted(int(trains), 'train')})"
         metric = units == "metric" and line["unit"] == "ft"
         needed = (
-            f"{line['value'] * _FOOT_M:.1f} m" if metric else f"{line['value']:.1f} {line['unit']}"
+            f"{line['value'] * FOOT_M:.1f} m" if metric else f"{line['value']:.1f} {line['unit']}"
         )
         provided = "" if line["provided"] is None else f"{line['provided']:g} s"
         rows.append(
@@ -169,3 +171,35 @@ def run_cells(run: Mapping[str, Any]) -> list[list[str]]:
             rows.append([label, measure.with_unit(run[key]) if measure.unit else str(run[key])])
     rules = rule_tally(Counter(finding["rule"] for finding in run["violations"]))
     return [*rows, ["Level of service", run["level_of_service"] or "n/a"], ["Rules broken", rules]]
+
+
+def short_names(keys: Sequence[str]) -> dict[str, str]:
+    """Each key's last part, unless two share one."""
+    last = {key: key.rpartition(".")[2] for key in keys}
+    return last if len(set(last.values())) == len(keys) else {key: key for key in keys}
+
+
+def values_text(values: Mapping[str, object]) -> str:
+    """The varied keys of one combination."""
+    return ", ".join(f"{name} = {values[key]}" for key, name in short_names(list(values)).items())
+
+
+def cell_figures(cell: Mapping[str, Any]) -> list[str]:
+    """One combination's line under `CELL_FIGURES`."""
+    risk, delay = (measures("us")[key] for key in ("trains_with_trapped_share", "mean_delay_s"))
+    return [
+        f"{cell['trains_with_trapped']:,} of {cell['trains']:,}",
+        risk.interval(cell["measures"]["trains_with_trapped_share"]),
+        delay.number(cell["least_clearance_margin_s"]),
+        delay.interval(cell["measures"]["mean_delay_s"]),
+    ]
+
+
+def stretches(seconds: Sequence[int]) -> str:
+    """Whole numbers in order, as "3, 7 to 9"."""
+    starts = [second for second in seconds if second - 1 not in seconds]
+    ends = [second for second in seconds if second + 1 not in seconds]
+    return ", ".join(
+        str(start) if start == end else f"{start} to {end}"
+        for start, end in zip(starts, ends, strict=True)
+    )

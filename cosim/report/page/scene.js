@@ -121,8 +121,11 @@ class Scene {
     const horizontal = Math.abs(Math.sin((railroad_heading_deg * Math.PI) / 180)) > 0.7;
     this.shapes("track").forEach((track, index) => {
       const along = horizontal ? -0.36 * this.box.width : reach + 8 + index * this.box.width / 28;
-      this.label(step(between(...track.points, 0.5), railroad_heading_deg, along), track.name);
+      const label = this.label(step(between(...track.points, 0.5), railroad_heading_deg, along), track.name);
+      const { x, y, width, height } = label.getBBox();
+      label.before(make(this.svg, "rect", { class: "plate", x: x - 0.4, y, width: width + 0.8, height }));
     });
+    for (const head of this.shapes("head")) this.drawTurns(head);
     const [mast, tip] = this.shapes("gate")[0].points;
     const beside = between(mast, tip, -5 / distance(mast, tip));
     const clear = step(beside, heading, this.run.crossing.gate_to_clear_m);
@@ -136,6 +139,14 @@ class Scene {
     }
     const corner = [this.box.left + this.box.width * 0.98, -(this.box.top + this.box.height * 0.96)];
     this.label(corner, `track zone ${lengthText(zone_depth_m, this.units)} deep`, "end");
+  }
+
+  // A head is named for its lane's movements, as in "SBT+SBR 2".
+  drawTurns({ name, points: [left, right] }) {
+    const heading = (Math.atan2(right[0] - left[0], right[1] - left[1]) * 180) / Math.PI - 90;
+    const turns = [...name.matchAll(/[A-Z]{2}([LTR])/g)].map((match) => match[1]).join("");
+    const label = this.label(step(between(left, right, 0.5), heading, -3), turns);
+    set(label, { class: "turns", "font-size": turns.length > 2 ? 1.5 : 2.1 });
   }
 
   anchorBeside(heading) {

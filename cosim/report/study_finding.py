@@ -1,0 +1,119 @@
+"""The finding of a batch, a sweep or a design search, in plain words."""
+
+from collections.abc import Iterator, Sequence
+
+from cosim.report.finding import (
+    DELAY,
+    TRAPPED,
+    Entry,
+    caveats,
+    comparison_finding,
+    direction,
+    listed,
+    named,
+    ranked,
+    tally,
+)
+from cosim.results.wording import counted, stretches
+
+
+def batch_finding(batch: Entry) -> Iterator[str]:
+    cells = batch["cells"]
+    order = ranked(cells)
+    if not batch["vary"] or len(order) < 2:
+        yield from comparison_finding(cells)
+    else:
+        yield from _best_and_worst(order)
+        for strategy in dict.fromkeys(cell["strategy"] for cell in order):
+            paired = [
+                cell
+                for cell in order
+                if cell["strategy"] == strategy
+                and cell["measures"][DELAY]["difference"] is not None
+            ]
+            if paired:
+                yield _against_baseline(paired, batch["baseline"])
+        yield from caveats(order)
+    if batch["failures"]:
+        yield f"{counted(len(batch['failures']), 'run')} failed; these figures leave them out."
+
+
+def _best_and_worst(order: Sequence[Entry]) -> Iterator[str]:
+    best, worst = order[0], order[-1]
+    least, most = best["measures"][TRAPPED], worst["measures"][TRAPPED]
+    tied = sum(cell["measures"][TRAPPED]["mean"] == least["mean"] for cell in order)
+    if tied == 1:
+        yield f"Of {len(order)} combinations, {named(best)} trapped least: {tally(best)}."
+    else:
+        yield (
+            f"Of {len(order)} combinations, {'all' if tied == len(order) else tied} tie for the "
+            f"least trapping. Of them, {named(best)} has the least delay: {tally(best)}."
+        )
+    if tied < len(order):
+        apart = least["high"] < most["low"]
+        yield (
+            f"The most was under {named(worst)}: {tally(worst)}. The two intervals "
+            + ("are apart, so that is beyond noise." if apart else "overlap, so that may be noise.")
+        )
+    best_s, worst_s = (cell["measures"][DELAY]["mean"] for cell in (best, worst))
+    if best_s is not None and worst_s is not None:
+        yield (
+            f"Delay averaged {best_s:.1f} s a vehicle under the first, against {worst_s:.1f} s "
+            + ("under the second." if tied < len(order) else f"under {named(worst)}.")
+        )
+
+
+def _against_baseline(cells: Sequence[Entry], baseline: str) -> str:
+    signs = [direction(cell["measures"][TRAPPED]) for cell in cells]
+    changes_s = [cell["measures"][DELAY]["difference"] for cell in cells]
+    return (
+        f"Against “{baseline}” at the same values, “{cells[0]['strategy']}” trapped less, beyond "
+        f"noise, in {signs.count(-1)} of {counted(len(cells), 'combination')} and more in "
+        f"{signs.count(1)}; it changed delay by {min(changes_s):+.1f} to {max(changes_s):+.1f} s "
+        "a vehicle."
+    )
+
+
+def sweep_finding(sweep: Entry) -> Iterator[str]:
+    worst = sweep["worst"]
+    period = "cycle" if sweep["cycle_s"] else "window"
+    margin = (
+        "a vehicle never left the zone"
+        if worst["never_cleared"]
+        else f"the clearance margin was {worst['clearance_margin_s']:.1f} s"
+    )
+    yield (
+        f"Under {named(sweep)}, the worst moment for a train to arrive is second "
+        f"{worst['cycle_second']} of the {period}: on seed {worst['seed']}, {margin}."
+    )
+    yield f"Over every second and seed, {tally({**sweep, 'measures': {TRAPPED: sweep[TRAPPED]}})}."
+    if trapping := [s["cycle_second"] for s in sweep["seconds"] if s["trains_with_trapped"]]:
+        yield (
+            f"Vehicles were trapped on {sweep['seeds_with_trapped']} of "
+            f"{counted(len(sweep['seeds']), 'seed')}, at seconds {stretches(trapping)}."
+        )
+    if entered := sweep["vehicles_entered_after_arrival"]:
+        yield f"{counted(entered, 'vehicle')} drove into the zone after a train had arrived."
+    if rules := sweep["violations_by_rule"]:
+        yield f"The audit found today's rules broken: {listed(list(rules))}."
+
+
+def design_finding(design: Entry) -> Iterator[str]:
+    yield design["finding"]
+    own = design["as_written"]
+    if own["trains"]:
+        setting = "" if design["as_written_s"] is None else f" ({design['as_written_s']:g} s)"
+        yield f"With the scenario as written{setting}, {tally(own)}."
+    if answer := design["answer"]:
+        mean, low, high = (
+            answer["delay_change_from_as_written_s"][end] for end in ("mean", "low", "high")
+        )
+        if low is not None:
+            noise = "within" if low <= 0 <= high else "beyond"
+            yield (
+                f"Against that, {answer['setting']} {'adds' if mean >= 0 else 'saves'} "
+                f"{abs(mean):.1f} s of delay a vehicle (a change of {low:+.1f} to {high:+.1f} s); "
+                f"that is {noise} noise."
+            )
+    if design["worksheet_s"] is not None:
+        yield f"The worksheet gives {design['worksheet_s']:g} s."
