@@ -1,17 +1,18 @@
 """The figures of docs/results.md and the sensitivity table of docs/calibration.md, as Markdown.
 
-Name the parts to run, or none for all. It also redraws the figures in plots/.
+Name the parts to run, or none for all. It also redraws the figures in plots/, and keeps
+the full results in results/headline/.
 """
 
 import shutil
 import sys
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
 import cosim
 from cosim.results.wording import measures
 
-PLOTS = Path(__file__).resolve().parents[1] / "plots"
+ROOT = Path(__file__).resolve().parents[1]
+PLOTS, RESULTS = ROOT / "plots", ROOT / "results" / "headline"
 SECONDS, SHARE = measures("us")["mean_delay_s"], measures("us")["stopped_on_tracks_share"]
 COLUMNS = {
     "Trains that met a vehicle": lambda s: f"{s['trains_with_trapped']} of {s['trains']}",
@@ -46,12 +47,13 @@ def print_table(columns, labelled):
         )
 
 
-def site(name, more_columns=None, redraw=True, **options):
-    with TemporaryDirectory() as folder:
-        summary = cosim.compare(name, out=folder, plots=redraw, **options).summary
-        for plot in Path(folder).glob("plots/*.png"):
-            (PLOTS / name).mkdir(exist_ok=True)
-            shutil.copy(plot, PLOTS / name)
+def site(name, more_columns=None, part=None, **options):
+    """A `part` with a name of its own has no figures in plots/."""
+    results = cosim.compare(name, out=RESULTS / (part or name), plots=not part, **options)
+    summary = results.summary
+    for plot in results.folder.glob("plots/*.png"):
+        (PLOTS / name).mkdir(parents=True, exist_ok=True)
+        shutil.copy(plot, PLOTS / name)
     print(f"\n`{summary['command']}`")
     print_table(
         COLUMNS | (more_columns or CHANGE),
@@ -79,7 +81,7 @@ PARTS = {
     "short-storage": lambda: site("short-storage"),
     "long-red": lambda: site(
         "95th-vincennes",
-        redraw=False,
+        part="long-red",
         strategies=["none", "as-built"],
         seeds=5,
         settings={
@@ -90,7 +92,7 @@ PARTS = {
     "transition": lambda: site(
         "suburban-arterial",
         CHANGE | PEDESTRIANS,
-        False,
+        "transition",
         strategies=["simultaneous", "transition"],
         seeds=20,
     ),

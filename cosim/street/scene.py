@@ -1,6 +1,7 @@
 """The shapes of the streets near a crossing, as a running SUMO has them, for drawing."""
 
 import math
+import struct
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
@@ -34,7 +35,10 @@ def lanes_near(
 
 def junctions_near(sumo: Sumo, centre: Point, reach_m: float) -> Iterator[Sequence[Point]]:
     for junction in sumo.junction.getIDList():
-        points = sumo.junction.getShape(junction)
+        try:
+            points = sumo.junction.getShape(junction)
+        except struct.error:
+            continue  # TraCI's Python client cannot read an empty shape
         if junction[0] != ":" and len(points) > 2 and _near(points, centre, reach_m):
             yield points
 
