@@ -16,10 +16,13 @@ from cosim.street.overlay import Colour, Overlay, band, gui_arguments
 from cosim.street.session import Sumo, gui_session, require_screen
 
 Polygon = tuple[Sequence[Point], Colour, int]
-_ZONE, _BALLAST, _TRAIN = (246, 180, 110, 150), (120, 105, 90, 255), (20, 60, 160, 220)
+_ZONE, _BALLAST, _TRAIN = (230, 160, 100, 255), (150, 135, 120, 255), (20, 60, 160, 220)
+_RAIL = (40, 40, 40, 255)
 _ARM, _LIT, _UNLIT = (255, 255, 255, 255), (255, 30, 30, 255), (70, 70, 70, 255)
 _OVER_ROADS, _OVER_VEHICLES = 10, 200
 _FLASH_MS = 750
+_IN_VIEW_M = 35.0
+_BALLAST_M = 4.6
 
 
 def simulate_in_view(
@@ -39,10 +42,8 @@ def _watch(simulation: Simulation, sumo: Sumo, progress: Progress | None) -> Non
     """Run to the end, drawing after every step."""
     site, overlay = simulation.site, Overlay(sumo)
     crossings = {name: Scenery(simulation, sumo, name) for name in site.crossings}
-    overlay.look_at(
-        [scenery.centre for scenery in crossings.values()],
-        0.55 * max(s.reach_m for s in crossings.values()),
-    )
+    storage_m = max(layout.storage_m or 0 for layout in site.street.crossings.values())
+    overlay.look_at([scenery.centre for scenery in crossings.values()], storage_m + _IN_VIEW_M)
     fixed = [polygon for scenery in crossings.values() for polygon in _ground(scenery)]
     arms = [
         _Arm(simulation, name, shape)
@@ -62,9 +63,12 @@ def _watch(simulation: Simulation, sumo: Sumo, progress: Progress | None) -> Non
 def _ground(scenery: Scenery) -> Iterator[Polygon]:
     for shape in scenery.shapes():
         if shape.kind == "zone":
-            yield shape.points, _ZONE, _OVER_ROADS
+            yield shape.points, _ZONE, _OVER_ROADS + 1
         elif shape.kind == "track":
-            yield band(shape.points, GAUGE_M), _BALLAST, _OVER_ROADS + 1
+            yield band(shape.points, _BALLAST_M), _BALLAST, _OVER_ROADS
+            corners = band(shape.points, GAUGE_M)
+            for rail in (corners[:2], corners[2:]):
+                yield band(rail, 0.25), _RAIL, _OVER_ROADS + 2
 
 
 class _Arm:
@@ -86,7 +90,7 @@ class _Arm:
         )
         length_m = math.dist(*self._shape.points)
         reach_m = max(0.3, length_m * math.sin(self._lowered * math.pi / 2))
-        yield band([self._along(0), self._along(reach_m)], 0.7), _ARM, _OVER_VEHICLES
+        yield band([self._along(0), self._along(reach_m)], 0.9), _ARM, _OVER_VEHICLES
         flashing = (
             simulation.equipment.railroad.devices[self._crossing].flashing_since_ms is not None
         )

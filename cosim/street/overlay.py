@@ -9,16 +9,15 @@ from cosim.street.session import Sumo
 from cosim.street.xml_files import element, write_xml
 
 Colour = tuple[int, int, int, int]
-_PAUSE_EACH_STEP_MS = 25
+_REAL_MS_A_SECOND = 125
+"""Eight times as fast as life; the window's Delay box changes it."""
 
 
 def gui_arguments(folder: Path) -> list[str]:
     path = folder / "view.xml"
-    write_xml(
-        path,
-        "viewsettings",
-        [element("scheme", name="real world"), element("delay", value=_PAUSE_EACH_STEP_MS)],
-    )
+    # Detectors are hidden, since they would look like yellow vehicles.
+    scheme = element("scheme", element("additionals", add_exaggeration=0), name="real world")
+    write_xml(path, "viewsettings", [scheme, element("delay", value=_REAL_MS_A_SECOND)])
     return [
         "--gui-settings-file",
         str(path),
