@@ -9,6 +9,7 @@ from cosim.measures.service_level import level_of_service
 from cosim.observations import Key, Observations, QueueRecord, Trip
 from cosim.results.table import Row, Table
 from cosim.scenario.model import Site
+from cosim.scenario.routes_file import ELSEWHERE
 
 MOVEMENT_COLUMNS = (
     "movement",
@@ -21,8 +22,9 @@ MOVEMENT_COLUMNS = (
 
 
 def measured_trips(site: Site, trips: Sequence[Trip]) -> list[Trip]:
-    """Every vehicle due after the warm-up, whether it finished, or even got in."""
-    return [trip for trip in trips if trip.depart_ms >= site.simulation.warmup_ms]
+    """Every vehicle due at the site after the warm-up, whether it finished, or even got in."""
+    warmup_ms = site.simulation.warmup_ms
+    return [t for t in trips if t.depart_ms >= warmup_ms and t.movement[1] != ELSEWHERE]
 
 
 def mean_delay_s(trips: Sequence[Trip]) -> float | None:
@@ -37,28 +39,53 @@ def movement_rows(site: Site, seen: Observations) -> list[Row]:
     timing, rows = site.simulation, []
     per_hour = 3_600_000 / timing.duration_ms
     for movement in seen.queues.length_m:
-        place, name = movement
         own = [trip for trip in seen.trips if trip.movement == movement]
         measured = measured_trips(site, own)
         served = sum(
             trip.finish_ms is not None and trip.finish_ms > timing.warmup_ms for trip in own
         )
         lengths_m = sorted(measured_queue_m(site, seen.queues, movement))
+        demand_vph = _demand_vph(site, movement, len(measured) * per_hour)
         rows.append(
             {
-                "movement": site.movement_label(place, name),
-                "demand_vph": round(
-                    site.demand.volumes.get(place, {}).get(name, 0) * site.demand.scale, 1
-                ),
+                "movement": site.movement_label(*movement),
+                "demand_vph": round(demand_vph, 1),
                 "served_vph": round(served * per_hour, 1),
                 "mean_delay_s": mean_delay_s(measured),
                 "p95_queue_m": lengths_m[math.ceil(0.95 * len(lengths_m)) - 1],
                 "max_queue_m": lengths_m[-1],
                 "level_of_service": level_of_service(mean_delay_s(measured)),
                 "generated_vph": round(len(measured) * per_hour, 1),
+                "geh": round(geh(served * per_hour, demand_vph), 2),
             }
         )
     return rows
+
+
+def geh(served_vph: float, demand_vph: float) -> float:
+    total_vph = served_vph + demand_vph
+    return math.sqrt(2 * (served_vph - demand_vph) ** 2 / total_vph) if total_vph else 0.0
+
+
+def _demand_vph(site: Site, movement: Key, generated_vph: float) -> float:
+    """Over the measured time. The user's own vehicles are not drawn, so are their own demand."""
+    timing = site.simulation
+    if site.demand.routes:
+        return generated_vph
+    return sum(
+        flow_vph * ((end_ms - max(start_ms, timing.warmup_ms)) / timing.duration_ms)
+        for start_ms, end_ms, flow_vph in site.demand.periods(
+            *movement, timing.warmup_ms, timing.end_ms
+        )
+    )
+
+
+def volume_figures(movements: Sequence[Row]) -> Row:
+    return {
+        "demand_vph": round(sum(row["demand_vph"] for row in movements), 1),
+        "served_vph": round(sum(row["served_vph"] for row in movements), 1),
+        "max_geh": max(row["geh"] for row in movements),
+    }
 
 
 def queue_table(site: Site, queues: QueueRecord) -> Table:

@@ -14,6 +14,7 @@ from cosim.measures.movements import (
     measured_trips,
     movement_rows,
     queue_table,
+    volume_figures,
 )
 from cosim.measures.passages import (
     PASSAGE_COLUMNS,
@@ -33,7 +34,7 @@ from cosim.measures.preemption import (
 )
 from cosim.measures.recovery import recovery_s, reopened_ms
 from cosim.measures.service_level import level_of_service
-from cosim.measures.soundness import gridlock, traffic_warnings, train_warnings
+from cosim.measures.soundness import gridlock, traffic_warnings, train_warnings, volume_warnings
 from cosim.measures.trapping import TRAPPING_COLUMNS, trapping_row
 from cosim.observations import Observations
 from cosim.results.results import Results, heading
@@ -89,6 +90,7 @@ def run_results(case: Case, seed: int, events: EventLog, seen: Observations) -> 
             *case.notes,
             *train_warnings(site, figures["trains"], case.listed_trains),
             *traffic_warnings(site, seen, locked),
+            *volume_warnings(site, movements),
         ],
         "crossings": crossings,
     }
@@ -166,6 +168,7 @@ def _traffic_figures(
         "mean_delay_s": mean_delay_s(trips),
         "level_of_service": level_of_service(mean_delay_s(trips)),
         "max_queue_m": max(row["max_queue_m"] for row in movements),
+        **volume_figures(movements),
         "vehicles": len(trips),
         "vehicles_finished": sum(trip.finish_ms is not None for trip in trips),
         "vehicles_still_travelling": sum(trip.entered and trip.finish_ms is None for trip in trips),

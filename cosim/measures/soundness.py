@@ -1,14 +1,19 @@
 """Signs that a run's figures should not be taken at face value."""
 
+import math
 from collections.abc import Iterator, Sequence
 
 from cosim.events import EventLog, Kind, Span, overlap_ms, spans
 from cosim.measures.movements import measured_queue_m
 from cosim.observations import Observations, Standstill
+from cosim.results.table import Row
 from cosim.scenario.model import Site
 from cosim.scenario.trains import ListedTrain
 
 _NEAR_THE_END_M = 20.0
+GEH_LIMIT = 5
+_BEYOND_CHANCE = 3.5
+"""On plain counts, GEH is about the number of standard deviations of random arrivals."""
 
 
 def gridlock(site: Site, events: EventLog, standstills: Sequence[Standstill]) -> Standstill | None:
@@ -45,6 +50,21 @@ def traffic_warnings(site: Site, seen: Observations, locked: Standstill | None) 
         yield f"SUMO stopped a vehicle harder than brakes can {seen.mishaps.impossible_stops} times"
     if seen.mishaps.teleports:
         yield f"SUMO teleported {seen.mishaps.teleports} vehicles: trapping may be understated"
+
+
+def volume_warnings(site: Site, movements: Sequence[Row]) -> Iterator[str]:
+    """A short run's hourly flows are rough, so there the difference must also be beyond chance."""
+    limit = max(GEH_LIMIT, _BEYOND_CHANCE / math.sqrt(site.simulation.duration_ms / 3_600_000))
+    if missed := [
+        f"{row['movement']} served {row['served_vph']:,.0f} of {row['demand_vph']:,.0f} veh/h "
+        f"(GEH {row['geh']:.1f})"
+        for row in movements
+        if row["geh"] >= limit
+    ]:
+        yield (
+            f"The model is not carrying the counts: {', '.join(missed)}. "
+            "Check the lanes, timings and volumes"
+        )
 
 
 def train_warnings(

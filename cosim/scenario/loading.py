@@ -16,8 +16,10 @@ from cosim.scenario.model import FORMAT_VERSION, Site
 from cosim.scenario.overrides import Raw, leaves, merged, nested
 from cosim.scenario.problems import problems_in
 from cosim.scenario.rail_checks import check_rail
+from cosim.scenario.routes_file import ROUTES_KEY
 from cosim.scenario.strategies import Strategies
 from cosim.scenario.street_checks import check_street
+from cosim.scenario.street_map import NETWORK_KEY
 from cosim.scenario.text import read_bytes, read_text
 from cosim.scenario.trains import ListedTrain
 from cosim.scenario.trains_file import read_trains
@@ -223,6 +225,10 @@ class ScenarioFile:
             paths["trains.file"] = self.trains_path
         elif site.trains.file is not None:
             paths["trains.file"] = self._beside(site.trains.file, origins.label("trains.file"))
+        network = site.street.map.network if site.street.map else None
+        for key, written in ((NETWORK_KEY, network), (ROUTES_KEY, site.demand.routes)):
+            if written is not None:
+                paths[key] = self._beside(written, origins.label(key))
         for place, controller in site.controllers.items():
             if controller.python:
                 key = f"controllers.{place}.python"

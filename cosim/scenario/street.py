@@ -7,6 +7,7 @@ from typing import Annotated, Self
 from pydantic import Field, field_validator, model_validator
 
 from cosim.scenario.base import KeyProblem, Table, default, require
+from cosim.scenario.street_map import StreetMap
 from cosim.scenario.units import FOOT, Angle, Length, Offset, PositiveLength, Speed, feet
 
 GAUGE_M = 1.435
@@ -14,7 +15,7 @@ ZONE_MARGIN_M = 6 * FOOT
 """The track zone reaches this far outside the outer rails."""
 MAX_SKEW_DEG = 60
 HEADINGS_DEG = {"NB": 0, "NE": 45, "EB": 90, "SE": 135, "SB": 180, "SW": 225, "WB": 270, "NW": 315}
-_TURN_ANGLES_DEG = {"L": -90, "T": 0, "R": 90}
+TURN_ANGLES_DEG = {"L": -90, "T": 0, "R": 90}
 
 
 def turn_deg(from_heading: float, to_heading: float) -> float:
@@ -26,15 +27,25 @@ class Approach(Table):
     """One leg, named for the direction in which its traffic approaches."""
 
     street: str = ""
+    """The street's name."""
     lanes: tuple[str, ...]
+    """The turns of each lane at the stop line, from left to right, like ["L", "T", "TR"]."""
     exit_lanes: Annotated[int, Field(ge=0, le=8, strict=True)] | None = None
+    """Lanes that leave by this leg: 0 for one-way; by default its full-length lanes."""
     lane_width_m: PositiveLength = default("12 ft")
+    """The width of each lane."""
     median_m: Length = default("0 ft")
+    """The gap between the two directions."""
     left_bay_m: PositiveLength | None = None
+    """The length of the "L" lanes; without it they run the whole leg."""
     right_bay_m: PositiveLength | None = None
+    """The length of the "R" lanes, likewise."""
     length_m: PositiveLength = default("1500 ft")
+    """How much of the street is modelled, from the stop line."""
     speed_mps: Speed = default("30 mph")
+    """The speed limit."""
     heading_deg: Angle | None = None
+    """The compass heading of its traffic, where that is not exactly as named."""
 
     @field_validator("lanes")
     @classmethod
@@ -78,8 +89,12 @@ def _heading(name: str, written: float | None) -> float:
 
 
 class Intersection(Table):
+    """A signalised intersection of three or four legs."""
+
     approaches: dict[str, Approach]
+    """The legs, named NB, EB, SB, WB, NE, SE, SW or NW."""
     corner_m: PositiveLength = default("20 ft")
+    """From where the curbs would meet to the stop lines."""
 
     @model_validator(mode="after")
     def _turns_lead_somewhere(self) -> Self:
@@ -116,7 +131,7 @@ class Intersection(Table):
         turns = min(
             options,
             key=lambda option: sum(
-                abs(angles[leg] - _TURN_ANGLES_DEG[turn])
+                abs(angles[leg] - TURN_ANGLES_DEG[turn])
                 for turn, leg in zip(option, legs, strict=True)
             ),
         )
@@ -151,14 +166,23 @@ class Road(Table):
     """A street that meets the tracks and no signal."""
 
     street: str = ""
+    """The street's name."""
     direction: str
+    """One of its directions of travel; the only one if it is one-way."""
     lanes: Annotated[int, Field(ge=1, le=8, strict=True)] = 1
+    """Lanes in each direction."""
     one_way: bool = False
+    """Whether it carries only the traffic of `direction`."""
     lane_width_m: PositiveLength = default("12 ft")
+    """The width of each lane."""
     median_m: Length = default("0 ft")
+    """The gap between the two directions."""
     length_m: PositiveLength = default("1000 ft")
+    """How much of it is modelled on each side of the tracks."""
     speed_mps: Speed = default("30 mph")
+    """The speed limit."""
     heading_deg: Angle | None = None
+    """The compass heading of its traffic, where that is not exactly as named."""
 
     @model_validator(mode="after")
     def _known_direction(self) -> Self:
@@ -194,12 +218,21 @@ class CrossingLayout(Table):
     """Where the tracks cut one leg of an intersection, or a road."""
 
     intersection: str | None = None
+    """The intersection whose leg it is on."""
     approach: str | None = None
+    """The direction of travel that crosses the tracks and then meets the signal."""
     storage_m: PositiveLength | None = None
+    """The clear storage distance: from 6 ft past the last rail to the stop line."""
     road: str | None = None
+    """The road it is on, where there is no signal."""
     position_m: Offset = default("0 ft")
+    """Where the street's centre line lies along the railroad."""
     track_spacing_m: PositiveLength = default("14 ft")
+    """Between the centre lines of neighbouring tracks."""
     gate_setback_m: PositiveLength = default("15 ft")
+    """From the nearest rail to the gate, where traffic stops."""
+    street_heading_deg: Angle | None = None
+    """On a map, the approach's heading at the tracks if it bends before the signal."""
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
@@ -230,10 +263,18 @@ class CrossingLayout(Table):
 
 
 class Street(Table):
+    """The streets, and where the tracks cross them. `file` names a TOML file that holds these."""
+
     railroad_heading_deg: Angle
+    """The compass heading of the railroad's first direction."""
     intersections: dict[str, Intersection] = {}
+    """Signalised intersections by name."""
     roads: dict[str, Road] = {}
+    """Streets with no signal, by name."""
     crossings: dict[str, CrossingLayout]
+    """One crossing for each intersection and road, by name."""
+    map: StreetMap | None = None
+    """The real network that the site lies in, if it was imported."""
 
     @model_validator(mode="after")
     def _one_crossing_for_each_place(self) -> Self:
@@ -248,7 +289,19 @@ class Street(Table):
             for name in names:
                 if places.count(name) != 1:
                     raise KeyProblem(f"{table}.{name}", "must have exactly one crossing on it")
+        self._check_map()
         return self
+
+    def _check_map(self) -> None:
+        for name, crossing in self.crossings.items():
+            if self.map is None:
+                if crossing.street_heading_deg is not None:
+                    raise KeyProblem(f"crossings.{name}.street_heading", "needs a map; remove it")
+                continue
+            direction, place = self.leg(name)[0], self.intersections.get(crossing.place)
+            legs = list(place.approaches) if place else [direction, opposite(direction)]
+            if len(self.crossings) > 1 or set(legs) != set(self.map.legs):
+                raise KeyProblem("map.legs", f"must be {', '.join(legs)}, of a single crossing")
 
     def _check_crossing(self, name: str, crossing: CrossingLayout) -> None:
         key = f"crossings.{name}"
@@ -280,7 +333,8 @@ class Street(Table):
 
     def heading_deg(self, crossing: str) -> float:
         direction, approach = self.leg(crossing)
-        return _heading(direction, approach.heading_deg)
+        at_tracks_deg = self.crossings[crossing].street_heading_deg
+        return _heading(direction, approach.heading_deg if at_tracks_deg is None else at_tracks_deg)
 
     def skew_deg(self, crossing: str) -> float:
         """How far the street is from square to the tracks."""

@@ -40,8 +40,10 @@ def check_street(site: Site) -> None:
 
 
 def _check_demand(site: Site, movements: dict[str, list[str]]) -> None:
-    for table, places in (("volumes", site.demand.volumes), ("mixes", site.demand.mixes)):
-        for place, listed in places.items():
+    if site.demand.routes and site.street.map is None:
+        raise KeyProblem("demand.routes", "needs street.map; import the site with cosim new --from")
+    for table in ("volumes", "mixes", "profiles"):
+        for place, listed in getattr(site.demand, table).items():
             require(f"demand.{table}.{place}", place, movements, "intersection or road")
             for movement in listed:
                 key = f"demand.{table}.{place}.{movement}"

@@ -1,85 +1,60 @@
-"""Reading a table that a person or a spreadsheet saved."""
+"""A table with known columns, under a header that may be anywhere near the top."""
 
-import csv
-import io
-import math
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 from cosim.errors import InputError
 from cosim.scenario.base import choices
-from cosim.scenario.text import read_text
+from cosim.scenario.sheets import Line, Sheet, read_sheets, squeezed, words
 
-_DELIMITERS = ",;\t|"
-_HEADER_WITHIN_LINES = 50
-_AMBIGUOUS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
+HEADER_WITHIN_LINES = 50
 
 
 @dataclass(frozen=True)
 class Row:
-    path: Path
+    sheet: Sheet
     line: int
     cells: dict[str, str]
-    delimiter: str
 
     def error(self, column: str, message: str) -> InputError:
-        return InputError(f"{self.path}: line {self.line}: {column}: {message}")
+        return self.sheet.error(self.line, column, message)
 
     def number(self, column: str) -> float:
-        written = self.cells[column]
-        doubtful_mark = "," in written or self.delimiter == ";"
-        if doubtful_mark and _AMBIGUOUS.fullmatch(written):
-            raise self.error(
-                column,
-                f'"{written}" could mean thousands or decimals; '
-                "remove the separator, or write more or fewer than three decimals",
-            )
-        try:
-            value = float(written.replace(",", ".").replace("_", "?"))
-        except ValueError:
-            value = math.nan
-        if not math.isfinite(value):
-            raise self.error(column, f'"{written}" is not a number; write digits only, like 120.5')
-        return value
-
-
-def _column_name(cell: str) -> str:
-    return re.sub(r"[^a-z0-9]+", "_", cell.lower()).strip("_")
+        return self.sheet.number(self.line, column, self.cells[column])
 
 
 def read_table(
     path: Path, required: Sequence[str], optional: Sequence[str], notes: list[str]
 ) -> list[Row]:
     """The rows below the header, which is the line that names most of the required columns."""
-    lines = read_text(path, notes).split("\n")
-    found = [
-        (len(set(required) & set(header)), -index, delimiter, header)
-        for index, line in enumerate(lines[:_HEADER_WITHIN_LINES])
-        for delimiter in _DELIMITERS
-        for header in [[_column_name(cell) for cell in line.split(delimiter)]]
-    ]
-    _, minus_index, delimiter, header = max(found)
+    known = {squeezed(column): column for column in (*required, *optional)}
+
+    def names(line: Line) -> list[str]:
+        return [known.get(squeezed(cell), "_".join(words(cell))) for cell in line.cells]
+
+    sheets = [(sheet, list(sheet.lines) or [Line(1, [])]) for sheet in read_sheets(path, notes)]
+    sheet, lines = max(
+        (
+            (sheet, lines[start:])
+            for sheet, lines in sheets
+            for start in range(min(len(lines), HEADER_WITHIN_LINES))
+        ),
+        key=lambda found: len(set(required) & set(names(found[1][0]))),
+    )
+    if len(sheets) > 1:
+        notes.append(f"{path.name}: only sheet {sheet.name} was read")
+    header, rows = names(lines[0]), []
     _check_header(path, header, required, optional, notes)
-    body = io.StringIO("\n".join(lines[1 - minus_index :]))
-    reader = csv.reader(body, delimiter=delimiter, skipinitialspace=True, strict=False)
-    rows = []
-    try:
-        for record in reader:
-            cells, line = [cell.strip() for cell in record], reader.line_num + 1 - minus_index
-            if any(cells[len(header) :]):
-                raise InputError(
-                    f"{path}: line {line}: has more cells than the header; "
-                    f'remove the extra ones, or quote a value that holds "{delimiter}"'
-                )
-            if any(cells):
-                named = dict.fromkeys([*header, *optional], "") | dict(
-                    zip(header, cells, strict=False)
-                )
-                rows.append(Row(path, line, named, delimiter))
-    except csv.Error as error:
-        raise InputError(f"{path}: is not CSV ({error}); save it again as CSV") from None
+    for line in lines[1:]:
+        if any(line.cells[len(header) :]):
+            raise InputError(
+                f"{path}: line {line.number}: has more cells than the header; "
+                f'remove the extra ones, or quote a value that holds "{sheet.delimiter}"'
+            )
+        if names(line) != header:
+            cells = {column: line.at(index) for index, column in enumerate(header)}
+            rows.append(Row(sheet, line.number, dict.fromkeys(optional, "") | cells))
     return rows
 
 

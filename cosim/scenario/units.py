@@ -46,6 +46,8 @@ class Dimension:
 def _number(digits: str) -> float:
     if _THOUSANDS.fullmatch(digits):
         digits = digits.replace(",", "")
+    elif "." not in digits:
+        digits = digits.replace(",", ".")
     try:
         return float(digits)
     except ValueError:

@@ -20,6 +20,8 @@ class Route:
     edges: list[str]
     stop_edge: str
     """The edge that ends at the intersection's stop line, or on a plain road at the gate."""
+    own_edges: list[str]
+    """Those that are the site's own, and not of a network around it."""
 
 
 @dataclass(frozen=True)

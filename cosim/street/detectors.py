@@ -12,7 +12,12 @@ from cosim.street.survey import ApproachLane, Survey
 from cosim.street.xml_files import element
 
 DETECTORS_FILE = "detectors.add.xml"
-_SHORTEST_LOOP_M = 0.05
+
+
+def induction_loop(loop_id: str, lane: str, start_m: float, length_m: float) -> Element:
+    return element(
+        "inductionLoop", id=loop_id, lane=lane, pos=start_m, length=length_m, period=10, file="NUL"
+    )
 
 
 @dataclass
@@ -50,24 +55,10 @@ class Detectors:
 
     def _lay(self, detector: Detector, lane: ApproachLane) -> Iterator[str]:
         """A long detector is one loop on each of the SUMO lanes that it spans."""
-        far_m = min(detector.setback_m + detector.length_m, lane.bay_m or float("inf"))
-        for piece in lane.pieces:
-            start_m = max(0.0, piece.length_m - (far_m - piece.near_m))
-            end_m = min(piece.length_m - 0.01, piece.length_m - (detector.setback_m - piece.near_m))
-            if end_m - start_m > _SHORTEST_LOOP_M:
-                loop_id = f"loop{len(self.elements)}"
-                self.elements.append(
-                    element(
-                        "inductionLoop",
-                        id=loop_id,
-                        lane=piece.lane,
-                        pos=start_m,
-                        length=end_m - start_m,
-                        period=10,
-                        file="NUL",
-                    )
-                )
-                yield loop_id
+        for part in lane.stretch(detector.setback_m, detector.setback_m + detector.length_m):
+            loop_id = f"loop{len(self.elements)}"
+            self.elements.append(induction_loop(loop_id, *part))
+            yield loop_id
 
     def changes(self, sumo: Sumo) -> list[PhaseLoops]:
         """The phases whose detectors changed in the last step."""

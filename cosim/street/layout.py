@@ -3,6 +3,7 @@
 Ids are made from numbers and directions, never from the scenario's names.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from xml.etree.ElementTree import Element
@@ -16,9 +17,11 @@ from cosim.street.geometry import (
     CrossingGeometry,
     Leg,
     Point,
+    check_room,
     place_geometry,
     shifted,
 )
+from cosim.street.joins import MAP_PREFIX, driven, end_node, lane_pairs
 from cosim.street.xml_files import element, shape
 
 _TAPER_M = 6.0
@@ -45,13 +48,20 @@ class Layout:
         self.edges: list[Element] = []
         self.connections: list[Element] = []
         self.blueprint = Blueprint()
+        self._joined: set[tuple[str, str]] = set()
         for index, crossing in enumerate(site.street.crossings):
-            _Place(self, site, crossing, f"p{index}").draw()
+            _Place(self, site, crossing, MAP_PREFIX if site.street.map else f"p{index}").draw()
 
     def node(self, name: str, at: Point, outline: list[Point] | None = None, **more: object) -> str:
         drawn = shape(outline) if outline else None
         self.nodes.append(element("node", id=name, x=at[0], y=at[1], shape=drawn, **more))
         return name
+
+    def join(self, source: str, before: Sequence[int], target: str, after: Sequence[int]) -> None:
+        if (source, target) not in self._joined:
+            self._joined.add((source, target))
+            for source_lane, target_lane in lane_pairs(before, after):
+                self.connect(source, source_lane, target, target_lane)
 
     def connect(
         self, source: str, source_lane: int, target: str, target_lane: int, **more: object
@@ -74,7 +84,10 @@ class _Place:
     def __init__(self, layout: Layout, site: Site, crossing: str, prefix: str) -> None:
         self._layout, self._site, self._crossing, self._prefix = layout, site, crossing, prefix
         self._name = site.street.crossings[crossing].place
-        self._geometry = place_geometry(site, crossing)
+        self._geometry = place_geometry(site.street, len(site.rail.tracks), crossing)
+        check_room(site.street, crossing, self._geometry.crossing)
+        self._mapped = site.street.map.legs if site.street.map else {}
+        self._lane_counts: dict[str, int] = {}
         self._tracks_node = f"{prefix}_tracks"
         self._inbound: dict[str, list[str]] = {}
         self._outbound: dict[str, list[str]] = {}
@@ -89,11 +102,10 @@ class _Place:
             end_m = leg.stop_line_m + leg.approach.length_m
             if crossing and not intersection:
                 end_m = crossing.inbound_gate_m + leg.approach.length_m
-            end = _Joint(
-                self._layout.node(f"{self._prefix}_{direction}_end", leg.point(end_m, 0)),
-                end_m,
-                end_m,
-            )
+            if leg.path and (self._mapped[direction].joined or not intersection):
+                end_m = leg.path.length_m
+            node = self._layout.node(end_node(self._prefix, direction), leg.point(end_m, 0))
+            end = _Joint(node, end_m, end_m)
             if leg.approach.lanes:
                 self._draw_inbound(direction, leg, end, crossing)
             if leg.approach.lanes_out:
@@ -226,6 +238,7 @@ class _Place:
     ) -> None:
         overshoot_m = _OVERSHOOT_M if finish.enter_m > start.leave_m else -_OVERSHOOT_M
         ends_m = (start.leave_m - overshoot_m, finish.enter_m + overshoot_m)
+        self._lane_counts[name] = lanes
         self._layout.edges.append(
             element(
                 "edge",
@@ -237,7 +250,7 @@ class _Place:
                 speed=leg.approach.speed_mps,
                 spreadType="center",
                 disallow="rail",
-                shape=shape(leg.point(out_m, right_m) for out_m in ends_m),
+                shape=shape(leg.line(*ends_m, right_m)),
             )
         )
 
@@ -314,16 +327,26 @@ class _Place:
                     max(0, min(target, exit_lanes - 1)),
                     **_NO_LANE_CHANGES,
                 )
-            route = Route(inbound + outbound, stop_edge=inbound[-1])
+            route = self._route(direction, inbound + outbound, exit_leg, inbound[-1])
             self._layout.blueprint.routes[Movement(self._name, movement)] = route
 
     def _route_road(self) -> None:
         (direction,) = self._geometry.legs
         for gate in self._gates:
             edges = (self._inbound if gate.toward_signal else self._outbound)[direction]
-            self._layout.blueprint.routes[Movement(self._name, f"{gate.direction}T")] = Route(
-                edges, gate.edge
-            )
+            route = self._route(gate.direction, edges, opposite(gate.direction), gate.edge)
+            self._layout.blueprint.routes[Movement(self._name, f"{gate.direction}T")] = route
+
+    def _route(self, from_leg: str, edges: list[str], to_leg: str, stop_edge: str) -> Route:
+        """Over the site's own `edges`, which are joined to any network around them."""
+        enters = self._mapped[from_leg].enters if self._mapped else None
+        leaves = self._mapped[to_leg].leaves if self._mapped else None
+        first, last = (range(self._lane_counts[edges[end]]) for end in (0, -1))
+        if enters:
+            self._layout.join(enters.edge, enters.lanes, edges[0], first)
+        if leaves:
+            self._layout.join(edges[-1], last, leaves.edge, leaves.lanes)
+        return Route([*driven(enters), *edges, *driven(leaves)], stop_edge, edges)
 
 
 def _rectangle(leg: Leg, joint: _Joint, sides_m: tuple[float, float]) -> list[Point]:

@@ -9,6 +9,8 @@ from pathlib import Path
 
 from cosim.errors import RunError
 
+KEEP_AS_LOADED = ("--output.street-names", "--no-internal-links", "false", "--no-warnings")
+"""For a user's network. With no lanes inside junctions, none could stop on tracks."""
 _SYSTEM_PACKAGES = {
     "libGL.": "libgl1",
     "libX11.": "libx11-6",

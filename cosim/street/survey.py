@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import sumolib
 
 from cosim.street.blueprint import Blueprint, Gate, Movement
+from cosim.street.paths import Point
 
 _SHORTEST_STRETCH_M = 0.05
 
@@ -89,6 +90,16 @@ class Survey:
         pieces = (piece for lane in self.approach_lanes for piece in lane.pieces)
         return min((piece.near_m for piece in pieces if piece.lane in over), default=None)
 
+    def gate_ends(self, gate: Gate) -> list[tuple[Point, Point]]:
+        """For each lane, where it stops at the gate and where it goes on past the zone."""
+        return [
+            (c.getFromLane().getShape()[-1], c.getToLane().getShape()[0])
+            for c in self._connections_from(gate.edge)
+        ]
+
+    def lane_shape(self, lane: str) -> list[Point]:
+        return list(self._net.getLane(lane).getShape())
+
     def lane_outlines(self) -> list[tuple[list[tuple[float, float]], float]]:
         """Each road lane's centre line and width, for drawing."""
         lanes = (lane for edge in self._net.getEdges() for lane in edge.getLanes())
@@ -121,7 +132,8 @@ class Survey:
             if not feeding:
                 break
             lane, before_gate = feeding[0].getFromLane(), pieces[-1].before_gate
-            if len(lane.getOutgoing()) > 1 and not any(m.name.endswith("T") for m in movements):
+            branches = edge in route.own_edges and len(lane.getOutgoing()) > 1
+            if branches and not any(m.name.endswith("T") for m in movements):
                 bay_m = bay_m or pieces[-1].near_m + pieces[-1].length_m
             via = self._net.getLane(feeding[0].getViaLaneID())
             for piece, gated in (
