@@ -20,7 +20,7 @@ from cosim.signals.queue_cutter import queue_detector
 from cosim.street.queues import SAMPLE_EVERY_MS
 from cosim.street.session import Sumo, sumo_session
 from cosim.street.streets import Streets
-from cosim.street.trips import read_mishaps, read_trips
+from cosim.street.trips import read_mishaps
 
 _LOOK_ROUND_EVERY_MS = 20_000
 
@@ -44,6 +44,8 @@ class Simulation:
         equipment, streets, timing = self.equipment, self.streets, self.site.simulation
         log, zones = equipment.log, list(streets.zones.values())
         has_crossing_detectors = bool(equipment.exit_gates or self.site.active_queue_cutters())
+        step, finished = sumo.simulationStep, sumo.simulation.getArrivedIDList
+        last_ms = timing.end_ms - timing.end_ms % timing.step_ms
         for now_ms in range(self.now_ms + timing.step_ms, until_ms + 1, timing.step_ms):
             equipment.advance(now_ms)
             news = log[self._events_seen :]
@@ -51,7 +53,9 @@ class Simulation:
                 self._events_seen = len(log)
                 self._show(sumo, now_ms)
                 self._note_arrivals([event for event in news if event.time_ms < now_ms])
-            sumo.simulationStep()
+            step()
+            if names := finished():
+                streets.trips.note(sumo, names, now_ms)
             for zone in zones:
                 zone.observe(sumo, now_ms)
             if news:
@@ -67,6 +71,8 @@ class Simulation:
                 streets.queues.sample(sumo, now_ms)
                 if now_ms % _LOOK_ROUND_EVERY_MS == 0:
                     self._look_round(sumo, now_ms, progress)
+            if now_ms == last_ms:
+                streets.trips.close(sumo, now_ms + timing.step_ms)
             self.now_ms = now_ms
 
     def finish(
@@ -81,7 +87,7 @@ class Simulation:
             zones={name: zone.finish() for name, zone in streets.zones.items()},
             crossings={name: streets.crossing_facts(name) for name in streets.zones},
             queues=streets.queues.record,
-            trips=read_trips(streets.folder, streets.vehicles),
+            trips=streets.trips.every_trip(),
             standstills=self.standstills,
             mishaps=read_mishaps(streets.folder),
             train_delays_ms=self.equipment.railroad.fleet.delays_ms(self.site.simulation.end_ms),

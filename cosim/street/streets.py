@@ -13,7 +13,7 @@ from cosim.street.lights import Lights
 from cosim.street.network import NETWORK_FILE, build_network
 from cosim.street.queues import QueueWatch
 from cosim.street.session import Sumo
-from cosim.street.trips import output_arguments
+from cosim.street.trips import TripWatch, output_arguments
 from cosim.street.xml_files import element, write_xml
 from cosim.street.zone import ZoneWatch
 
@@ -31,6 +31,7 @@ class Streets:
         self.detectors = Detectors(site, self.survey)
         self.loops = CrossingLoops(site, self.survey)
         self.queues = QueueWatch(site, self.survey, self.vehicles)
+        self.trips = TripWatch(self.vehicles)
         self.zones = {
             name: ZoneWatch(site, name, self.survey, self.vehicles) for name in site.crossings
         }

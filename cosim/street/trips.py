@@ -1,60 +1,67 @@
-"""Reading SUMO's own account of every vehicle, once the run is over."""
+"""SUMO's own account of every vehicle.
+
+Its trip output holds the same figures, but the device that gathers them slows every step by 8%.
+"""
 
 from collections.abc import Sequence
 from pathlib import Path
-from xml.etree.ElementTree import parse
-from xml.parsers import expat
+from xml.etree.ElementTree import ParseError, parse
 
 from cosim.errors import RunError
 from cosim.observations import Mishaps, Trip
 from cosim.street.demand import Vehicle
+from cosim.street.session import Sumo
 
-_TRIPS_FILE = "trips.xml"
 _STATISTICS_FILE = "statistics.xml"
+_KEPT_S = 10
+"""How long SUMO can still be asked about a vehicle that has finished: longer than any step."""
 
 
 def output_arguments(folder: Path) -> list[str]:
     return [
-        *("--tripinfo-output", str(folder / _TRIPS_FILE)),
-        *("--tripinfo-output.write-unfinished", "--tripinfo-output.write-undeparted"),
+        *("--keep-after-arrival", str(_KEPT_S)),
         *("--statistic-output", str(folder / _STATISTICS_FILE)),
     ]
 
 
-def read_trips(folder: Path, vehicles: Sequence[Vehicle]) -> list[Trip]:
-    trips: list[Trip] = []
+class TripWatch:
+    def __init__(self, vehicles: Sequence[Vehicle]) -> None:
+        self._vehicles = vehicles
+        self._trips: list[Trip] = []
 
-    def note(tag: str, trip: dict[str, str]) -> None:
-        if tag == "tripinfo":
-            vehicle, arrival_s = vehicles[int(trip["id"])], float(trip["arrival"])
-            trips.append(
-                Trip(
-                    vehicle.movement,
-                    vehicle.depart_ms,
-                    entered=float(trip["depart"]) >= 0,
-                    finish_ms=round(arrival_s * 1000) if arrival_s >= 0 else None,
-                    delay_s=float(trip["timeLoss"]) + float(trip["departDelay"]),
-                )
+    def note(self, sumo: Sumo, names: Sequence[str], finish_ms: int | None) -> None:
+        """Those that finished in the last step; with None, those still travelling at the end."""
+        query = sumo.vehicle
+        for name in names:
+            vehicle = self._vehicles[int(name)]
+            lost_s = int(query.getTimeLoss(name) * 1000 + 0.5) / 1000
+            delay_s = lost_s + query.getDepartDelay(name)
+            self._trips.append(Trip(vehicle.movement, vehicle.depart_ms, True, finish_ms, delay_s))
+
+    def close(self, sumo: Sumo, end_ms: int) -> None:
+        """Add those still travelling, and those still waiting to enter."""
+        self.note(sumo, sumo.vehicle.getIDList(), None)
+        for name in sumo.simulation.getPendingVehicles():
+            vehicle = self._vehicles[int(name)]
+            waited_s = (end_ms - vehicle.depart_ms) / 1000
+            self._trips.append(Trip(vehicle.movement, vehicle.depart_ms, False, None, waited_s))
+
+    def every_trip(self) -> list[Trip]:
+        if len(self._trips) != len(self._vehicles):
+            raise RunError(
+                f"SUMO accounted for {len(self._trips)} of {len(self._vehicles)} vehicles; "
+                "the run is void"
             )
-
-    parser = expat.ParserCreate()
-    parser.StartElementHandler = note
-    try:
-        with (folder / _TRIPS_FILE).open("rb") as file:
-            parser.ParseFile(file)
-    except expat.ExpatError as error:
-        raise RunError(
-            f"SUMO's trip output in {folder} is cut short ({error}); is the disk full?"
-        ) from None
-    if len(trips) != len(vehicles):
-        raise RunError(
-            f"SUMO accounted for {len(trips)} of {len(vehicles)} vehicles; the run is void"
-        )
-    return trips
+        return self._trips
 
 
 def read_mishaps(folder: Path) -> Mishaps:
-    counts = {part.tag: part.attrib for part in parse(folder / _STATISTICS_FILE).getroot()}
+    try:
+        counts = {part.tag: part.attrib for part in parse(folder / _STATISTICS_FILE).getroot()}
+    except ParseError as error:
+        raise RunError(
+            f"SUMO's output in {folder} is cut short ({error}); is the disk full?"
+        ) from None
     return Mishaps(
         teleports=int(counts["teleports"]["total"]),
         collisions=int(counts["safety"]["collisions"]),

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
 
 from cosim.observations import Body, ZoneRecord, ZoneVisit
 from cosim.scenario.base import KeyProblem
@@ -16,14 +15,11 @@ from cosim.street.survey import Survey
 HALTED_MPS = 0.1
 
 
-class _Size(NamedTuple):
-    length_m: float
-    half_width_m: float
-
-
 @dataclass(slots=True)
 class _Followed:
-    size: _Size
+    number: int
+    length_m: float
+    half_width_m: float
     entered_ms: int | None = None
 
 
@@ -47,9 +43,7 @@ class ZoneWatch:
         self._across = unit(self._across_deg)
         self._centre_m = plan.centre[0] * self._across[0] + plan.centre[1] * self._across[1]
         self._half_m = site.street.crossings[self.crossing].half_zone_m(len(site.rail.tracks))
-        self._sizes = {
-            k: _Size(v.length_m, v.width_m / 2) for k, v in site.vehicles.by_name().items()
-        }
+        self._sizes = {k: (v.length_m, v.width_m / 2) for k, v in site.vehicles.by_name().items()}
         self._followed: dict[str, _Followed] = {}
         haste = 1 + SPEED_SPREADS * site.drivers.speed_spread
         for gate in plan.gates:
@@ -64,25 +58,29 @@ class ZoneWatch:
                 )
 
     def observe(self, sumo: Sumo, now_ms: int) -> None:
-        followed, query = self._followed, sumo.vehicle
-        past_gate = [v for edge in self._edges for v in sumo.edge.getLastStepVehicleIDs(edge)]
+        followed, on_edge = self._followed, sumo.edge.getLastStepVehicleIDs
+        past_gate: tuple[str, ...] = ()
+        for edge in self._edges:
+            past_gate += on_edge(edge)
+        if not past_gate and not followed:
+            return
         for name in past_gate:
             if name not in followed:
-                followed[name] = _Followed(self._sizes[self.vehicles[int(name)].kind])
-        self.bodies, halted = [], False
+                number = int(name)
+                followed[name] = _Followed(number, *self._sizes[self.vehicles[number].kind])
+        query, half_m, halted = sumo.vehicle, self._half_m, False
+        self.bodies = []
         for name, vehicle in list(followed.items()):
-            low_m, high_m = self._extent_m(
-                query.getPosition(name), query.getAngle(name), vehicle.size
-            )
-            if low_m <= self._half_m and high_m >= -self._half_m:
+            low_m, high_m = self._extent_m(query.getPosition(name), query.getAngle(name), vehicle)
+            if low_m <= half_m and high_m >= -half_m:
                 if vehicle.entered_ms is None:
                     vehicle.entered_ms = now_ms
                 speed_mps = query.getSpeed(name)
                 halted = halted or speed_mps < HALTED_MPS
-                self.bodies.append(Body(int(name), low_m, high_m, speed_mps))
+                self.bodies.append(Body(vehicle.number, low_m, high_m, speed_mps))
                 continue
             if vehicle.entered_ms is not None:
-                self.record.visits.append(ZoneVisit(int(name), vehicle.entered_ms, now_ms))
+                self.record.visits.append(ZoneVisit(vehicle.number, vehicle.entered_ms, now_ms))
                 vehicle.entered_ms = None
             if name not in past_gate:
                 del followed[name]
@@ -90,19 +88,19 @@ class ZoneWatch:
             self.record.halted_ms += self.site.simulation.step_ms
 
     def finish(self) -> ZoneRecord:
-        for name, vehicle in self._followed.items():
+        for vehicle in self._followed.values():
             if vehicle.entered_ms is not None:
-                self.record.visits.append(ZoneVisit(int(name), vehicle.entered_ms, None))
+                self.record.visits.append(ZoneVisit(vehicle.number, vehicle.entered_ms, None))
         return self.record
 
     def _extent_m(
-        self, front: tuple[float, float], heading_deg: float, size: _Size
+        self, front: tuple[float, float], heading_deg: float, body: _Followed
     ) -> tuple[float, float]:
         """The body's reach to the left and right of the railroad's centre line."""
         front_m = front[0] * self._across[0] + front[1] * self._across[1] - self._centre_m
         angle = math.radians(heading_deg - self._across_deg)
-        rear_m = front_m - size.length_m * math.cos(angle)
-        corner_m = size.half_width_m * abs(math.sin(angle))
+        rear_m = front_m - body.length_m * math.cos(angle)
+        corner_m = body.half_width_m * abs(math.sin(angle))
         if rear_m < front_m:
             return rear_m - corner_m, front_m + corner_m
         return front_m - corner_m, rear_m + corner_m
