@@ -1,0 +1,164 @@
+"""The figures of docs/speed.md, as Markdown. Each is a ratio of two whole processes run in turn.
+
+On a busy machine only the CPU ratios mean anything, and the ratio of jobs nothing.
+"""
+
+import argparse
+import shutil
+import subprocess
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from cosim.street.programs import command
+from speed_meter import COSIM, Cost, cost_of, in_turn
+
+Line = tuple[str, str, str, str, str]
+HEADER = ("Measure", "Wall", "CPU", "Target", "Behind the ratio")
+RUN_TARGETS = {"laramie-cermak": 1.35, "95th-vincennes": 1.5}
+QUIET = ("--no-step-log", "--no-warnings")
+HEAVY = ("libsumo", "traci", "sumolib", "sumo", "matplotlib")
+STUDY = """
+scenario = "short-storage"
+strategies = ["as-built", "interim"]
+seeds = 20
+duration_s = 3600
+"""
+STEPPING_ONLY = """
+import sys, libsumo
+libsumo.start(["sumo", *sys.argv[1:]])
+libsumo.simulationStep(libsumo.simulation.getEndTime())
+"""
+WITHOUT_BRANCHING = """
+import cosim.cli, cosim.study.sweep
+cosim.study.sweep.CAN_BRANCH = False
+cosim.cli.main()
+"""
+
+
+def ratio(label: str, own: Cost, other: Cost, target: str = "") -> Line:
+    return (
+        label,
+        f"{own.wall_s / other.wall_s:.2f}",
+        f"{own.cpu_s / other.cpu_s:.2f}",
+        target,
+        f"{own.wall_s:.1f} s / {other.wall_s:.1f} s",
+    )
+
+
+def require_same(folder: Path, *names: str) -> None:
+    if len({(folder / name).read_bytes() for name in names}) > 1:
+        raise SystemExit(f"{' and '.join(names)} differ")
+
+
+def run_command(scenario: str, duration_s: int, *options: str) -> tuple[object, ...]:
+    return (*COSIM, "run", scenario, "--duration", duration_s, "--no-plots", *options)
+
+
+def replay(folder: Path, scenario: str, duration_s: int) -> list[str]:
+    """The arguments with which SUMO alone repeats that run."""
+    kept = f"{scenario}-{duration_s}"
+    if not (folder / kept).exists():
+        cost_of(folder, *run_command(scenario, duration_s, "--keep-sumo", "--out", kept))
+    return ["-c", f"{kept}/sumo/run.sumocfg", *QUIET]
+
+
+def run(folder: Path, repeats: int) -> Iterator[Line]:
+    for scenario, target in RUN_TARGETS.items():
+        plain = command("sumo", replay(folder, scenario, 7200))
+        costs = in_turn(folder, repeats, run_command(scenario, 7200), plain)
+        yield ratio(f"`{scenario}`, 2 h: cosim / plain `sumo`", *costs, f"at most {target}")
+
+
+def backends(folder: Path, repeats: int) -> Iterator[Line]:
+    """On shorter runs, since the socket is slow."""
+    for scenario in RUN_TARGETS:
+        arguments = replay(folder, scenario, 1800)
+        plain, socket, stepping = in_turn(
+            folder,
+            repeats,
+            command("sumo", arguments),
+            run_command(scenario, 1800, "--backend", "traci"),
+            (sys.executable, "-c", STEPPING_ONLY, *arguments),
+        )
+        yield ratio(f"`{scenario}`, 30 min: cosim on socket TraCI / plain `sumo`", socket, plain)
+        yield ratio(f"`{scenario}`, 30 min: libsumo, only stepping / plain `sumo`", stepping, plain)
+
+
+def jobs(folder: Path, repeats: int) -> Iterator[Line]:
+    (folder / "study.toml").write_text(STUDY)
+    rounds = []
+    for _ in range(repeats):
+        batch = (*COSIM, "batch", "study.toml", "--no-plots")
+        rounds.append([cost_of(folder, *batch, "--jobs", n, "--out", f"jobs{n}") for n in (1, 2)])
+        require_same(folder, "jobs1/runs.csv", "jobs2/runs.csv")
+        for n in (1, 2):
+            shutil.rmtree(folder / f"jobs{n}")
+    one, two = sorted(rounds, key=lambda pair: pair[0].wall_s / pair[1].wall_s)[(repeats - 1) // 2]
+    yield ratio("40 runs of `short-storage`, 1 h: one job / two", one, two, "wall at least 1.8")
+    yield ("Peak memory of a worker in that batch", "", "", "under 400 MB", f"{one.peak_mb:.0f} MB")
+
+
+def sweep(folder: Path, repeats: int) -> Iterator[Line]:
+    for scenario in ("laramie-cermak", "short-storage"):
+        arguments = ("sweep", scenario, "--seeds", 1, "--jobs", 1, "--no-plots", "--out")
+        costs = in_turn(
+            folder,
+            repeats,
+            (*COSIM, *arguments, "branched"),
+            (sys.executable, "-c", WITHOUT_BRANCHING, *arguments, "separate"),
+        )
+        require_same(folder, "branched/sweep.csv", "separate/sweep.csv")
+        label = f"`{scenario}`, one cycle: sweep / the same trains run separately"
+        yield ratio(label, *costs, "at most 0.25")
+
+
+def day(folder: Path, repeats: int, scenario: str = "short-storage") -> Iterator[Line]:
+    long, short = in_turn(folder, repeats, *(run_command(scenario, s) for s in (86_400, 8640)))
+    yield ratio(f"`{scenario}`: 24 h / 2.4 h, time", long, short, "at most 11")
+    yield (
+        f"`{scenario}`: 24 h / 2.4 h, peak memory",
+        f"{long.peak_mb / short.peak_mb:.2f}",
+        "",
+        "at most 1.5",
+        f"{long.peak_mb:.0f} MB / {short.peak_mb:.0f} MB",
+    )
+
+
+def busy_day(folder: Path, repeats: int) -> Iterator[Line]:
+    return day(folder, repeats, "laramie-cermak")
+
+
+def start(folder: Path, repeats: int) -> Iterator[Line]:
+    (cost,) = in_turn(folder, max(repeats, 3), (*COSIM, "--help"))
+    traced = [sys.executable, "-X", "importtime", *COSIM[1:], "--help"]
+    lines = subprocess.run(traced, capture_output=True, text=True, check=True).stderr.splitlines()
+    loaded = {line.rpartition("|")[2].strip() for line in lines}.intersection(HEAVY)
+    found = f"loads {', '.join(sorted(loaded)) or 'neither'}; {cost.wall_s:.2f} s"
+    yield ("`cosim --help`", "", "", "no SUMO, no matplotlib", found)
+
+
+USUAL = {part.__name__: part for part in (run, backends, jobs, sweep, day, start)}
+PARTS = USUAL | {"busy-day": busy_day}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", help=f"of {', '.join(PARTS)}; by default all but one")
+    parser.add_argument("--repeats", type=int, default=1, help="take the median of this many")
+    options = parser.parse_args()
+    if unknown := [name for name in options.parts if name not in PARTS]:
+        parser.error(f"there is no part {unknown[0]}; use {', '.join(PARTS)}")
+    print(f"| {' | '.join(HEADER)} |\n{'|---' * len(HEADER)}|")
+    with TemporaryDirectory(prefix="cosim-speed-") as name:
+        folder = Path(name)
+        warm_up = ("--seeds", 2, "--duration", 10, "--no-plots")
+        cost_of(folder, *COSIM, "compare", "short-storage", *warm_up)
+        for part in options.parts or USUAL:
+            for line in PARTS[part](folder, options.repeats):
+                print(f"| {' | '.join(line)} |", flush=True)
+
+
+if __name__ == "__main__":
+    main()
