@@ -21,6 +21,7 @@ StageListener = Callable[[str], None]
 def batch(
     study: PathLike,
     *,
+    seeds: int | None = None,
     jobs: int | None = None,
     scheduler: str | None = None,
     settings: Settings | None = None,
@@ -34,6 +35,7 @@ def batch(
 ) -> Results:
     """Run a study file. With `out`, runs are stored as they finish and reused by the next call.
 
+    `study` may be an example's name. `seeds` replaces the file's seeds and its precision table.
     Runs that failed are listed in `summary["failures"]`. `on_stage` is told of each round of
     runs, and `progress` starts again from 0 in each.
     """
@@ -44,13 +46,13 @@ def batch(
     def opened(scenario: PathLike, own: Settings) -> "ScenarioFile":
         return arguments.open_scenario(scenario, own, None, trains, allow_code)
 
-    file = StudyFile(study)
+    file = StudyFile(study, None if seeds is None else len(arguments.seed_range(seeds)))
     given = {
         **(settings or {}),
         **({} if duration_s is None else {DURATION_KEY: f"{duration_s} s"}),
     }
     cells = file.cells(opened, given)
-    options = {"duration": duration_s, "trains": trains, "allow-code": allow_code}
+    options = {"seeds": seeds, "duration": duration_s, "trains": trains, "allow-code": allow_code}
     command = command_line(["batch", study], options, settings)
     scenario = opened(file.scenario(), file.study.fixed | given)
     _refuse_unusable(out, BATCH_TABLES)
@@ -100,12 +102,12 @@ def sweep(
     if row is not None:
         seed = arguments.seed_number(row[0])
         second = arguments.whole_number("the row's second", row[1], 0, plan.seconds - 1)
-        case = plan.for_seed(seed).case_at(second)
+        alone = plan.for_seed(seed).case_at(second)
         with arguments.destination(out, plots, ("trains", "movements", "events")) as target:
             replay = target.staging and target.staging / "sumo"
-            results = run_once(case, seed, chosen, replay, progress)
+            results = run_once(alone, seed, chosen, replay, progress)
             if target.plots:
-                add_example(results, case, seed, chosen)
+                add_example(results, alone, seed, chosen)
             options["row"] = f"{seed}:{second}"
             command = command_line(["sweep", scenario], options, settings)
             return target.save(document(results, command, file, [case]))
@@ -219,14 +221,14 @@ def _supply(
     with (
         workers(arguments.job_count(jobs), hang_after_s)
         if scheduler is None
-        else cluster(scheduler, hang_after_s)
+        else cluster(scheduler, hang_after_s, on_stage or unwatched)
     ) as runner:
         supply = RunSupply(runner, store, progress or unwatched, on_stage or unwatched)
         try:
             yield supply
-        except RunError as error:
+        except (RunError, OSError) as error:
             if store.folder is None or not (kept := supply.simulated + supply.reused):
-                raise
+                raise RunError(str(error)) from None
             raise RunError(
                 f"{error}\nThe runs that finished ({kept:,}) are kept in {store.folder}; "
                 "the same command resumes from them"

@@ -3,24 +3,23 @@
 from typing import TYPE_CHECKING
 
 from cosim.cli.printing import Result, print_table
-from cosim.results.wording import CAUTION, Measure, counted, measures
+from cosim.results.wording import (
+    CAUTION,
+    CELL_FIGURES,
+    Measure,
+    cell_figures,
+    counted,
+    measures,
+    short_names,
+    stretches,
+)
 
 if TYPE_CHECKING:
     from rich.console import Console
 
-_TRAPPED, _DELAY = "trains_with_trapped_share", "mean_delay_s"
+_TRAPPED = "trains_with_trapped_share"
 _RISK, _SECONDS = measures("us")[_TRAPPED], Measure("", "s")
-_FIGURES = ("Met a vehicle", "Share (%)", "Least margin (s)", "Delay (s)")
 _MOST_ROWS = 60
-
-
-def _figures(cell: Result) -> list[str]:
-    return [
-        f"{cell['trains_with_trapped']:,} of {cell['trains']:,}",
-        _RISK.interval(cell["measures"][_TRAPPED]),
-        _SECONDS.number(cell["least_clearance_margin_s"]),
-        _SECONDS.interval(cell["measures"][_DELAY]),
-    ]
 
 
 def print_batch(console: "Console", batch: Result) -> None:
@@ -32,8 +31,8 @@ def print_batch(console: "Console", batch: Result) -> None:
     )
     print_table(
         console,
-        ("Strategy", *(key.rpartition(".")[2] for key in batch["vary"]), *_FIGURES),
-        [(c["strategy"], *c["values"].values(), *_figures(c)) for c in cells[:_MOST_ROWS]],
+        ("Strategy", *short_names(list(batch["vary"])).values(), *CELL_FIGURES),
+        [(c["strategy"], *c["values"].values(), *cell_figures(c)) for c in cells[:_MOST_ROWS]],
     )
     if len(cells) > _MOST_ROWS:
         console.print(f"The other {len(cells) - _MOST_ROWS} are in cells.csv.")
@@ -61,7 +60,7 @@ def print_sweep(console: "Console", sweep: Result) -> None:
             f"on {sweep['seeds_with_trapped']} of {counted(seeds, 'seed')}",
         ),
         ("Share (%), 95% interval", _RISK.interval(sweep[_TRAPPED])),
-        ("Seconds with trapping", _stretches(trapping) or "none seen"),
+        ("Seconds with trapping", stretches(trapping) or "none seen"),
         ("Entered after the train arrived", sweep["vehicles_entered_after_arrival"]),
         (
             "Worst moment",
@@ -76,15 +75,6 @@ def print_sweep(console: "Console", sweep: Result) -> None:
     console.print(CAUTION)
 
 
-def _stretches(seconds: list[int]) -> str:
-    starts = [second for second in seconds if second - 1 not in seconds]
-    ends = [second for second in seconds if second + 1 not in seconds]
-    return ", ".join(
-        str(start) if start == end else f"{start} to {end}"
-        for start, end in zip(starts, ends, strict=True)
-    )
-
-
 def print_design(console: "Console", design: Result) -> None:
     key, answer = design["key"], design["answer"]
     console.print(f"{design['title']}: {design['strategy']}; 95% intervals", style="bold")
@@ -96,8 +86,8 @@ def print_design(console: "Console", design: Result) -> None:
     ]
     print_table(
         console,
-        (key.rpartition(".")[2], "Seeds", *_FIGURES, "Target"),
-        [(label, cell["runs"], *_figures(cell), cell["verdict"]) for label, cell in labelled],
+        (key.rpartition(".")[2], "Seeds", *CELL_FIGURES, "Target"),
+        [(label, cell["runs"], *cell_figures(cell), cell["verdict"]) for label, cell in labelled],
     )
     console.print(design["finding"], style="bold")
     if answer:

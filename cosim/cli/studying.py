@@ -31,6 +31,9 @@ def batch(
             help="A study file, or an example: advance-time, demand-and-drivers.",
         ),
     ],
+    seeds: Annotated[
+        int | None, Option(metavar="N", help="Use exactly seeds 1 to N, whatever the study says.")
+    ] = None,
     jobs: p.Jobs = None,
     scheduler: Scheduler = None,
     out: p.Out = None,
@@ -45,6 +48,7 @@ def batch(
     with stages(_RESUMES) as shown:
         results = studying.batch(
             study,
+            seeds=seeds,
             jobs=jobs,
             scheduler=scheduler,
             settings=p.settings_from(settings),

@@ -1,17 +1,28 @@
 """Every cell's trapping against its delay, and those that no other beats on both."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from itertools import chain
 
 import numpy as np
 from matplotlib.artist import Artist
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from cosim.report import style
-from cosim.report.study_figures import DELAY, TRAPPED, Summary, caption, intervals, short_names
-from cosim.results.wording import measures
+from cosim.report.study_figures import (
+    DELAY,
+    TRAPPED,
+    Summary,
+    by_conditions,
+    caption,
+    intervals,
+    spread_over,
+)
+from cosim.results.wording import measures, values_text
 
-_MOST_LISTED = 8
+_MOST_LISTED = 6
+_MOST_PANELS = 6
 
 
 def frontier(cells: Sequence[Summary]) -> list[Summary]:
@@ -28,7 +39,18 @@ def frontier(cells: Sequence[Summary]) -> list[Summary]:
 
 
 def frontier_plot(summary: Summary) -> Figure:
-    cells, best = summary["cells"], frontier(summary["cells"])
+    """A panel for each set of conditions, or light traffic would pass for a good design."""
+    every = by_conditions(summary["cells"])
+    if all(len(cells) == 1 for _, cells in every):
+        every = [({}, summary["cells"])]
+    groups = spread_over(every, _MOST_PANELS)
+    columns = min(len(groups), 2 if len(groups) == 4 else 3)
+    looks = style.looks([entry["strategy"] for entry in summary["strategies"]])
+    listed = [spread_over(frontier(cells), _MOST_LISTED) for _, cells in groups]
+    names = [
+        [_name(cell, given) for cell in own] for (given, _), own in zip(groups, listed, strict=True)
+    ]
+    numbered = [name for name in dict.fromkeys(chain(*names)) if name not in looks]
     figure = style.new_figure(
         "The frontier of safety and delay",
         caption(
@@ -36,11 +58,39 @@ def frontier_plot(summary: Summary) -> Figure:
             "Each mark is one combination, with 95% intervals; "
             "at a hollow one nothing was trapped.",
             "The line joins those that no other beats on both means.",
+            f"{len(groups)} of {len(every)} sets of conditions are shown; see cells.csv."
+            if len(groups) < len(every)
+            else "",
         ),
-        5.0 + 0.17 * min(len(best), _MOST_LISTED) / 2,
+        (4.8 if len(groups) <= columns else 6.2) + 0.09 * len(numbered),
     )
-    (axes,) = style.panels(figure, 1)
-    looks = style.looks([entry["strategy"] for entry in summary["strategies"]])
+    panels = style.panels(figure, len(groups), columns)
+    for axes, (given, cells), best, own_names in zip(panels, groups, listed, names, strict=True):
+        _draw_cells(axes, cells, looks)
+        axes.set_title(values_text(given).replace(", ", "\n"), size=9)
+        points = zip(intervals(best, DELAY)[0], intervals(best, TRAPPED)[0], strict=True)
+        for name, point in zip(own_names, points, strict=True):
+            if name in numbered:
+                number = str(numbered.index(name) + 1)
+                axes.annotate(number, point, (-11, 5), textcoords="offset points", weight="bold")
+    entries: dict[str, Artist] = {
+        strategy: Line2D([], [], color=look.colour, marker=look.marker, linestyle="")
+        for strategy, look in looks.items()
+    }
+    entries |= {f"{n}: {name}": Line2D([], [], ls="") for n, name in enumerate(numbered, 1)}
+    named = measures(summary["units"])
+    for axes in panels[-columns:]:
+        axes.set_xlabel(named[DELAY].title)
+        axes.tick_params(labelbottom=True)
+    for axes in panels[::columns]:
+        axes.set_ylabel(named[TRAPPED].title)
+    panels[0].set_ylim(bottom=-0.03 * panels[0].get_ylim()[1])
+    style.legend_below(figure, entries, columns=2 if numbered else 4)
+    return figure
+
+
+def _draw_cells(axes: Axes, cells: Sequence[Summary], looks: dict[str, style.Look]) -> None:
+    best = frontier(cells)
     points = zip(cells, intervals(cells, DELAY).T, intervals(cells, TRAPPED).T, strict=True)
     for cell, (x, left, right), (y, low, high) in points:
         look, strength = looks[cell["strategy"]], 1 if cell in best else 0.3
@@ -51,24 +101,9 @@ def frontier_plot(summary: Summary) -> Figure:
             axes.plot(x, y, "x", color=style.DANGER, ms=11, clip_on=False, zorder=4)
     xs, ys = intervals(best, DELAY)[0], intervals(best, TRAPPED)[0]
     axes.plot(xs, ys, color="black", linewidth=1, linestyle="--", zorder=2)
-    entries: dict[str, Artist] = {
-        strategy: Line2D([], [], color=look.colour, marker=look.marker, linestyle="")
-        for strategy, look in looks.items()
-    }
-    listed = np.linspace(0, len(best) - 1, min(len(best), _MOST_LISTED)).round().astype(int)
-    for number, index in enumerate(listed, 1):
-        axes.annotate(
-            str(number), (xs[index], ys[index]), (-11, 5), textcoords="offset points", weight="bold"
-        )
-        entries[f"{number}: {_name(best[index])}"] = Line2D([], [], linestyle="")
-    named = measures(summary["units"])
-    axes.set(xlabel=named[DELAY].title, ylabel=named[TRAPPED].title)
-    axes.set_ylim(bottom=-0.03 * axes.get_ylim()[1])
     axes.grid()
-    style.legend_below(figure, entries, columns=2)
-    return figure
 
 
-def _name(cell: Summary) -> str:
-    names = short_names(list(cell["values"]))
-    return ", ".join([cell["strategy"], *(f"{names[k]} {v}" for k, v in cell["values"].items())])
+def _name(cell: Summary, given: Mapping[str, object]) -> str:
+    chosen = values_text({key: v for key, v in cell["values"].items() if key not in given})
+    return f"{cell['strategy']}, {chosen}" if chosen else str(cell["strategy"])

@@ -14,9 +14,8 @@ from cosim.report.study_figures import (
     caption,
     intervals,
     scale_of,
-    short_names,
 )
-from cosim.results.wording import measures
+from cosim.results.wording import measures, short_names
 
 _COLOURS = {TRAPPED: "OrRd", DELAY: "Blues"}
 _MOST_LABELLED = 10

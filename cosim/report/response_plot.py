@@ -3,7 +3,6 @@
 import textwrap
 from itertools import product
 
-import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
@@ -16,9 +15,9 @@ from cosim.report.study_figures import (
     caption,
     draw_band,
     scale_of,
-    short_names,
+    spread_over,
 )
-from cosim.results.wording import measures
+from cosim.results.wording import measures, short_names
 
 _MOST_COLUMNS = 4
 _MOST_TICKS = 8
@@ -29,7 +28,7 @@ def response_plot(summary: Summary, key: str) -> Figure:
     scale, names = scale_of(key, summary["vary"][key]), short_names(list(summary["vary"]))
     others = {other: values for other, values in summary["vary"].items() if other != key}
     every = [dict(zip(others, values, strict=True)) for values in product(*others.values())]
-    picks = np.linspace(0, len(every) - 1, min(len(every), _MOST_COLUMNS)).round().astype(int)
+    picks = spread_over(every, _MOST_COLUMNS)
     figure = style.new_figure(
         f"Trapping and delay against {names[key]}",
         caption(
@@ -43,7 +42,7 @@ def response_plot(summary: Summary, key: str) -> Figure:
     )
     grid = figure.subplots(2, len(picks), sharex=True, sharey="row", squeeze=False)
     looks = style.looks([entry["strategy"] for entry in summary["strategies"]])
-    for column, held in zip(grid.T, (every[pick] for pick in picks), strict=True):
+    for column, held in zip(grid.T, picks, strict=True):
         held_at = (textwrap.fill(f"{names[k]} = {value}", 28) for k, value in held.items())
         column[0].set_title("\n".join(held_at), size=9)
         for strategy, look in looks.items():

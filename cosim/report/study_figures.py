@@ -2,17 +2,19 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 from matplotlib.axes import Axes
 from numpy.typing import NDArray
 
 from cosim.report import style
-from cosim.results.wording import counted, measures
+from cosim.results.wording import counted, measures, short_names
 
 TRAPPED, DELAY = "trains_with_trapped_share", "mean_delay_s"
 Summary = Mapping[str, Any]
+T = TypeVar("T")
+_CONDITIONS = ("demand.", "drivers.", "vehicles.", "trains.", "simulation.")
 _QUANTITY = re.compile(r"\s*([-+]?\d+\.?\d*(?:e[-+]?\d+)?)\s*(\D.*)?")
 
 
@@ -38,10 +40,18 @@ def scale_of(key: str, values: Sequence[object]) -> Scale:
     )
 
 
-def short_names(keys: Sequence[str]) -> dict[str, str]:
-    """Each key's last part, unless two share one."""
-    last = {key: key.rpartition(".")[2] for key in keys}
-    return last if len(set(last.values())) == len(keys) else {key: key for key in keys}
+def by_conditions(cells: Sequence[Summary]) -> list[tuple[dict[str, object], list[Summary]]]:
+    """Cells grouped by the varied keys that an engineer cannot choose, such as the demand."""
+    groups: dict[tuple[tuple[str, object], ...], list[Summary]] = {}
+    for cell in cells:
+        given = tuple(item for item in cell["values"].items() if item[0].startswith(_CONDITIONS))
+        groups.setdefault(given, []).append(cell)
+    return [(dict(given), own) for given, own in groups.items()]
+
+
+def spread_over(items: Sequence[T], most: int) -> list[T]:
+    """At most so many, evenly from the first to the last."""
+    return [items[round(n)] for n in np.linspace(0, len(items) - 1, min(len(items), most))]
 
 
 def file_names(keys: Sequence[str]) -> dict[str, str]:
@@ -59,7 +69,8 @@ def draw_band(
 ) -> None:
     """A hollow mark where nothing was trapped, and a cross where a run gridlocked."""
     mean, low, high = intervals(cells, measure)
-    axes.fill_between(x, low, high, color=look.colour, alpha=0.16, linewidth=0)
+    axes.fill_between(x, low, high, color=look.colour, alpha=0.13, linewidth=0)
+    axes.plot(x, low, x, high, color=look.colour, linestyle=look.dashes, linewidth=0.5)
     axes.plot(x, mean, color=look.colour, linestyle=look.dashes, linewidth=1.4)
     for at, value, cell in zip(x, mean, cells, strict=True):
         face = "white" if measure == TRAPPED and value == 0 else look.colour

@@ -1,5 +1,6 @@
 """Putting results in a folder so that earlier ones are replaced whole or not at all."""
 
+import errno
 import json
 import os
 import shutil
@@ -46,7 +47,7 @@ def staged(out: Path, expected: tuple[str, ...] = ()) -> Iterator[Path]:
         out.mkdir(parents=True, exist_ok=True)
         scratch = Path(tempfile.mkdtemp(prefix=_STAGING_PREFIX, dir=out))
     except OSError as error:
-        raise InputError(
+        raise (RunError if error.errno in (errno.ENOSPC, errno.EDQUOT) else InputError)(
             f"{out}: cannot hold results ({error.strerror}); choose another --out"
         ) from None
     try:

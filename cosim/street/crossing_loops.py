@@ -3,9 +3,9 @@
 from xml.etree.ElementTree import Element
 
 from cosim.scenario.model import Site
+from cosim.street.detectors import induction_loop
 from cosim.street.session import Sumo
 from cosim.street.survey import Survey
-from cosim.street.xml_files import element
 
 
 class CrossingLoops:
@@ -42,15 +42,5 @@ class CrossingLoops:
 
     def _loop(self, lane: str, start_m: float, length_m: float) -> str:
         loop_id = f"crossing-loop{len(self.elements)}"
-        self.elements.append(
-            element(
-                "inductionLoop",
-                id=loop_id,
-                lane=lane,
-                pos=start_m,
-                length=length_m,
-                period=10,
-                file="NUL",
-            )
-        )
+        self.elements.append(induction_loop(loop_id, lane, start_m, length_m))
         return loop_id

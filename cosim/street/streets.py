@@ -25,8 +25,8 @@ class Streets:
     def __init__(self, case: Case, seed: int, folder: Path) -> None:
         site = case.site
         self._site, self._seed, self.folder = site, seed, folder
-        self.survey = build_network(site, folder)
-        self.vehicles = draw_vehicles(site, seed)
+        self.survey = build_network(site, folder, case.attachments)
+        self.vehicles = draw_vehicles(site, seed, case.attachments)
         self.lights = Lights(site, self.survey)
         self.detectors = Detectors(site, self.survey)
         self.loops = CrossingLoops(site, self.survey)

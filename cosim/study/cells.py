@@ -12,7 +12,7 @@ from cosim.results.wording import counted
 from cosim.scenario.loading import Case
 from cosim.study.comparison import run_row
 from cosim.study.jobs import Failure, Fault, Runner
-from cosim.study.store import Store, case_key, packed, unpacked
+from cosim.study.store import Store, case_key, packed_run, unpacked
 
 MAX_CELLS = 1000
 MAX_RUNS = 50_000
@@ -67,12 +67,6 @@ def refuse_too_much(label: str, cells: Sequence[Cell], seeds: int, fix: str) -> 
         )
 
 
-def _simulate(case: Case, seed: int, progress: Progress) -> bytes:
-    from cosim.study.single import run_briefly
-
-    return packed(run_briefly(case, seed, progress))
-
-
 @dataclass
 class RunSupply:
     runner: Runner
@@ -103,7 +97,7 @@ class RunSupply:
                 + (f", {stored:,} already stored" if stored else "")
             )
         wanted = list(missing)
-        jobs = [partial(_simulate, missing[key, seed][0].case, seed) for key, seed in wanted]
+        jobs = [partial(packed_run, missing[key, seed][0].case, seed) for key, seed in wanted]
         for index, outcome in self.runner.each(jobs, self.progress):
             self._take(missing[wanted[index]], wanted[index][1], outcome)
 

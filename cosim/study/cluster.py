@@ -5,9 +5,10 @@ import pickle
 import threading
 import time
 from collections import deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from functools import partial
+from itertools import count
 from queue import Empty, SimpleQueue
 from typing import Any
 
@@ -42,8 +43,11 @@ def _on_dask_worker(pickled_job: bytes, expected: str, hang_after_s: float) -> o
 
 
 class Cluster:
-    def __init__(self, client: Any, address: str, hang_after_s: float) -> None:
+    def __init__(
+        self, client: Any, address: str, hang_after_s: float, tell: Callable[[str], None]
+    ) -> None:
         self._client, self._address, self._hang_after_s = client, address, hang_after_s
+        self._tell = tell
 
     def each(self, jobs: Sequence[Job[T]], progress: Progress) -> Iterator[tuple[int, T | Failure]]:
         waiting, done = deque(enumerate(jobs)), 0
@@ -78,7 +82,7 @@ class Cluster:
 
     def _wait_for_threads(self) -> int:
         deadline_s = time.monotonic() + self._hang_after_s
-        while True:
+        for looks in count():
             try:
                 threads = sum(self._client.nthreads().values())
             except Exception as error:
@@ -86,11 +90,14 @@ class Cluster:
             if threads:
                 return int(threads)
             if time.monotonic() > deadline_s:
-                raise RunError(
-                    f"the scheduler at {self._address} has had no workers for "
-                    f"{self._hang_after_s:g} s; start one with: dask worker {self._address}"
-                )
+                break
+            if not looks:
+                self._tell(f"Waiting for a worker to join {self._address}")
             time.sleep(_LOOK_EVERY_S)
+        raise RunError(
+            f"the scheduler at {self._address} has had no workers for "
+            f"{self._hang_after_s:g} s; start one with: dask worker {self._address}"
+        )
 
     def _broken(self, error: Exception) -> RunError:
         return RunError(
@@ -100,7 +107,7 @@ class Cluster:
 
 
 @contextmanager
-def cluster(address: str, hang_after_s: float) -> Iterator[Cluster]:
+def cluster(address: str, hang_after_s: float, tell: Callable[[str], None]) -> Iterator[Cluster]:
     try:
         from distributed import Client
     except ImportError:
@@ -118,7 +125,7 @@ def cluster(address: str, hang_after_s: float) -> Iterator[Cluster]:
                 "give the address that `dask scheduler` prints, like tcp://HOST:8786"
             ) from None
         try:
-            yield Cluster(client, address, hang_after_s)
+            yield Cluster(client, address, hang_after_s, tell)
         finally:
             with suppress(OSError):
                 client.close(timeout=_CONNECT_WITHIN_S)

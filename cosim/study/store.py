@@ -8,6 +8,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from cosim.errors import RunError
+from cosim.options import Progress
 from cosim.results.results import Results, tables_of
 from cosim.results.table import Table
 from cosim.scenario.loading import Case
@@ -38,6 +39,13 @@ def packed(results: Results) -> bytes:
         for name, table in tables_of(results).items()
     }
     return zlib.compress(json.dumps({"summary": results.summary, "tables": tables}).encode())
+
+
+def packed_run(case: Case, seed: int, progress: Progress) -> bytes:
+    """A worker's job. Whoever only gathers the runs need not load SUMO."""
+    from cosim.study.single import run_briefly
+
+    return packed(run_briefly(case, seed, progress))
 
 
 def unpacked(data: bytes) -> Results:

@@ -118,7 +118,7 @@ def _located(study: str | Path) -> Path:
 
 
 class StudyFile:
-    def __init__(self, study: str | Path) -> None:
+    def __init__(self, study: str | Path, seeds: int | None = None) -> None:
         self.path = path = _located(study)
         self.notes: list[str] = []
         raw = {"format_version": STUDY_FORMAT_VERSION} | read_toml(path, self.notes)
@@ -127,6 +127,8 @@ class StudyFile:
             self.study = Study.model_validate(raw)
         except ValidationError as error:
             raise Origins(path).error(*problems_in(error)) from None
+        if seeds is not None:
+            self.study = self.study.model_copy(update={"seeds": seeds, "precision": None})
 
     def cells(self, opener: Opener, settings: Mapping[str, object]) -> list[Cell]:
         """Every cell, validated, by strategy and then by the values in the order written."""

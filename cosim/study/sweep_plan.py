@@ -12,7 +12,7 @@ from cosim.rail.train import TrainPlan
 from cosim.randomness import stream
 from cosim.scenario.base import KeyProblem, choices
 from cosim.scenario.loading import Case
-from cosim.scenario.trains import ListedTrain
+from cosim.scenario.trains import Move, Working
 from cosim.scenario.units import FOOT, MPH
 
 DEFAULT_WINDOW_S = 120
@@ -46,18 +46,14 @@ class SeedPlan:
 
     def case_at(self, second: int | None) -> Case:
         """An ordinary run whose only train is that second's; with None, it has no train."""
-        case, train = self.sweep.case, self._train
-        passing_ms = (train.dwell_ms or 0) + round(1000 * train.length_m / train.speed_mps)
-        end_ms = self.due_ms(self.sweep.seconds) + passing_ms // 1000 * 1000 + _FOLLOWED_FOR_MS
+        case = self._case_with(None if second is None else self.due_ms(second))
+        end_ms = self.due_ms(self.sweep.seconds) + self._passing_ms + _FOLLOWED_FOR_MS
         timing = case.site.simulation
         timing = timing.model_copy(update={"duration_ms": end_ms - timing.warmup_ms})
-        trains = () if second is None else (replace(train, arrival_ms=self.due_ms(second)),)
-        site = case.site.model_copy(update={"simulation": timing})
-        return replace(case, site=site, listed_trains=trains)
+        return replace(case, site=case.site.model_copy(update={"simulation": timing}))
 
     def train_at(self, second: int) -> TrainPlan:
-        case = self.case_at(second)
-        return timetable(case.site, self.seed, case.listed_trains)[0]
+        return self._train_due(self.due_ms(second))
 
     def due_ms(self, second: int) -> int:
         """When the front would reach the first crossing if nothing slowed it."""
@@ -66,7 +62,7 @@ class SeedPlan:
     @cached_property
     def _first_due_ms(self) -> int:
         sweep, site = self.sweep, self.sweep.case.site
-        (plan,) = timetable(site, self.seed, [self._train])
+        plan = self._train_due(0)
         try:
             equipment = Equipment(site, [], self.seed, advisers_of(sweep.case))
         except KeyProblem as problem:
@@ -76,21 +72,43 @@ class SeedPlan:
         return earliest_ms + (sweep.offset_ms - earliest_ms) % (sweep.cycle_ms or 1000)
 
     @cached_property
-    def _train(self) -> ListedTrain:
+    def _passing_ms(self) -> int:
+        """Its stops, and its own length at its slowest, in whole seconds."""
+        train = self._train_due(0)
+        slowest_mps = min([train.speed_mps, *(p.speed_mps or math.inf for p in train.waypoints)])
+        stops_ms = sum(point.dwell_ms or 0 for point in train.waypoints)
+        return 1000 * math.ceil(stops_ms / 1000 + train.length_m / slowest_mps)
+
+    def _train_due(self, due_ms: int) -> TrainPlan:
+        case = self._case_with(due_ms)
+        (train,) = timetable(case.site, self.seed, case.listed_trains)
+        return train
+
+    def _case_with(self, due_ms: int | None) -> Case:
         case, name = self.sweep.case, self.sweep.service
+        if due_ms is None:
+            return replace(case, listed_trains=())
         if name is None:
             assert case.listed_trains
-            return case.listed_trains[0]
-        service, draw = case.site.trains.services[name], stream(self.seed, "sweep", name)
+            return replace(case, listed_trains=(replace(case.listed_trains[0], arrival_ms=due_ms),))
+        # As a move, it keeps the service's stops, switches and handling.
+        move = self._move.model_copy(update={"arrival_ms": due_ms})
+        trains = case.site.trains.model_copy(update={"services": {}, "moves": {name: move}})
+        site = case.site.model_copy(update={"trains": trains})
+        return replace(case, site=site, listed_trains=None)
+
+    @cached_property
+    def _move(self) -> Move:
+        name = self.sweep.service
+        assert name is not None
+        service, draw = self.sweep.case.site.trains.services[name], stream(self.seed, "sweep", name)
         # Rounded as a person would write them in a trains file.
-        return ListedTrain(
-            arrival_ms=0,
-            track=service.track,
-            direction=case.site.rail.sign(service.direction),
-            speed_mps=round(draw.uniform(*service.speed_mps) / MPH, 1) * MPH,
-            length_m=round(draw.uniform(*service.length_m) / FOOT) * FOOT,
-            dwell_ms=round(draw.uniform(*(service.dwell_ms or (0, 0)))) or None,
-        )
+        speed_mps = round(draw.uniform(*service.speed_mps) / MPH, 1) * MPH
+        length_m = round(draw.uniform(*service.length_m) / FOOT) * FOOT
+        dwell_ms = round(draw.uniform(*(service.dwell_ms or (0, 0))))
+        drawn = {"speed_mps": speed_mps, "length_m": length_m, "dwell_ms": dwell_ms}
+        fields = {field: getattr(service, field) for field in Working.model_fields}
+        return Move.model_construct(**fields | {key: (own, own) for key, own in drawn.items()})
 
 
 def plan_sweep(case: Case, service: str | None, window_s: int | None, seeds: int) -> SweepPlan:

@@ -110,6 +110,7 @@ def _row(
         "green_at_call": _greens(log, site.street.crossings[passage.crossing].place, call_ms),
         "speed_mph": round(train.speed_mps / MPH, 3),
         "length_ft": round(train.length_m / FOOT, 3),
+        "dwell_s": sum(point.dwell_ms or 0 for point in train.waypoints) / 1000,
         "gridlock": gridlock(site, log, simulation.standstills) is not None,
         "violations": len(violations),
     }
