@@ -9,6 +9,7 @@ from cosim.results.wording import counted, measures, values_text
 Entry = Mapping[str, Any]
 TRAPPED, DELAY = "trains_with_trapped_share", "mean_delay_s"
 _MOST_LISTED = 7
+_MOST_COSTS = 3
 
 
 def ranked(entries: Sequence[Entry]) -> list[Entry]:
@@ -77,40 +78,43 @@ def comparison_finding(entries: Sequence[Entry]) -> Iterator[str]:
         yield "No train arrived in the measured time, so these runs say nothing about trapping."
         return
     best, least = order[0], order[0]["measures"][TRAPPED]["mean"]
-    tied = [named(entry) for entry in order if entry["measures"][TRAPPED]["mean"] == least]
+    tied = [entry for entry in order if entry["measures"][TRAPPED]["mean"] == least]
     if len(order) == 1:
         yield f"Under {named(best)}, {tally(best)}."
     elif len(tied) == 1:
         yield f"Strategy {named(best)} trapped least: {tally(best)}."
     else:
-        opening = (
-            "No strategy trapped a vehicle"
-            if len(tied) == len(order) and not least
-            else f"Strategies {listed(tied)} trapped least"
-        )
+        yield from _tie(tied, everyone=len(tied) == len(order))
+    # Against the baseline stand those that trapped least or, if it alone did, the runner-up.
+    rivals = [entry for entry in tied if entry is not baseline] or order[1:2]
+    if rivals and baseline["trains"] and (baseline not in tied or len(tied) == 1):
+        worse = rivals[0] if baseline is best else baseline
         yield (
-            f"{opening}, and these runs cannot rank them on that. Of them, "
-            f"{named(best)} has the least delay: {tally(best)}."
+            f"Under {named(worse)}, {tally(worse)}. As a difference in trapping, "
+            f"{_noise(rivals[0]['measures'][TRAPPED])}."
         )
-    if other := best if best is not baseline else next(iter(order[1:]), None):
-        if named(other) not in tied or named(baseline) not in tied:
-            worse = baseline if other is best else other
-            if worse["trains"]:
-                yield (
-                    f"Under {named(worse)}, {tally(worse)}. As a difference in trapping, "
-                    f"{_noise(other['measures'][TRAPPED])}."
-                )
-        yield _cost(other, baseline)
+    yield from (_cost(rival, baseline) for rival in rivals[:_MOST_COSTS])
     yield from caveats(order)
 
 
+def _tie(tied: Sequence[Entry], everyone: bool) -> Iterator[str]:
+    """A tie must not read as a vote for the cheapest, so it is followed by how close each came."""
+    loosest = max(tied, key=lambda entry: entry["measures"][TRAPPED]["high"])
+    opening = (
+        "No strategy trapped a vehicle"
+        if everyone and not loosest["trains_with_trapped"]
+        else f"Strategies {listed([named(entry) for entry in tied])} trapped least"
+    )
+    yield (
+        f"{opening}, and these runs cannot rank them on that. "
+        f"Under {named(loosest)}, {tally(loosest)}."
+    )
+    closest = sorted(tied, key=lambda entry: entry["least_clearance_margin_s"])
+    margins = [f"{e['least_clearance_margin_s']:.1f} s under {named(e)}" for e in closest]
+    yield f"The least clearance margin was {listed(margins)}."
+
+
 def caveats(order: Sequence[Entry]) -> Iterator[str]:
-    if len(order) > 1 and not any(entry["trains_with_trapped"] for entry in order):
-        closest = min(order, key=lambda entry: entry["least_clearance_margin_s"])
-        yield (
-            f"The closest call was {closest['least_clearance_margin_s']:.1f} s, "
-            f"under {named(closest)}."
-        )
     if late := [named(entry) for entry in order if entry["vehicles_entered_after_arrival"]]:
         yield f"Under {listed(late)}, vehicles also drove into the zone after a train had arrived."
     if breaking := [named(entry) for entry in order if entry["violations"]]:

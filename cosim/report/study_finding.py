@@ -49,6 +49,11 @@ def _best_and_worst(order: Sequence[Entry]) -> Iterator[str]:
             f"Of {len(order)} combinations, {'all' if tied == len(order) else tied} tie for the "
             f"least trapping. Of them, {named(best)} has the least delay: {tally(best)}."
         )
+        margins_s = [cell["least_clearance_margin_s"] for cell in order[:tied]]
+        yield (
+            f"A tie is not equal safety: its least clearance margin was {margins_s[0]:.1f} s, "
+            f"and theirs range from {min(margins_s):.1f} to {max(margins_s):.1f} s."
+        )
     if tied < len(order):
         apart = least["high"] < most["low"]
         yield (
@@ -58,8 +63,8 @@ def _best_and_worst(order: Sequence[Entry]) -> Iterator[str]:
     best_s, worst_s = (cell["measures"][DELAY]["mean"] for cell in (best, worst))
     if best_s is not None and worst_s is not None:
         yield (
-            f"Delay averaged {best_s:.1f} s a vehicle under the first, against {worst_s:.1f} s "
-            + ("under the second." if tied < len(order) else f"under {named(worst)}.")
+            f"Delay averaged {best_s:.1f} s a vehicle under {named(best)}, and {worst_s:.1f} s "
+            f"under {named(worst)}."
         )
 
 

@@ -50,11 +50,21 @@ def test_a_small_lead_is_called_noise():
 
 
 def test_two_zeros_are_not_ranked_and_a_jam_is_named():
-    first = entry("a", 0, (0, 0.04), 30)
+    first = entry("a", 0, (0, 0.04), 30, least_clearance_margin_s=12.0)
     second = entry("b", 0, (0, 0.04), 20, (0, -0.04, 0.04), (-10, -12, -8), gridlocked_runs=1)
     words = list(comparison_finding([first, second]))
     assert words[0].startswith("No strategy trapped a vehicle, and these runs cannot rank them")
+    assert words[1] == "The least clearance margin was 2.5 s under “b” and 12.0 s under “a”."
+    assert words[2].startswith("Against “a”, “b” saves 10.0 s")
     assert words[-1] == "Some runs of “b” gridlocked, so their figures describe a jam."
+
+
+def test_a_baseline_that_wins_is_set_against_the_runner_up():
+    worse = entry("late", 40, (0.3, 0.5), 33, (0.2, 0.1, 0.3), (3, 1, 5))
+    best, trapping, delay = comparison_finding([NONE, worse])
+    assert best.startswith("Strategy “none” trapped least: 20 of 100")
+    assert trapping.startswith("Under “late”, 40 of 100")
+    assert delay.startswith("Against “none”, “late” adds 3.0 s")
 
 
 def test_no_trains_is_not_safety():
@@ -75,6 +85,6 @@ def test_a_batch_sets_a_strategy_against_the_baseline_at_the_same_values():
     assert best.startswith("Of 4 combinations, “advance” (scale = 1) trapped least: 1 of 100")
     assert worst.startswith("The most was under “none” (scale = 2)")
     assert worst.endswith("beyond noise.")
-    assert "25.0 s a vehicle under the first, against 60.0 s" in delay
+    assert "25.0 s a vehicle under “advance” (scale = 1), and 60.0 s" in delay
     assert "in 1 of 2 combinations and more in 0; it changed delay by -2.0 to +5.0 s" in paired
     assert failed.startswith("1 run failed")
