@@ -1,6 +1,6 @@
 PYTHON ?= python3
 
-.PHONY: demo test lint plots reference
+.PHONY: demo test lint plots reference try-manual
 
 demo: .venv/installed
 	.venv/bin/cosim compare laramie-cermak --duration 1800 --out results/demo
@@ -14,11 +14,14 @@ lint: .venv-dev/installed
 	.venv-dev/bin/mypy
 
 plots: .venv/installed
-	.venv/bin/python benchmarks/headline.py laramie-cermak 95th-vincennes suburban-arterial short-storage
+	.venv/bin/python benchmarks/headline.py
 	.venv/bin/python benchmarks/site_pages.py
 
 reference: .venv/installed
 	.venv/bin/python tools/scenario_reference.py
+
+try-manual:
+	$(PYTHON) tools/try_manual.py
 
 .venv/installed: pyproject.toml
 	$(PYTHON) -m venv .venv

@@ -1,7 +1,6 @@
-"""A strategy of your own: empty the storage before a forecast train calls.
+"""A strategy of your own for suburban-arterial: empty the storage before a forecast train calls.
 
-    cosim run suburban-arterial --allow-code \
-        --set controllers.arterial.python=../examples/flush_storage.py:FlushStorage
+docs/api.md shows how to run it.
 """
 
 from cosim import Advice, SignalView
