@@ -1,3 +1,238 @@
-from typer import Typer
+"""The commands new, crossings and fieldlog."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Argument, BadParameter, Option, Typer
+
+from cosim.api import importing
+from cosim.cli import parameters as p
+from cosim.cli.printing import print_table
+from cosim.cli.terminal import progress_bar, show, show_results
+from cosim.results.wording import counted, length_measure
+
+if TYPE_CHECKING:
+    from rich.console import Console
 
 commands = Typer()
+Result = Mapping[str, Any]
+DayFirst = Annotated[
+    bool | None,
+    Option(
+        "--day-first/--month-first", help="How to read a date like 03/04/2025.", show_default=False
+    ),
+]
+
+
+def _option(metavar: str, text: str, *names: str) -> Any:
+    return Option(*names, metavar=metavar, help=text, show_default=False)
+
+
+def _pairs(written: list[str] | None) -> dict[str, str]:
+    for pair in written or ():
+        if "=" not in pair:
+            raise BadParameter(f'"{pair}" has no "="; write it as --help shows')
+    return {key: value for key, _, value in (pair.partition("=") for pair in written or ())}
+
+
+def _listed(written: str | None) -> list[str]:
+    return (written or "").replace(",", " ").split()
+
+
+@commands.command(epilog='Example: cosim new my-site --approach SB --storage "120 ft" --tracks 2')
+def new(
+    folder: Annotated[Path, Argument(metavar="DIR", help="Where scenario.toml goes.")],
+    source: Annotated[
+        Path | None, _option("FILE", "An OpenStreetMap file or a SUMO network.", "--from")
+    ] = None,
+    crossing: Annotated[str | None, _option("ID", "One that cosim crossings lists.")] = None,
+    routes: Annotated[
+        list[Path] | None, _option("FILE", "SUMO routes, trips or flows. Repeatable.")
+    ] = None,
+    utdf: Annotated[Path | None, _option("FILE", "Synchro's combined UTDF file.")] = None,
+    intid: Annotated[str | None, _option("N", "The intersection in it.")] = None,
+    counts: Annotated[Path | None, _option("FILE", "Turning-movement counts, CSV or xlsx.")] = None,
+    site: Annotated[str | None, _option("ID", "The site in the counts.")] = None,
+    period: Annotated[str | None, _option("HH:MM-HH:MM", "By default, the peak hour.")] = None,
+    date: Annotated[str | None, _option("YYYY-MM-DD", "By default, the busiest day.")] = None,
+    day_first: DayFirst = None,
+    match: Annotated[
+        list[str] | None, _option("NB=NE", "A file's leg, and the site's that it is.")
+    ] = None,
+    approach: Annotated[
+        str | None, _option("SB", "The traffic that crosses the tracks, then meets the signal.")
+    ] = None,
+    storage: Annotated[
+        str | None, _option("LENGTH", "From 6 ft past the last rail to the stop line.")
+    ] = None,
+    tracks: Annotated[int | None, _option("N", "The number of tracks.")] = None,
+    skew: Annotated[
+        float | None, _option("DEGREES", "How far the tracks are turned clockwise from square.")
+    ] = None,
+    legs: Annotated[str | None, _option("SB,EB,WB", "Three or four; by default four.")] = None,
+    one_way: Annotated[
+        list[str] | None, _option("EB", "A street's only direction. Repeatable.")
+    ] = None,
+    lanes: Annotated[
+        list[str] | None, _option("SB=L,T,TR", "A leg's lanes from the left. Repeatable.")
+    ] = None,
+    bay: Annotated[list[str] | None, _option("SBL=LENGTH", "A turn bay. Repeatable.")] = None,
+    volume: Annotated[list[str] | None, _option("SBT=400", "Vehicles an hour. Repeatable.")] = None,
+    units: Annotated[str | None, _option("us|metric", "Those of the files, or else us.")] = None,
+    settings: p.Set = None,
+    no_plots: Annotated[bool, Option("--no-plots", help="Draw no site.png.")] = False,
+    json: p.Json = False,
+) -> None:
+    """Write a scenario of your own crossing, from dimensions, a map, Synchro or counts."""
+    made = importing.new(
+        folder,
+        source=source,
+        crossing=crossing,
+        routes=routes or (),
+        utdf=utdf,
+        intid=intid,
+        counts=counts,
+        site=site,
+        period=period,
+        date=date,
+        day_first=day_first,
+        match=_pairs(match),
+        approach=approach,
+        storage=storage,
+        tracks=tracks,
+        skew_deg=skew,
+        legs=_listed(legs),
+        one_way=one_way or (),
+        lanes={leg: _listed(own) for leg, own in _pairs(lanes).items()},
+        bays=_pairs(bay),
+        volumes=_pairs(volume),
+        units=units,
+        settings=p.settings_from(settings),
+        plots=not no_plots,
+    )
+    show(made, _print_new, json)
+
+
+@commands.command(epilog="Example: cosim crossings town.osm")
+def crossings(
+    source: Annotated[
+        Path, Argument(metavar="FILE", help="An OpenStreetMap file or a SUMO network.")
+    ],
+    json: p.Json = False,
+) -> None:
+    """List a map's level crossings, with the distance to the next signal."""
+    show(importing.crossings(source), _print_crossings, json)
+
+
+@commands.command(epilog="Example: cosim fieldlog events.csv --scenario my-site")
+def fieldlog(
+    log: Annotated[Path, Argument(metavar="FILE", help="A high-resolution log, CSV or Parquet.")],
+    device: Annotated[str | None, _option("ID", "Only this controller.")] = None,
+    preempt: Annotated[
+        list[int] | None, _option("N", "Only this preempt number. Repeatable.")
+    ] = None,
+    day_first: DayFirst = None,
+    scenario: Annotated[
+        str | None, _option("SCENARIO", "Replay the calls in this.", "--scenario")
+    ] = None,
+    strategy: p.Strategy = None,
+    seed: p.Seed = 1,
+    settings: p.Set = None,
+    allow_code: p.AllowCode = False,
+    out: p.Out = None,
+    json: p.Json = False,
+) -> None:
+    """List the preemptions in a controller's log, and set the model's beside them."""
+    with progress_bar("Replaying") as progress:
+        results = importing.fieldlog(
+            log,
+            device=device,
+            preempts=preempt or (),
+            day_first=day_first,
+            scenario=scenario,
+            strategy=strategy,
+            seed=seed,
+            settings=p.settings_from(settings),
+            allow_code=allow_code,
+            out=out or p.default_out(str(log), "fieldlog"),
+            progress=progress,
+        )
+    show_results(results, _print_fieldlog, json)
+
+
+def _print_new(console: "Console", made: Result) -> None:
+    length = length_measure("", made["units"]).with_unit
+    by_table: dict[tuple[str, str], list[str]] = {}
+    for entry in made["assumed"]:
+        table, _, key = entry["key"].rpartition(".")
+        by_table.setdefault((table, entry["note"]), []).append(f"{key} = {entry['value']}")
+    rows = [(table, "; ".join(values), note) for (table, note), values in by_table.items()]
+    print_table(console, ("Assumed in", "Values", "Note"), rows, right=False)
+    facts = [f"{made['approach']} crosses {counted(made['tracks'], 'track')}"]
+    if made["storage_m"]:
+        cycle = f"a {made['cycle_s']:g} s cycle" if made["cycle_s"] else "running free"
+        facts += [
+            f"{length(made['storage_m'])} of storage",
+            f"{counted(len(made['phases']), 'phase')}, {cycle}",
+        ]
+    facts += [f"{made['volume_vph']:,.0f} veh/h"] * bool(made["volume_vph"])
+    console.print(f"{made['title']}: {'; '.join(facts)}", style="bold")
+    console.print(f"Wrote {', '.join(made['files'])}. Correct what is assumed, then:")
+    console.print(f'  cosim compare "{made["scenario"]}"', soft_wrap=True)
+
+
+def _print_crossings(console: "Console", found: Result) -> None:
+    rows = [
+        (
+            *(row["id"], row["street"], row["tracks"], row["approach"] or "", row["cross_street"]),
+            "none ahead"
+            if (away_m := row["signal_distance_m"]) is None
+            else f"{away_m:.0f} m ({length_measure('', 'us').with_unit(away_m)})",
+            row["problem"] or (f"also {', '.join(row['nodes'][1:])}" if row["nodes"][1:] else ""),
+        )
+        for row in found["crossings"]
+    ]
+    header = ("Crossing", "Street", "Tracks", "Approach", "Signal at", "Centre to centre", "Note")
+    print_table(console, header, rows, right=False)
+
+
+def _shown(seconds: float | None) -> str:
+    return "-" if seconds is None else f"{seconds:.1f}"
+
+
+def _print_fieldlog(console: "Console", log: Result) -> None:
+    figures = {
+        "delay_s": "Delay",
+        "transfer_s": "Transfer",
+        "track_clearance_s": "Track clearance",
+        "duration_s": "Duration",
+    }
+    console.print(
+        f"{log['file']}: {counted(len(log['preemptions']), 'preemption')}; times in s", style="bold"
+    )
+    rows = [
+        (
+            row["start"][:-2],
+            row["device"],
+            row["preempts"],
+            *(_shown(row[key]) for key in ("advance_s", *figures)),
+        )
+        for row in log["preemptions"]
+    ]
+    print_table(console, ("Start", "Device", "Preempts", "Advance", *figures.values()), rows)
+    if "replay" in log:
+        console.print(
+            f"Field / model: {log['scenario']}, {log['strategy']}, seed {log['seed']}", style="bold"
+        )
+        pairs = [
+            (
+                row["start"][:-2],
+                *(
+                    f"{_shown(row[f'field_{key}'])} / {_shown(row[f'model_{key}'])}"
+                    for key in figures
+                ),
+            )
+            for row in log["replay"]
+        ]
+        print_table(console, ("Start", *figures.values()), pairs)

@@ -7,6 +7,7 @@ from typing import Any
 
 from cosim.events import EventLog, Span, overlap_ms
 from cosim.measures.audit import VIOLATION_COLUMNS, audit
+from cosim.measures.field_calls import REPLAY_COLUMNS, replay_rows, replay_warnings
 from cosim.measures.hires import hires_table
 from cosim.measures.movements import (
     MOVEMENT_COLUMNS,
@@ -22,6 +23,7 @@ from cosim.measures.passages import (
     gates_not_up,
     passage_row,
     passages,
+    rail_warnings,
     to_seconds,
 )
 from cosim.measures.preemption import (
@@ -88,7 +90,12 @@ def run_results(case: Case, seed: int, events: EventLog, seen: Observations) -> 
         "violations": violations,
         "warnings": [
             *case.notes,
-            *train_warnings(site, figures["trains"], case.listed_trains),
+            *rail_warnings(events),
+            *(
+                replay_warnings(site, case.field_calls)
+                if case.field_calls and not case.listed_trains
+                else train_warnings(site, figures["trains"], case.listed_trains)
+            ),
             *traffic_warnings(site, seen, locked),
             *volume_warnings(site, movements),
         ],
@@ -104,6 +111,8 @@ def run_results(case: Case, seed: int, events: EventLog, seen: Observations) -> 
         "hires": hires_table(site, events),
         "queues": queue_table(site, seen.queues),
     }
+    if case.field_calls:
+        tables["replay"] = Table.of(replay_rows(site, case.field_calls, events), REPLAY_COLUMNS)
     return Results(summary, tables)
 
 

@@ -16,6 +16,7 @@ from cosim.scenario.model import FORMAT_VERSION, Site
 from cosim.scenario.overrides import Raw, leaves, merged, nested
 from cosim.scenario.problems import problems_in
 from cosim.scenario.rail_checks import check_rail
+from cosim.scenario.replay import FieldCall, field_calls, read_field_rows, with_calls
 from cosim.scenario.routes_file import ROUTES_KEY
 from cosim.scenario.strategies import Strategies
 from cosim.scenario.street_checks import check_street
@@ -69,6 +70,8 @@ class Case:
     """By key, the contents of the other files that a run needs; it reads none from disk."""
     files: tuple[Path, ...] = ()
     """Every file that was read."""
+    field_calls: tuple[FieldCall, ...] = ()
+    """Those of the site's timed calls that come from a field log."""
 
 
 def read_toml(path: Path, notes: list[str]) -> Raw:
@@ -152,14 +155,27 @@ class ScenarioFile:
         site, origins = self._validated(raw, labels, self._late_settings)
         notes, paths = list(self.notes), self._referenced_files(site, origins)
         trains_path = paths.pop("trains.file", None)
+        trains = None if trains_path is None else read_trains(trains_path, site, notes)
+        logs = {
+            place: self._beside(log, origins.label(f"controllers.{place}.preempt.replay"))
+            for place, controller in site.controllers.items()
+            if controller.preempt and (log := controller.preempt.replay)
+        }
+        calls = [
+            call
+            for place, path in logs.items()
+            for call in field_calls(site, place, path, read_field_rows(path, notes), notes)
+        ]
+        read = (self.path, self.street_path, trains_path, *paths.values(), *logs.values())
         return Case(
-            site=site,
+            site=with_calls(site, calls) if calls else site,
             strategy=strategy,
-            listed_trains=None if trains_path is None else read_trains(trains_path, site, notes),
+            listed_trains=() if calls and trains is None else trains,
             origins=origins,
             notes=tuple(notes),
             attachments={key: read_bytes(path) for key, path in paths.items()},
-            files=tuple(filter(None, (self.path, self.street_path, trains_path, *paths.values()))),
+            files=tuple(filter(None, read)),
+            field_calls=tuple(calls),
         )
 
     def _site_so_far(self, raw: Raw, labels: dict[str, str]) -> Site:

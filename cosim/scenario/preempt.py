@@ -10,7 +10,7 @@ from cosim.scenario.units import PositiveTime, Time
 
 
 class TimedCall(Table):
-    """A preempt call with no train, as when a field log is replayed."""
+    """A preempt call with no train."""
 
     at_ms: Time
     """When it starts, on the run's clock."""
@@ -27,6 +27,9 @@ class Preempt(Table):
     """True while a train calls; by default, the call of the crossing on this intersection's leg."""
     calls: tuple[TimedCall, ...] = ()
     """Further calls at fixed times."""
+    replay: str | None = None
+    """A preemptions.csv from `cosim fieldlog`. Its calls take the place of the scenario's trains,
+    and replay.csv sets field and model side by side."""
     delay_ms: Time = default("0 s")
     """From the call until the controller acts."""
     locking: bool = False

@@ -18,7 +18,7 @@ from cosim.street.xml_files import element, write_xml
 VEHICLES_FILE = "vehicles.rou.xml"
 SPEED_SPREADS = 2
 """Desired speeds lie within this many standard deviations of the limit."""
-_SUMO_CLASSES = {"car": "passenger", "truck": "truck", "bus": "bus", "semitrailer": "trailer"}
+SUMO_CLASSES = {"car": "passenger", "truck": "truck", "bus": "bus", "semitrailer": "trailer"}
 _HARDEST_BRAKING_MPS2 = 7.0
 _NORMAL = NormalDist()
 _TAIL = _NORMAL.cdf(-SPEED_SPREADS)
@@ -101,7 +101,7 @@ def vehicle_types(site: Site) -> Iterator[Element]:
             yield element(
                 "vType",
                 id=type_id(kind, careless),
-                vClass=_SUMO_CLASSES[kind],
+                vClass=SUMO_CLASSES[kind],
                 length=body.length_m,
                 width=body.width_m,
                 accel=body.acceleration_mps2,

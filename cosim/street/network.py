@@ -43,7 +43,7 @@ def build_network(site: Site, folder: Path, attachments: Mapping[str, bytes] = {
                 "street.map", f"does not fit its network; import the site again\n{error}"
             ) from None
         raise
-    _drop_time_stamp(folder / NETWORK_FILE)
+    drop_time_stamp(folder / NETWORK_FILE)
     survey = Survey(folder / NETWORK_FILE, layout.blueprint)
     _check_storage(site, survey)
     if site.street.map:
@@ -74,7 +74,7 @@ def _check_gates(site: Site, survey: Survey) -> None:
                 )
 
 
-def _drop_time_stamp(path: Path) -> None:
+def drop_time_stamp(path: Path) -> None:
     text = path.read_text(encoding="utf-8")
     path.write_text(
         re.sub(r"<!--.*?-->\s*", "", text, count=1, flags=re.DOTALL), "utf-8", newline="\n"

@@ -52,7 +52,8 @@ def failure(program: str, message: str) -> RunError:
     return RunError(text)
 
 
-def run_program(program: str, arguments: Sequence[str], folder: Path) -> None:
+def run_program(program: str, arguments: Sequence[str], folder: Path) -> str:
+    """Returns its warnings."""
     try:
         done = subprocess.run(
             command(program, arguments),
@@ -67,3 +68,4 @@ def run_program(program: str, arguments: Sequence[str], folder: Path) -> None:
         raise failure(program, str(error)) from None
     if done.returncode:
         raise failure(program, done.stderr)
+    return done.stderr

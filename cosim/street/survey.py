@@ -100,10 +100,14 @@ class Survey:
     def lane_shape(self, lane: str) -> list[Point]:
         return list(self._net.getLane(lane).getShape())
 
-    def lane_outlines(self) -> list[tuple[list[tuple[float, float]], float]]:
-        """Each road lane's centre line and width, for drawing."""
+    def lane_outlines(self) -> list[tuple[list[Point], float, bool]]:
+        """Each road lane's centre line and width, and whether it is inside a junction."""
         lanes = (lane for edge in self._net.getEdges() for lane in edge.getLanes())
-        return [(lane.getShape(), lane.getWidth()) for lane in lanes if lane.allows("passenger")]
+        return [
+            (lane.getShape(), lane.getWidth(), lane.getID()[0] == ":")
+            for lane in lanes
+            if lane.allows("passenger")
+        ]
 
     def _connections_from(self, edge: str) -> list[Any]:
         return [c for lane in self._net.getEdge(edge).getLanes() for c in lane.getOutgoing()]

@@ -1,0 +1,1 @@
+"""From the files that users already have to a scenario."""

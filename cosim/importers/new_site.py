@@ -1,0 +1,216 @@
+"""Putting a scenario together from a map, a timing file, counts and options, in that order."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from cosim.errors import InputError
+from cosim.importers import dimensions
+from cosim.importers.compass import Headings
+from cosim.importers.counted_legs import counted_legs, fitted, share_lanes
+from cosim.importers.counts import read_counts
+from cosim.importers.draft import (
+    GIVEN,
+    LAYOUT,
+    PLACE,
+    ROAD,
+    VOLUMES,
+    Draft,
+    assumed,
+    flow_text,
+    leg_table,
+)
+from cosim.importers.railroad import assume_preemption, assume_railroad
+from cosim.importers.request import Request, parsed
+from cosim.importers.signal_plan import assume_signal
+from cosim.importers.traffic import Traffic, put_mixes, put_volumes, usual_volumes
+from cosim.importers.utdf_file import read_utdf
+from cosim.importers.utdf_lanes import UtdfLanes
+from cosim.importers.utdf_timing import UtdfTiming
+from cosim.scenario.model import FORMAT_VERSION
+from cosim.scenario.moments import clock_s, clock_text
+from cosim.scenario.overrides import leaves, nested
+from cosim.scenario.street import opposite
+from cosim.scenario.units import LENGTH
+
+if TYPE_CHECKING:
+    from cosim.importers.map_site import MapSite
+
+WARMUP_S = 300
+
+
+def drafted(request: Request, name: str, scratch: Path) -> Draft:
+    request.check()
+    draft = Draft()
+    utdf = None
+    if request.utdf:
+        utdf = UtdfLanes(read_utdf(request.utdf, request.intid, draft.notes), draft.notes)
+    counted = read_counts(request.counts, request, draft.notes) if request.counts else None
+    in_metres = (utdf and utdf.metric) or (request.storage or "").strip().lower().endswith("m")
+    draft.units = request.units or ("metric" if in_metres else "us")
+    draft.put("", "", format_version=FORMAT_VERSION, name=name, title=name, units=draft.units)
+    draft.put("street", "")
+    draft.put("demand", "")
+    if request.storage:
+        parsed("--storage", LENGTH.parse, request.storage)
+        draft.put(LAYOUT, GIVEN, storage=request.storage.strip())
+    mapped = None
+    if request.source:
+        from cosim.importers.map_site import MapSite
+
+        mapped = MapSite(request.source, request, draft, utdf, scratch)
+    if mapped and mapped.is_road:
+        _road(draft, request, mapped, counted)
+    else:
+        _intersection(draft, request, mapped, utdf, counted)
+    draft.fill("demand", dimensions.USUAL, mix={"truck": "3%", "bus": "1%", "semitrailer": "2%"})
+    if request.routes and not request.volumes:
+        draft.drop("demand", "mix")
+    if request.tracks or not mapped:
+        assume_railroad(
+            draft, request.tracks or 1, GIVEN if request.tracks else assumed("give --tracks")
+        )
+    else:
+        assume_railroad(draft, mapped.tracks, mapped.mark)
+    _time_the_run(draft, counted)
+    _apply_settings(draft, request, preempt=False)
+    assume_preemption(draft)
+    _apply_settings(draft, request, preempt=True)
+    return draft
+
+
+def _intersection(
+    draft: Draft,
+    request: Request,
+    mapped: "MapSite | None",
+    utdf: UtdfLanes | None,
+    counted: Traffic | None,
+) -> None:
+    headings = _headings(request, mapped, utdf, counted)
+    approach = mapped.approach if mapped else request.approach or next(iter(headings))
+    dimensions.require_leg("--approach", approach, headings)
+    timed = None
+    if utdf:
+        utdf.apply(draft, headings)
+        timed = utdf.traffic()
+    dimensions.apply_options(draft, request, headings)
+    if counted and request.counts:
+        counted = fitted(request.counts, counted, draft, headings, request.match)
+    traffic = None if request.routes else counted or timed
+    volumes = traffic.volumes() if traffic else mapped.routed_volumes() if mapped else {}
+    for movement in request.volumes:
+        dimensions.require_leg("--volume", movement[:-1], headings)
+    if shared := share_lanes(draft, volumes):
+        draft.notes.append(f"These have traffic and no lane, so share one: {', '.join(shared)}")
+    sized_for = {**volumes, **request.volumes} if volumes else {}
+    dimensions.assume_lanes(draft, headings, approach, sized_for)
+    if not draft.get(leg_table(approach), "lanes"):
+        raise InputError(
+            f"--approach: no traffic comes over the tracks toward the signal on {approach}, "
+            "so there is nothing to preempt for; choose another leg"
+        )
+    dimensions.complete_legs(draft, headings, approach)
+    if mapped:
+        mapped.finish()
+    else:
+        dimensions.place_tracks(draft, request, headings, approach)
+    place = draft.intersection()
+    if not volumes and not request.routes:
+        volumes = usual_volumes({name: list(leg.lanes) for name, leg in place.approaches.items()})
+    _put_traffic(draft, request, traffic, volumes, place.movements())
+    if timed and timed.classified and traffic and not traffic.classified:
+        put_mixes(draft, timed, place.movements())
+    timing = UtdfTiming(utdf, draft) if utdf else None
+    if timing and timing.present:
+        timing.apply()
+    else:
+        if utdf:
+            draft.notes.append(f"{utdf.utdf.label}: has no signal timing, so one was assumed")
+        assume_signal(draft, approach, {**volumes, **request.volumes})
+    streets = (place.approaches[name].street for name in (approach, *headings))
+    if names := list({s.lower(): s for s in streets if s}.values()):
+        crossing = [
+            leg.street
+            for n, leg in place.approaches.items()
+            if n not in (approach, opposite(approach))
+        ]
+        draft.put("", "", title=" at ".join(dict.fromkeys(filter(None, [names[0], *crossing[:1]]))))
+
+
+def _headings(
+    request: Request, mapped: "MapSite | None", utdf: UtdfLanes | None, counted: Traffic | None
+) -> Headings:
+    """With the leg that is to be crossed, unless the user names one, first."""
+    if mapped:
+        return mapped.headings
+    if utdf:
+        return utdf.headings
+    if counted and request.counts and not request.legs:
+        return dict(
+            sorted(counted_legs(request.counts, counted).items(), key=lambda e: e[0] != "SB")
+        )
+    return dimensions.square_legs(request, request.approach or "SB")
+
+
+def _road(draft: Draft, request: Request, mapped: "MapSite", counted: Traffic | None) -> None:
+    for given, option in (
+        (request.utdf, "--utdf"),
+        (counted, "--counts"),
+        (request.storage, "--storage"),
+        (request.lanes or request.bays, "--lanes or --bay"),
+    ):
+        if given:
+            raise InputError(f"{option}: is for an intersection, and {mapped.why_a_road}")
+    mapped.finish()
+    direction = draft.get(ROAD, "direction")
+    directions = [direction] if draft.get(ROAD, "one_way") else [direction, opposite(direction)]
+    volumes = usual_volumes({name: ["T"] * draft.get(ROAD, "lanes") for name in directions})
+    _put_traffic(draft, request, None, {} if request.routes else volumes, list(volumes))
+
+
+def _put_traffic(
+    draft: Draft,
+    request: Request,
+    traffic: Traffic | None,
+    volumes: dict[str, float],
+    movements: list[str],
+) -> None:
+    if traffic:
+        put_volumes(draft, traffic, movements)
+        if traffic.classified:
+            put_mixes(draft, traffic, movements)
+        if uncounted := [movement for movement in movements if movement not in volumes]:
+            draft.notes.append(
+                f"These have a lane and no count, so no traffic: {', '.join(uncounted)}"
+            )
+    elif not request.routes:
+        mark = assumed("a moderate load; give --counts or --volume")
+        draft.put(VOLUMES, mark, **{movement: flow_text(vph) for movement, vph in volumes.items()})
+    for movement, vph in request.volumes.items():
+        if movement not in movements:
+            raise InputError(f"--volume: no lane is for {movement}; use {', '.join(movements)}")
+        draft.put(VOLUMES, GIVEN, **{movement: flow_text(vph)})
+        draft.drop(f"demand.profiles.{PLACE}", movement)
+
+
+def _time_the_run(draft: Draft, counted: Traffic | None) -> None:
+    if counted and counted.start:
+        draft.put(
+            "simulation",
+            counted.mark,
+            start=clock_text((clock_s(counted.start) or 0) - WARMUP_S + 86_400),
+            duration=f"{counted.intervals * counted.interval_s / 60:g} min",
+        )
+    draft.fill("simulation", dimensions.USUAL, warmup=f"{WARMUP_S // 60} min", duration="1 h")
+
+
+def _apply_settings(draft: Draft, request: Request, preempt: bool) -> None:
+    """Once before the preemption is timed, so that it follows them, and again to outrank it."""
+    for written, value in request.settings.items():
+        for key, leaf in leaves(nested(written, value)):
+            table, _, name = key.rpartition(".")
+            if preempt or ".preempt." not in key:
+                outer, _, inline = table.rpartition(".")
+                if isinstance(values := draft.get(outer, inline), dict):
+                    draft.put(outer, GIVEN, **{inline: values | {name: leaf}})
+                else:
+                    draft.put(table, GIVEN if table else "", **{name: leaf})
