@@ -182,14 +182,20 @@ def _print_new(console: "Console", made: Result) -> None:
     console.print(f'  cosim compare "{made["scenario"]}"', soft_wrap=True)
 
 
+def _brief(node: str) -> str:
+    return node if len(node) < 36 else f"{node[:32]}..."
+
+
 def _print_crossings(console: "Console", found: Result) -> None:
     rows = [
         (
-            *(row["id"], row["street"], row["tracks"], row["approach"] or "", row["cross_street"]),
+            _brief(row["id"]),
+            *(row["street"], row["tracks"], row["approach"] or "", row["cross_street"]),
             "none ahead"
             if (away_m := row["signal_distance_m"]) is None
             else f"{away_m:.0f} m ({length_measure('', 'us').with_unit(away_m)})",
-            row["problem"] or (f"also {', '.join(row['nodes'][1:])}" if row["nodes"][1:] else ""),
+            row["problem"]
+            or (f"also {', '.join(map(_brief, row['nodes'][1:]))}" if row["nodes"][1:] else ""),
         )
         for row in found["crossings"]
     ]

@@ -189,7 +189,15 @@ def crossing_named(graph: MapGraph, wanted: str | None) -> MapCrossing:
     if not crossings:
         raise InputError(f"{graph.path}: {NONE_FOUND}")
     if wanted is not None:
-        crossings = [c for c in crossings if wanted.strip() in (node.id for node in c.nodes)]
+        text = wanted.strip().rstrip(".")
+        exact = [c for c in crossings if text in (node.id for node in c.nodes)]
+        # A joined node's id is long: its start will do, or one of the ids in it.
+        crossings = exact or [
+            crossing
+            for crossing in crossings
+            for ids in [[node.id for node in crossing.nodes if "_" in node.id]]
+            if any(own.startswith(text) or text in own.split("_") for own in ids)
+        ]
     if len(crossings) != 1:
         problem = "has several crossings" if crossings else f'has no crossing "{wanted}"'
         raise InputError(

@@ -61,7 +61,7 @@ class Graft:
             is_origin = self._is_road and name != self.approach
             node = MAP_PREFIX if is_origin else end_node(MAP_PREFIX, name)
             ends[name] = LegEnd(leg, self.paths[name], self._reach(name), in_use, node)
-            self._put_leg(name, ends[name], inside)
+            self._put_leg(name, ends[name], {*inside, *(edge.start for edge in slips)})
         stubs = [stub for end in ends.values() for stub in end.shortened()]
         replaced = (edge for end in ends.values() for own in end.replaced.values() for edge in own)
         removed = {edge.id for edge in (*within, *replaced)} - {stub.edge for stub in stubs}
@@ -85,7 +85,7 @@ class Graft:
         least_m = needed_m + (_PAST_GATE_M if crossed else _PAST_STOP_LINE_M)
         return Reach(needed_m, least_m, stop_line_m + wanted_length_m(self.draft, name, crossed))
 
-    def _put_leg(self, name: str, end: LegEnd, inside: list[Node]) -> None:
+    def _put_leg(self, name: str, end: LegEnd, inside: set[Node]) -> None:
         draft, mark = self.draft, documented(self.graph.path)
         draft.put(map_table(name), mark, **end.table())
         if any(is_signalised(node) for node in end.passed_over):
@@ -97,7 +97,9 @@ class Graft:
         if self._is_road:
             return
         if name == self.approach and any(
-            self.paths[name].nearest_m(node.at) < end.reach.needed_m for node in end.side_streets()
+            self.paths[name].nearest_m(node.at) < end.reach.needed_m
+            for node in end.side_streets()
+            if node not in inside
         ):
             self._note("a side street between the tracks and the signal was closed")
         table, length_m = leg_table(name), end.end_m - self.geometry.legs[name].stop_line_m

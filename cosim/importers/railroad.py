@@ -64,12 +64,19 @@ def site_of(draft: Draft) -> Site:
 
 def assume_preemption(draft: Draft) -> None:
     """Simultaneous preemption as the hand calculation times it, and the strategies to compare."""
-    for calculation in hand_calculations(site_of(draft)):
+    site = site_of(draft)
+    for calculation in hand_calculations(site):
         draft.put(
             f"crossings.{CROSSING}",
             assumed(f"the least allowed for this width, and {_WARNING_BUFFER_S} s more"),
             warning_time=time_text(calculation.min_warning_s + _WARNING_BUFFER_S),
         )
+        if calculation.storage_ft < calculation.vehicle_ft:
+            draft.notes.append(
+                f"The storage is shorter than a {site.worksheet.design_vehicle}, so one that waits "
+                "at the stop line is on the tracks. If traffic really stops before them, set "
+                f"before_tracks = true in phase {' and '.join(calculation.preempt.track_phases)}"
+            )
         usual, table = calculation.preempt, f"{CONTROLLER}.preempt"
         lists = ("track_phases", "dwell_phases", "cycle_phases", "dwell_prohibits", "exit_phases")
         draft.put(

@@ -83,4 +83,6 @@ def usual_volumes(lanes: dict[str, list[str]]) -> dict[str, float]:
         for turn in (turn for turn in "LTR" if turn in "".join(own)):
             turning_vph = _TURN_VPH if through else _STEM_VPH
             volumes[name + turn] = through * _THROUGH_LANE_VPH if turn == "T" else turning_vph
+            if through and "L" not in own and "L" in "".join(own):  # a waiting turn blocks its lane
+                volumes[name + turn] *= 0.6
     return volumes
