@@ -88,13 +88,14 @@ def movement_table(saved: Saved) -> PageTable:
     table, queue = saved.shown("movements"), length_measure("Queue", saved.summary["units"])
     caption = "By movement" + (f", at {values_text(saved.shown_values)}" * bool(saved.shown_values))
     strategies = list(dict.fromkeys(table["strategy"]))
-    columns = ["demand_vph", "served_vph", "mean_delay_s", "p95_queue_m"]
+    columns = ["demand_vph", "served_vph", "geh", "mean_delay_s", "p95_queue_m"]
     means = table.groupby(["movement", "strategy"], sort=False)[columns].mean().reset_index()
     if len(strategies) == 1:
         header = [
             "Movement",
             "Demand (veh/h)",
             "Served (veh/h)",
+            "GEH",
             "Delay (s)",
             f"95th-percentile queue ({queue.unit})",
         ]
@@ -103,6 +104,7 @@ def movement_table(saved: Saved) -> PageTable:
                 r["movement"],
                 f"{r['demand_vph']:,.0f}",
                 f"{r['served_vph']:,.0f}",
+                f"{r['geh']:.1f}",
                 SECONDS.number(r["mean_delay_s"]),
                 queue.number(r["p95_queue_m"]),
             ]

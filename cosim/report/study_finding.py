@@ -14,7 +14,8 @@ from cosim.report.finding import (
     ranked,
     tally,
 )
-from cosim.results.wording import counted, stretches
+from cosim.report.study_figures import by_conditions
+from cosim.results.wording import counted, stretches, values_text
 
 
 def batch_finding(batch: Entry) -> Iterator[str]:
@@ -23,7 +24,7 @@ def batch_finding(batch: Entry) -> Iterator[str]:
     if not batch["vary"] or len(order) < 2:
         yield from comparison_finding(cells)
     else:
-        yield from _best_and_worst(order)
+        yield from _under_the_hardest_conditions(order)
         for strategy in dict.fromkeys(cell["strategy"] for cell in order):
             paired = [
                 cell
@@ -38,15 +39,36 @@ def batch_finding(batch: Entry) -> Iterator[str]:
         yield f"{counted(len(batch['failures']), 'run')} failed; these figures leave them out."
 
 
+def _under_the_hardest_conditions(order: Sequence[Entry]) -> Iterator[str]:
+    """Choices are ranked under one set of conditions, or the lightest traffic would always win."""
+
+    def hardness(group: tuple[object, list[Entry]]) -> tuple[float, float]:
+        hits, trains = (sum(c[key] for c in group[1]) for key in ("trains_with_trapped", "trains"))
+        return hits / trains, -min(cell["least_clearance_margin_s"] for cell in group[1])
+
+    groups = by_conditions(order)
+    conditions, cells = max(groups, key=hardness)
+    if len(groups) == 1 or len(cells) == 1:
+        yield from _best_and_worst(order)
+        return
+    choices = [
+        {**cell, "values": {k: v for k, v in cell["values"].items() if k not in conditions}}
+        for cell in cells
+    ]
+    opening, *rest = _best_and_worst(choices)
+    yield f"The hardest of {len(groups)} conditions was {values_text(conditions)}. {opening}"
+    yield from rest
+
+
 def _best_and_worst(order: Sequence[Entry]) -> Iterator[str]:
     best, worst = order[0], order[-1]
     least, most = best["measures"][TRAPPED], worst["measures"][TRAPPED]
     tied = sum(cell["measures"][TRAPPED]["mean"] == least["mean"] for cell in order)
     if tied == 1:
-        yield f"Of {len(order)} combinations, {named(best)} trapped least: {tally(best)}."
+        yield f"Of {len(order)} choices, {named(best)} trapped least: {tally(best)}."
     else:
         yield (
-            f"Of {len(order)} combinations, {'all' if tied == len(order) else tied} tie for the "
+            f"Of {len(order)} choices, {'all' if tied == len(order) else tied} tie for the "
             f"least trapping. Of them, {named(best)} has the least delay: {tally(best)}."
         )
         margins_s = [cell["least_clearance_margin_s"] for cell in order[:tied]]

@@ -170,7 +170,13 @@ def run_cells(run: Mapping[str, Any]) -> list[list[str]]:
             label = measure.label.removesuffix(" of a run").removesuffix(" a run")
             rows.append([label, measure.with_unit(run[key]) if measure.unit else str(run[key])])
     rules = rule_tally(Counter(finding["rule"] for finding in run["violations"]))
-    return [*rows, ["Level of service", run["level_of_service"] or "n/a"], ["Rules broken", rules]]
+    served = f"{run['served_vph']:,.0f} of {run['demand_vph']:,.0f} veh/h"
+    return [
+        *rows,
+        ["Level of service", run["level_of_service"] or "n/a"],
+        ["Served", f"{served}; worst GEH {run['max_geh']:.1f}"],
+        ["Rules broken", rules],
+    ]
 
 
 def short_names(keys: Sequence[str]) -> dict[str, str]:

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from cosim.measures.movements import queue_table
 from cosim.measures.run_results import event_table
-from cosim.options import Backend
+from cosim.options import Backend, Progress
 from cosim.results.results import Results, tables_of
 from cosim.results.table import Row, Table
 from cosim.scenario.loading import Case
@@ -55,22 +55,28 @@ def add_example(results: Results, case: Case, seed: int, backend: Backend) -> No
 
 
 def record_example(
-    case: Case, seed: int, example: Row, backend: Backend, after_ms: int = 0
+    case: Case,
+    seed: int,
+    example: Row,
+    backend: Backend,
+    after_ms: int = 0,
+    progress: Progress | None = None,
 ) -> dict[str, Table]:
     """Positions for the example's time; events and queues until `after_ms` past it."""
     with prepared(case, seed) as simulation:
         streets = simulation.streets
         with sumo_session(streets.write_inputs(), streets.folder, backend) as sumo:
-            tables = record_window(simulation, sumo, example)
-            simulation.run_until(
-                sumo, min(example["to_s"] * 1000 + after_ms, case.site.simulation.end_ms)
-            )
+            tables = record_window(simulation, sumo, example, progress)
+            until_ms = min(example["to_s"] * 1000 + after_ms, case.site.simulation.end_ms)
+            simulation.run_until(sumo, until_ms, progress)
         tables["events"] = event_table(simulation.equipment.log)
         tables["queues"] = queue_table(case.site, streets.queues.record)
         return tables
 
 
-def record_window(simulation: Simulation, sumo: Sumo, example: Row) -> dict[str, Table]:
+def record_window(
+    simulation: Simulation, sumo: Sumo, example: Row, progress: Progress | None = None
+) -> dict[str, Table]:
     """Run on through the example's time, noting all that can be seen at its crossing."""
     scenery, step_ms = (
         Scenery(simulation, sumo, example["crossing"]),
@@ -83,7 +89,7 @@ def record_window(simulation: Simulation, sumo: Sumo, example: Row) -> dict[str,
     for now_ms in range(
         example["from_s"] * 1000 // frame_ms * frame_ms, example["to_s"] * 1000 + 1, frame_ms
     ):
-        simulation.run_until(sumo, now_ms)
+        simulation.run_until(sumo, now_ms, progress)
         now_s, aspects = now_ms / 1000, scenery.aspects()
         rows["trajectories"] += _vehicles(simulation, sumo, scenery)
         rows["train_positions"] += [

@@ -13,9 +13,9 @@ from cosim.study.jobs import Runner, run_all
 
 
 def _record(
-    case: Case, example: Row, backend: Backend, after_ms: int, _progress: Progress
+    case: Case, example: Row, backend: Backend, after_ms: int, progress: Progress
 ) -> dict[str, Table]:
-    return record_example(case, example["seed"], example, backend, after_ms)
+    return record_example(case, example["seed"], example, backend, after_ms, progress)
 
 
 def _least_margin_s(run: Results) -> float:

@@ -72,7 +72,7 @@ def test_no_trains_is_not_safety():
     assert "say nothing about trapping" in words
 
 
-def test_a_batch_sets_a_strategy_against_the_baseline_at_the_same_values():
+def test_a_batch_ranks_under_the_hardest_conditions_and_pairs_under_all():
     light, heavy = {"demand.scale": 1}, {"demand.scale": 2}
     cells = [
         entry("none", 2, (0.002, 0.08), 20, values=light),
@@ -82,9 +82,11 @@ def test_a_batch_sets_a_strategy_against_the_baseline_at_the_same_values():
     ]
     batch = {"cells": cells, "vary": {"demand.scale": [1, 2]}, "baseline": "none", "failures": [{}]}
     best, worst, delay, paired, failed = batch_finding(batch)
-    assert best.startswith("Of 4 combinations, “advance” (scale = 1) trapped least: 1 of 100")
-    assert worst.startswith("The most was under “none” (scale = 2)")
+    assert best.startswith(
+        "The hardest of 2 conditions was scale = 2. Of 2 choices, “advance” trapped least: 5 of 100"
+    )
+    assert worst.startswith("The most was under “none”: 40 of 100")
     assert worst.endswith("beyond noise.")
-    assert "25.0 s a vehicle under “advance” (scale = 1), and 60.0 s" in delay
+    assert "58.0 s a vehicle under “advance”, and 60.0 s" in delay
     assert "in 1 of 2 combinations and more in 0; it changed delay by -2.0 to +5.0 s" in paired
     assert failed.startswith("1 run failed")
