@@ -7,9 +7,9 @@ from typer import Option, Typer
 
 from cosim.api import tracing
 from cosim.cli import parameters as p
-from cosim.cli.printing import Result, print_table, rule_tally
+from cosim.cli.printing import Result, print_table
 from cosim.cli.terminal import progress_bar, show_results
-from cosim.results.wording import counted
+from cosim.results.wording import counted, rule_tally
 
 if TYPE_CHECKING:
     from rich.console import Console

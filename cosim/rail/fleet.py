@@ -39,6 +39,7 @@ class _Running:
     standing: bool = False
     over: set[str] = field(default_factory=set)
     overran: set[str] = field(default_factory=set)
+    following: spacing.Following = field(default_factory=spacing.Following)
 
 
 class Fleet:
@@ -123,7 +124,7 @@ class Fleet:
             train.advance(now_ms)
         for run in self._running:
             train = run.train
-            behind_m = min(spacing.limit_behind_m(train, ahead) for ahead in trains)
+            behind_m = run.following.limit_m(now_ms, train, trains)
             soonest_m = train.front_m + spacing.stopping_m(train, spacing.EMERGENCY_BRAKING)
             train.hold_at(min(self._signal_stop_m(run, now_ms), max(behind_m, soonest_m)))
             if train.standing != run.standing:
@@ -133,6 +134,7 @@ class Fleet:
     def due_ms(self, now_ms: int) -> int:
         times_s = (run.train.next_change_s(run.marks_m) for run in self._running)
         due_ms = min([self.first_ms, *(wake_ms(time) for time in times_s if time < math.inf)])
+        due_ms = min([due_ms, *(run.following.due_ms for run in self._running)])
         look_ms = spacing.next_look_ms(self.trains)
         if self._waiting:
             look_ms = min(look_ms, spacing.LOOK_AHEAD_EVERY_MS)

@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from itertools import combinations, product
 
+from cosim.events import NEVER
 from cosim.rail.motion import CLOSE_M
 from cosim.rail.train import Train
 from cosim.scenario.base import KeyProblem
@@ -36,6 +37,29 @@ def limit_behind_m(train: Train, ahead: Train) -> float:
     return math.inf
 
 
+class Following:
+    """How far one train's driver will run behind the trains ahead.
+
+    Room lost counts at once, room gained only once a second. Taking it up as it came would
+    have the train change between power and brake every millisecond.
+    """
+
+    def __init__(self) -> None:
+        self._limit_m, self._direction = math.inf, 0
+        self.due_ms = NEVER
+
+    def limit_m(self, now_ms: int, train: Train, trains: Sequence[Train]) -> float:
+        limit_m = min(limit_behind_m(train, ahead) for ahead in trains)
+        if limit_m == math.inf:
+            self.due_ms = NEVER
+        elif now_ms < self.due_ms < NEVER and train.direction == self._direction:
+            limit_m = min(limit_m, self._limit_m)
+        else:
+            self.due_ms = now_ms + LOOK_AHEAD_EVERY_MS
+        self._limit_m, self._direction = limit_m, train.direction
+        return limit_m
+
+
 def in_the_way(new: Train, running: Sequence[Train]) -> Train | None:
     """A train for which a dispatcher would hold `new` outside the model."""
 
@@ -56,15 +80,20 @@ def in_the_way(new: Train, running: Sequence[Train]) -> Train | None:
 
 
 def next_look_ms(trains: Sequence[Train]) -> float:
-    """How soon trains that share a track must be looked at again."""
+    """How soon trains that share a track must be looked at again, lest one pass through another."""
     soonest_ms = math.inf
     for one, two in combinations(trains, 2):
-        if one.plan.tracks & two.plan.tracks:
-            soonest_ms = min(soonest_ms, LOOK_AHEAD_EVERY_MS)
-            gap_m = -two.front_m - one.front_m
-            if one.direction != two.direction and gap_m > 0 and not (one.standing and two.standing):
-                closing_ms = 1000 * gap_m / (one.limit_mps + two.limit_mps)
-                soonest_ms = min(soonest_ms, max(_LOOK_AT_LEAST_MS, closing_ms))
+        if not one.plan.tracks & two.plan.tracks:
+            continue
+        soonest_ms = min(soonest_ms, LOOK_AHEAD_EVERY_MS)
+        closing_mps = sum(
+            train.speed_mps + train.plan.handling.acceleration_mps2 * LOOK_AHEAD_EVERY_MS / 1000
+            for train in (one, two)
+        )
+        for a, b in product(one.stretches(), two.stretches()):
+            if a.track == b.track:
+                gap_m = max(a.low_m - b.high_m, b.low_m - a.high_m)
+                soonest_ms = min(soonest_ms, max(_LOOK_AT_LEAST_MS, 1000 * gap_m / closing_mps))
     return soonest_ms
 
 
