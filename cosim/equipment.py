@@ -8,6 +8,7 @@ from cosim.events import NEVER, EventLog
 from cosim.exit_gates import ExitGatePair
 from cosim.rail.railroad import Railroad
 from cosim.rail.train import Train, TrainPlan
+from cosim.rail.wiring import Wiring, wiring_of
 from cosim.randomness import stream
 from cosim.scenario.base import KeyProblem
 from cosim.scenario.model import Site
@@ -31,7 +32,9 @@ class Equipment:
         plans: Sequence[TrainPlan],
         seed: int,
         advisers: Mapping[str, Adviser] | None = None,
+        wiring: Wiring | None = None,
     ) -> None:
+        """`wiring` is the site's, from a caller that makes many short runs."""
         self.site, self._seed = site, seed
         self.log: EventLog = []
         self.wires = Wires()
@@ -39,7 +42,7 @@ class Equipment:
             self.wires.drive(red_contact(name), True)
         for name in site.crossings:
             self.wires.drive(train_on_crossing(name), False)
-        self.railroad = Railroad(site, plans, seed, self.wires, self.log)
+        self.railroad = Railroad(site, wiring or wiring_of(site), plans, seed, self.wires, self.log)
         self.cabinets = {
             place: Cabinet(site, place, seed, (advisers or {}).get(place), self.wires, self.log)
             for place in site.controllers

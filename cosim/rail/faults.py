@@ -21,6 +21,10 @@ class Faults:
         self._by_subject: dict[tuple[FaultKind, str], str] = {}
         self.due_ms = -NEVER
 
+    @property
+    def any_in_force(self) -> bool:
+        return bool(self._in_force)
+
     def on(self, kind: FaultKind, subject: str) -> str | None:
         """The name of the fault of this kind on a circuit or crossing, if one is in force."""
         return self._by_subject.get((kind, subject))

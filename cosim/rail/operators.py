@@ -51,8 +51,9 @@ class Watchkeeper:
         return {b: p.reason for p in self._presses if p.start_ms <= now_ms for b in p.buttons}
 
     def watch(self, now_ms: int, trains: Sequence[Train], wires: Wires) -> None:
+        tracks = {train.track_at(train.front_m) for train in trains}
         for label, duty, lookout, direction in self._duties:
-            train = _leading(trains, lookout, direction)
+            train = _leading(trains, lookout, direction) if duty.track in tracks else None
             allowed = duty.when is None or duty.when.value(wires)
             if train is None or not allowed or self._sight(train, now_ms) is not duty.sees:
                 self._in_sight.pop(label, None)

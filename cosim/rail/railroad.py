@@ -11,7 +11,7 @@ from cosim.rail.panel import Panel
 from cosim.rail.relays import RelayLogic
 from cosim.rail.train import TrainPlan
 from cosim.rail.warning import WarningDevices
-from cosim.rail.wiring import wiring_of
+from cosim.rail.wiring import Wiring
 from cosim.scenario.model import Site
 from cosim.scenario.rail import CrossingContact
 from cosim.scenario.rail_events import FaultKind
@@ -20,10 +20,16 @@ from cosim.wires import Wires
 
 class Railroad:
     def __init__(
-        self, site: Site, plans: Sequence[TrainPlan], seed: int, wires: Wires, log: EventLog
+        self,
+        site: Site,
+        wiring: Wiring,
+        plans: Sequence[TrainPlan],
+        seed: int,
+        wires: Wires,
+        log: EventLog,
     ) -> None:
         self._site, self._wires, self._log = site, wires, log
-        self.wiring = wiring_of(site)
+        self.wiring = wiring
         for name in self.wiring.detectors:
             wires.drive(name, True)
         for name in site.crossings:
@@ -38,8 +44,12 @@ class Railroad:
         self.fleet = Fleet(site, self.wiring, plans, wires, log)
         self.at_rest: dict[str, bool] = {}
         """Every contact's state with no train, fault or input."""
-        self.occupied_by: dict[str, list[str]] = {}
+        self.occupied_by: dict[str, list[str]] = {name: [] for name in wiring.detectors}
         """The trains or faults that hold each circuit and predictor down."""
+        self._circuits_on = {
+            track: [circuit for circuit in wiring.circuits.values() if circuit.track == track]
+            for track in site.rail.tracks
+        }
         self._aspects: dict[str, str] = {}
         self._predicted: dict[str, list[str]] = {p.name: [] for p in self.wiring.predictors}
         self._trains_due_ms = self.due_ms = self.fleet.first_ms
@@ -107,17 +117,22 @@ class Railroad:
         trains = self.fleet.trains
         seen: dict[str, list[str]] = {}
         for train in trains:
-            stretches = list(train.stretches())
-            tracks = {stretch.track for stretch in stretches}
-            for circuit in self.wiring.circuits.values():
-                if circuit.track in tracks and circuit.occupied(stretches):
-                    seen.setdefault(circuit.name, []).append(train.plan.name)
+            under = {
+                circuit.name
+                for track, low_m, high_m in train.stretches()
+                for circuit in self._circuits_on[track]
+                if low_m < circuit.high_m and high_m > circuit.low_m
+            }
+            for name in under:
+                seen.setdefault(name, []).append(train.plan.name)
         for predictor in self.wiring.predictors:
             before = self._predicted[predictor.name]
             now = [t.plan.name for t in trains if predictor.drops_for(t, t.plan.name in before)]
             self._predicted[predictor.name] = seen[predictor.name] = now
-        for name in self.wiring.detectors:
-            self._report(now_ms, name, seen.get(name, []))
+        any_fault = self.faults.any_in_force
+        for name, causes in self.occupied_by.items():
+            if any_fault or causes != seen.get(name, []):
+                self._report(now_ms, name, seen.get(name, []))
 
     def _report(self, now_ms: int, name: str, trains: list[str]) -> None:
         causes = [] if trains and self.faults.on(FaultKind.LOSS_OF_SHUNT, name) else trains

@@ -11,6 +11,7 @@ from cosim.measures.passages import gates_up_gaps_ms, passages
 from cosim.options import Progress
 from cosim.plugins import advisers_of
 from cosim.rail.timetable import timetable
+from cosim.rail.wiring import wiring_of
 from cosim.scenario.loading import Case
 from cosim.scenario.trains import ListedTrain, Route
 from cosim.scenario.units import FOOT, MPH
@@ -58,7 +59,7 @@ class MoveSearch:
         self._site = case.site.model_copy(
             update={"rail": rail.model_copy(update={"operators": perfect})}
         )
-        self._case, self._routes = case, routes
+        self._case, self._routes, self._wiring = case, routes, wiring_of(self._site)
         self._tried: dict[Trains, _Outcome] = {}
         self.worst: dict[tuple[str, str], Found] = {}
         """By crossing and measure."""
@@ -184,7 +185,8 @@ class MoveSearch:
 
     def _trial(self, trains: Trains) -> _Outcome:
         site = self._site
-        equipment = Equipment(site, timetable(site, 1, trains), 1, advisers_of(self._case))
+        plans = timetable(site, 1, trains)
+        equipment = Equipment(site, plans, 1, advisers_of(self._case), self._wiring)
         run_out(equipment, 0)
         if equipment.railroad.fleet.unfinished:
             self.stuck.append(trains)
