@@ -12,7 +12,7 @@ from cosim.options import Progress
 from cosim.results.results import Results, tables_of
 
 if TYPE_CHECKING:
-    from cosim.scenario.loading import ScenarioFile
+    from cosim.scenario.loading import Case, ScenarioFile
     from cosim.study.cells import Cell, RunSupply
 
 StageListener = Callable[[str], None]
@@ -54,12 +54,13 @@ def batch(
     cells = file.cells(opened, given)
     options = {"seeds": seeds, "duration": duration_s, "trains": trains, "allow-code": allow_code}
     command = command_line(["batch", study], options, settings)
+    varied = {key: ", ".join(map(str, values)) for key, values in file.study.vary.items()}
     scenario = opened(file.scenario(), file.study.fixed | given)
+    records = _records(command, scenario, cells[0].case, varied)
     _refuse_unusable(out, BATCH_TABLES)
     with _supply(jobs, scheduler, file.study.hang_after_s, out, progress, on_stage) as supply:
         results, shown = run_batch(file, cells, supply, plots and out is not None)
-        _document(results, command, scenario, shown, results.summary["vary"])
-        return _saved(results, out, plots, BATCH_TABLES)
+        return _saved(_with_records(results, records, shown), out, plots, BATCH_TABLES)
 
 
 def sweep(
@@ -175,29 +176,35 @@ def design(
     options = {"strategy": own.strategy, "vary": vary, "max-risk": max_risk, "seeds": seeds}
     options |= {"duration": duration_s, "trains": trains, "allow-code": allow_code}
     command = command_line(["design", scenario], options, settings)
+    ends = f"{span.written(span.low)} to {span.written(span.high)}"
+    records = _records(command, file, own, {span.key: ends})
     _refuse_unusable(out, DESIGN_TABLES)
     with _supply(jobs, scheduler, HANG_AFTER_S, out, progress, on_stage) as supply:
         results, shown = run_design(search, supply, plots and out is not None)
-        tried = [span.written(value) for value in sorted(search.tried)]
-        _document(results, command, file, [shown], {span.key: tried})
-        return _saved(results, out, plots, DESIGN_TABLES)
+        return _saved(_with_records(results, records, [shown]), out, plots, DESIGN_TABLES)
 
 
-def _document(
-    results: Results,
-    command: str,
-    file: "ScenarioFile",
-    shown: Sequence["Cell"],
-    varied: Mapping[str, Sequence[object]],
-) -> None:
-    """The worksheet differs from cell to cell, so it is given for those that the replay shows."""
+def _records(
+    command: str, file: "ScenarioFile", case: "Case", varied: Mapping[str, str]
+) -> Results:
+    """Taken before the runs, since the user's files may have changed hours later."""
     from cosim.api.record_keeping import document
-    from cosim.study.gathering import run_tables
 
-    file.settings |= {key: f"varied: {', '.join(map(str, own))}" for key, own in varied.items()}
-    part = Results(results.summary, {"trains": run_tables(shown)["trains"]})
-    added = tables_of(document(part, command, file, [cell.case for cell in shown]))
-    tables_of(results).update({name: added[name] for name in added if name != "trains"})
+    file.settings |= {key: f"varied: {values}" for key, values in varied.items()}
+    return document(Results({}), command, file, [case])
+
+
+def _with_records(results: Results, records: Results, shown: Sequence["Cell"]) -> Results:
+    """The worksheet differs from cell to cell, so it is given for those that the replay shows."""
+    from cosim.results.table import Table
+    from cosim.worksheets.lines import WORKSHEET_COLUMNS, worksheet_rows
+
+    lines = []
+    for cell in shown:
+        lines += worksheet_rows(cell.case, [t for r in cell.finished() for t in r.table("trains")])
+    results.summary |= records.summary
+    tables_of(results).update(tables_of(records), worksheet=Table.of(lines, WORKSHEET_COLUMNS))
+    return results
 
 
 @contextmanager

@@ -21,6 +21,7 @@ from cosim.study.workers import Workers
 _CONNECT_WITHIN_S = 10
 _LOOK_EVERY_S = 1.0
 _QUEUED_A_THREAD = 4
+_LOGGERS = ("distributed", "distributed.client")
 _THREAD = threading.local()
 
 
@@ -100,8 +101,9 @@ class Cluster:
         )
 
     def _broken(self, error: Exception) -> RunError:
+        cause = str(error).partition("\n")[0]
         return RunError(
-            f"the cluster at {self._address} failed ({type(error).__name__}: {error}); "
+            f"the cluster at {self._address} failed ({type(error).__name__}: {cause}); "
             "check that its scheduler is up and that it and every worker have cosim installed"
         )
 
@@ -113,9 +115,9 @@ def cluster(address: str, hang_after_s: float, tell: Callable[[str], None]) -> I
     except ImportError:
         raise InputError('--scheduler: needs Dask; run: pip install "cosim[cluster]"') from None
     # Dask logs a traceback for each fault that is reported here in a line.
-    logger = logging.getLogger("distributed")
-    level = logger.level
-    logger.setLevel(logging.CRITICAL + 1)
+    levels = {logger: logger.level for logger in map(logging.getLogger, _LOGGERS)}
+    for logger in levels:
+        logger.setLevel(logging.CRITICAL + 1)
     try:
         try:
             client = Client(address, timeout=_CONNECT_WITHIN_S, set_as_default=False)
@@ -130,4 +132,5 @@ def cluster(address: str, hang_after_s: float, tell: Callable[[str], None]) -> I
             with suppress(OSError):
                 client.close(timeout=_CONNECT_WITHIN_S)
     finally:
-        logger.setLevel(level)
+        for logger, level in levels.items():
+            logger.setLevel(level)

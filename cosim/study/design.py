@@ -53,7 +53,11 @@ class DesignSearch:
     confirmations: dict[Decimal, Cell] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
-        self.tried = {value: self._cell(value) for value in self.span.coarse()}
+        # All are read now: a bad value is refused at once, and a later edit changes nothing.
+        coarse = self.span.coarse()
+        every = [*coarse, *(below for value in coarse for below in self.span.just_below(value))]
+        self._cases = {value: self._case(value) for value in every}
+        self.tried = {value: self._cell(value) for value in coarse}
         self._refuse_too_much(self.seeds or USUAL_LEAST_SEEDS)
 
     @property
@@ -84,9 +88,12 @@ class DesignSearch:
         return None
 
     def _cell(self, value: Decimal) -> Cell:
+        return Cell(self._cases[value], {self.span.key: self.span.written(value)})
+
+    def _case(self, value: Decimal) -> Case:
         written = self.span.written(value)
         try:
-            return Cell(self.case_at(written), {self.span.key: written})
+            return self.case_at(written)
         except InputError as error:
             # The scenario is valid without this value, so the fault is the value's.
             message = str(error).replace("--set ", "--vary ")

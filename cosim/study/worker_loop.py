@@ -3,6 +3,7 @@
 import os
 import pickle
 import shutil
+import signal
 import sys
 import tempfile
 import time
@@ -13,6 +14,7 @@ from typing import BinaryIO
 from cosim.study.jobs import Failure, Fault
 
 _REPORT_EVERY_S = 0.25
+_LOOK_EVERY_S = 1.0
 _NEARLY_FULL_BYTES = 2**20
 
 
@@ -43,7 +45,7 @@ def _outcome(pickled_job: bytes, replies: _Replies, scratch: str) -> object:
     except Exception as error:
         failure = Failure.of(error)
     # SUMO's programs do not say when they run out of room.
-    if failure.fault is Fault.DISK_FULL or shutil.disk_usage(scratch).free < _NEARLY_FULL_BYTES:
+    if failure.fault is Fault.DISK_FULL or not _has_room(scratch):
         return Failure(
             Fault.DISK_FULL,
             f"the disk that holds {Path(scratch).parent} is full ({failure.message}); "
@@ -52,12 +54,39 @@ def _outcome(pickled_job: bytes, replies: _Replies, scratch: str) -> object:
     return failure
 
 
+def _has_room(scratch: str) -> bool:
+    """By trying, since a quota does not show in the free space."""
+    try:
+        with tempfile.TemporaryFile(dir=scratch) as probe:
+            probe.write(bytes(_NEARLY_FULL_BYTES))
+    except OSError:
+        return False
+    return True
+
+
+def _end_with_the_command(scratch: str) -> None:
+    """Even in a job that hangs. By a timer, since a process with threads cannot safely fork."""
+    if sys.platform == "win32":
+        return
+    command = os.getppid()
+
+    def look(*_: object) -> None:
+        if os.getppid() != command:
+            shutil.rmtree(scratch, ignore_errors=True)
+            os.killpg(os.getpid(), signal.SIGKILL)
+
+    signal.signal(signal.SIGALRM, look)
+    signal.siginterrupt(signal.SIGALRM, False)
+    signal.setitimer(signal.ITIMER_REAL, _LOOK_EVERY_S, _LOOK_EVERY_S)
+
+
 def serve(scratch: str) -> None:
     # The pipes move aside, so that nothing a job prints or reads can corrupt them.
     requests, replies = os.fdopen(os.dup(0), "rb"), _Replies(os.fdopen(os.dup(1), "wb"))
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
     tempfile.tempdir = scratch
+    _end_with_the_command(scratch)
     with suppress(EOFError, pickle.UnpicklingError, _Orphaned):
         while True:
             replies.send(True, _outcome(pickle.load(requests), replies, scratch))
