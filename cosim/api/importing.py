@@ -86,13 +86,22 @@ def new(
     return write_new(Path(folder), request, plots)
 
 
+def tutorial_files(folder: PathLike) -> list[str]:
+    """Copy the tutorial's files into `folder`, and name them."""
+    from cosim.importers.new_folder import copy_tutorial
+
+    return copy_tutorial(Path(folder))
+
+
 def crossings(source: PathLike) -> dict[str, Any]:
     """The level `crossings` of an OpenStreetMap file or a SUMO network, nearest a signal first."""
     from cosim.importers.map_crossings import NONE_FOUND, crossings_in
+    from cosim.importers.map_legs import layout_problem
     from cosim.street.map_graph import load_map
 
     with TemporaryDirectory(prefix="cosim-") as folder:
-        rows = [crossing.row() for crossing in crossings_in(load_map(Path(source), Path(folder)))]
+        found = crossings_in(load_map(Path(source), Path(folder)))
+    rows = [crossing.row() | {"problem": layout_problem(crossing)} for crossing in found]
     rows.sort(key=lambda row: (bool(row["problem"]), row["signal_distance_m"] or float("inf")))
     warnings = [] if rows else [f"{source}: {NONE_FOUND}"]
     return {"file": str(source), "crossings": rows, "warnings": warnings}

@@ -1,4 +1,4 @@
-"""The commands new, crossings and fieldlog."""
+"""The commands new, crossings, fieldlog and tutorial."""
 
 from collections.abc import Mapping
 from pathlib import Path
@@ -159,6 +159,15 @@ def fieldlog(
             progress=progress,
         )
     show_results(results, _print_fieldlog, json)
+
+
+@commands.command(epilog="Example: cosim tutorial files")
+def tutorial(
+    folder: Annotated[Path, Argument(metavar="DIR", help="Where the files go.")],
+) -> None:
+    """Copy out a small map, Synchro file, count and controller log to try."""
+    for name in importing.tutorial_files(folder):
+        print(folder / name)
 
 
 def _print_new(console: "Console", made: Result) -> None:

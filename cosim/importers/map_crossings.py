@@ -163,7 +163,6 @@ class MapCrossing:
             "x": round(self.centre[0], 1),
             "y": round(self.centre[1], 1),
             "nodes": [node.id for node in self.nodes],
-            "problem": self.beyond_the_model,
         }
 
 

@@ -5,15 +5,15 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from cosim.importers.map_legs import RealLeg
-from cosim.importers.map_walk import Chain, is_junction, is_signalised
+from cosim.importers.map_walk import Chain, is_signalised
 from cosim.street.geometry import ROOM_BEFORE_GATE_M
 from cosim.street.map_files import Stub
 from cosim.street.map_graph import Edge, Node
 from cosim.street.paths import Polyline
 
 _CLEAR_OF_JUNCTION_M = 20.0
-_SHORTEST_STUB_M = 10.0
-_JOINT_M = 3.0
+_SHORTEST_STUB_M = 7.0
+_JOINT_M = 2.0
 _QUEUE_ROOM_M = 300.0
 _LONGEST_BODY_M = 40.0
 
@@ -47,9 +47,12 @@ class LegEnd:
             for _, node, along_m in self._steps(chain)
             if node in self.side_streets_in_use or is_signalised(node)
         ]
-        ends_m = [along_m - _CLEAR_OF_JUNCTION_M for along_m, _ in obstacles]
-        self.end_m = min([self.reach.wanted_m, *(m for m in ends_m if m >= self.reach.least_m)])
-        self.passed_over = {node for along_m, node in obstacles if along_m < self.end_m}
+        least_m = self.reach.least_m
+        kept_m = [along_m for along_m, _ in obstacles if along_m > least_m + _SHORTEST_STUB_M]
+        self.end_m = min(
+            [self.reach.wanted_m, *(max(least_m, m - _CLEAR_OF_JUNCTION_M) for m in kept_m)]
+        )
+        self.passed_over = {node for along_m, node in obstacles if along_m not in kept_m}
         for chain in self.leg.chains:
             beyond = (e for e, _, m in self._steps(chain) if m > self.end_m + _SHORTEST_STUB_M)
             count = len(chain.edges)
@@ -68,9 +71,6 @@ class LegEnd:
 
     def nodes_passed(self) -> list[Node]:
         return [c.far_node(e) for c in self.leg.chains for e in self.replaced[c.toward_site]]
-
-    def side_streets(self) -> list[Node]:
-        return [node for node in self.nodes_passed() if is_junction(node) and not node.rails]
 
     def table(self) -> dict[str, object]:
         points = [self.path.at(0), *self.path.between(0, self.end_m - 1), self.path.at(self.end_m)]

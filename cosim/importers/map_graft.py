@@ -10,7 +10,7 @@ from cosim.importers.draft import ROAD, Draft, assumed, documented, leg_table
 from cosim.importers.map_ends import LegEnd, Reach
 from cosim.importers.map_legs import RealLeg
 from cosim.importers.map_routes import Rerouter
-from cosim.importers.map_walk import is_signalised
+from cosim.importers.map_walk import is_junction, is_signalised
 from cosim.scenario.moments import clock_text
 from cosim.scenario.routes_file import ELSEWHERE, ListedVehicle, routes_text
 from cosim.scenario.street import opposite
@@ -21,7 +21,7 @@ from cosim.street.map_files import surroundings
 from cosim.street.map_graph import Edge, MapGraph, Node
 from cosim.street.paths import Polyline
 
-_PAST_GATE_M, _PAST_STOP_LINE_M = 14.0, 12.0
+_PAST_GATE_M, _PAST_STOP_LINE_M = 7.0, 10.0
 _MAP_KEPT_WITHIN_M = 1300.0
 _WARMUP_MS = 300_000
 _ROUTES_FILE = "routes.json"
@@ -89,19 +89,17 @@ class Graft:
         draft, mark = self.draft, documented(self.graph.path)
         draft.put(map_table(name), mark, **end.table())
         if any(is_signalised(node) for node in end.passed_over):
-            self._note(
-                f"another signal on the {name} leg is too close to be kept, and was left out"
-            )
+            self._note(f"another signal on the {name} leg is too close to be kept, so was left out")
         if any(node.rails and node not in inside for node in end.nodes_passed()):
             self._note(f"other tracks cross the {name} leg; they have no trains here")
+        if (self._is_road or name == self.approach) and any(
+            self.paths[name].nearest_m(node.at) < end.reach.least_m
+            for node in end.nodes_passed()
+            if is_junction(node) and node not in inside
+        ):
+            self._note(f"a side street by the tracks on the {name} leg was closed")
         if self._is_road:
             return
-        if name == self.approach and any(
-            self.paths[name].nearest_m(node.at) < end.reach.needed_m
-            for node in end.side_streets()
-            if node not in inside
-        ):
-            self._note("a side street between the tracks and the signal was closed")
         table, length_m = leg_table(name), end.end_m - self.geometry.legs[name].stop_line_m
         if end.end_m < end.reach.wanted_m:
             draft.put(table, mark + ", as far as the next junction", length=draft.length(length_m))

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from cosim.importers.compass import apart_deg
-from cosim.importers.map_crossings import MapCrossing
-from cosim.importers.map_walk import Chain, follow, is_junction
+from cosim.importers.map_crossings import SIGNAL_WITHIN_M, MapCrossing, SignalAhead
+from cosim.importers.map_walk import Chain, centre_of, follow, is_junction
 from cosim.street.map_graph import Edge, Node
 from cosim.street.paths import Point, Polyline, ahead_m, bearing_deg, middle, shifted, unit
 
@@ -15,6 +15,10 @@ _ONE_LEG_WITHIN_DEG = 32
 _SAMPLE_M, _TOLERANCE_M = 8.0, 0.8
 _WIDEST_MEDIAN_M = 45.0
 _SLIP_WITHIN_M = 130.0
+
+
+class BeyondTheModelError(Exception):
+    """Its message says what about a layout cannot be built."""
 
 
 @dataclass(eq=False)
@@ -71,7 +75,41 @@ class RealLeg:
         return Polyline([origin, *(points[index] for index in kept), points[-1]])
 
 
-def legs_at(nodes: list[Node], centre: Point) -> tuple[list[RealLeg], list[Edge]]:
+def signal_legs(
+    crossing: MapCrossing, signal: SignalAhead
+) -> tuple[list[RealLeg], RealLeg, list[Edge]]:
+    """All of them, the one that the tracks cross, and the edges of any slip roads."""
+    if any(edge.tags.get("junction") == "roundabout" for n in signal.nodes for edge in n.edges):
+        raise BeyondTheModelError("its signal is on a roundabout")
+    legs, slips = _legs_at(signal.nodes, centre_of(signal.nodes))
+    if len(legs) not in (3, 4):
+        raise BeyondTheModelError(
+            f"its signal has {len(legs)} legs, and the model takes three or four"
+        )
+    for leg in legs:
+        steps = list(leg.inbound.steps()) if leg.inbound else []
+        if any(edge is signal.chain.edges[-1] for edge, _, _ in steps) and any(
+            node in crossing.nodes for _, node, _ in steps
+        ):
+            return legs, leg, slips
+    raise BeyondTheModelError("the tracks cross a slip or side road, and not a leg of the signal")
+
+
+def layout_problem(crossing: MapCrossing) -> str:
+    """Why it cannot be built, as far as that can be told before its lanes are known."""
+    try:
+        if crossing.beyond_the_model:
+            return crossing.beyond_the_model
+        if crossing.signals and crossing.signals[0].distance_m < SIGNAL_WITHIN_M:
+            signal_legs(crossing, crossing.signals[0])
+        else:
+            road_legs(crossing)
+    except BeyondTheModelError as why:
+        return str(why)
+    return ""
+
+
+def _legs_at(nodes: list[Node], centre: Point) -> tuple[list[RealLeg], list[Edge]]:
     """The legs, and the edges that make shortcuts between them."""
     boundary = [edge for node in nodes for edge in node.edges if edge.other_end(node) not in nodes]
     chains = [follow(edge, edge.end in nodes, REACH_M, nodes) for edge in boundary]
@@ -138,6 +176,10 @@ def road_legs(crossing: MapCrossing) -> list[RealLeg]:
         legs[side].inbound = follow(edge, True, REACH_M)
         if onward := follow(edge, False, REACH_M).edges[1:]:
             legs[1 - side].outbound = Chain(onward, False)
+    if not legs[1].outbound:
+        raise BeyondTheModelError("the street does not go on past the tracks")
+    if apart_deg(*(bearing_deg(crossing.centre, leg.centre_line.at(20)) for leg in legs)) < 130:
+        raise BeyondTheModelError("the street turns sharply at the tracks")
     return legs
 
 

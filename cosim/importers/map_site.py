@@ -29,7 +29,13 @@ from cosim.importers.draft import (
 from cosim.importers.map_crossings import SIGNAL_WITHIN_M, SignalAhead, crossing_named
 from cosim.importers.map_graft import Graft, map_table
 from cosim.importers.map_lanes import lanes_known, put_lanes, put_street, stop_edge
-from cosim.importers.map_legs import RealLeg, legs_at, meeting_point, road_legs
+from cosim.importers.map_legs import (
+    BeyondTheModelError,
+    RealLeg,
+    meeting_point,
+    road_legs,
+    signal_legs,
+)
 from cosim.importers.map_walk import centre_of, stop_line_signal
 from cosim.importers.request import Request
 from cosim.importers.utdf_lanes import UtdfLanes
@@ -71,10 +77,13 @@ class MapSite:
         signal = self._signal()
         self.is_road = signal is None
         self.why_a_road = f"no signal is within {feet(SIGNAL_WITHIN_M)} past this crossing"
-        if signal:
-            self._trace_intersection(signal, utdf)
-        else:
-            self._trace_road()
+        try:
+            if signal:
+                self._trace_intersection(signal, utdf)
+            else:
+                self._trace_road()
+        except BeyondTheModelError as why:
+            raise self._beyond(str(why)) from None
 
     def _beyond(self, why: str) -> InputError:
         return InputError(
@@ -102,21 +111,7 @@ class MapSite:
 
     def _trace_intersection(self, signal: SignalAhead, utdf: UtdfLanes | None) -> None:
         self._inside = signal.nodes
-        if any(edge.tags.get("junction") == "roundabout" for n in signal.nodes for edge in n.edges):
-            raise self._beyond("its signal is on a roundabout")
-        legs, self._slips = legs_at(signal.nodes, centre_of(signal.nodes))
-        last = signal.chain.edges[-1]
-        crossed = next((leg for leg in legs if leg.inbound and last in leg.inbound.edges), None)
-        if (
-            crossed is None
-            or not crossed.inbound
-            or not any(node in self._crossing.nodes for _, node, _ in crossed.inbound.steps())
-        ):
-            raise self._beyond("the tracks cross a slip or side road, and not a leg of the signal")
-        if len(legs) not in (3, 4):
-            raise self._beyond(
-                f"its signal has {len(legs)} legs, and the model takes three or four"
-            )
+        legs, crossed, self._slips = signal_legs(self._crossing, signal)
         origin = meeting_point(legs, centre_of(signal.nodes))
         to_tracks_m = math.dist(origin, self._crossing.centre)
         paths = [leg.path_from(origin, _STRAIGHT_M) for leg in legs]
@@ -167,8 +162,6 @@ class MapSite:
 
     def _trace_road(self) -> None:
         draft, legs, centre = self._draft, road_legs(self._crossing), self._crossing.centre
-        if not all(leg.chains for leg in legs) or not legs[1].outbound:
-            raise self._beyond("the street does not go on past the tracks")
         paths = [leg.path_from(centre, _BEND_ROOM_M) for leg in legs]
         heading_deg = bearing_deg(paths[0].points[1], paths[1].points[1])
         self.approach = nearest_name(heading_deg)

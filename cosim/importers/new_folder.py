@@ -44,6 +44,18 @@ def write_new(folder: Path, request: Request, picture: bool) -> dict[str, Any]:
     return {"scenario": str(folder / SCENARIO_FILE), "files": names, **found}
 
 
+def copy_tutorial(folder: Path) -> list[str]:
+    # A checkout keeps them beside the package; a wheel carries them inside it.
+    package = Path(__file__).resolve().parents[1]
+    source = package / "bundled" / "tutorial"
+    if not source.is_dir():
+        source = package.parent / "examples" / "tutorial"
+    names = sorted(path.name for path in source.iterdir())
+    _refuse_clashes(folder, names)
+    _copy(source, folder, names)
+    return names
+
+
 def _refuse_clashes(folder: Path, names: list[str]) -> None:
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder}: is a file; give a folder")

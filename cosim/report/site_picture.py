@@ -1,7 +1,7 @@
 """A plan of the site as SUMO has it: lanes, phases, tracks, zone and measured storage."""
 
-import math
 from pathlib import Path
+from typing import Any
 
 import matplotlib
 from matplotlib.axes import Axes
@@ -9,10 +9,10 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch, Polygon
 
 from cosim.report import style
-from cosim.results.wording import length_measure
+from cosim.results.wording import counted, length_measure
 from cosim.scenario.model import Site
 from cosim.street.blueprint import Movement
-from cosim.street.paths import Point, Polyline, middle, shifted
+from cosim.street.paths import Point, Polyline, middle, shifted, unit
 from cosim.street.survey import Survey
 
 _ROAD, _JUNCTION, _STORAGE = "#8d9296", "#c4c7ca", "#0072b2"
@@ -27,7 +27,7 @@ def draw_site(site: Site, survey: Survey, path: Path) -> None:
     length = length_measure("", site.units)
     tracks, storage_m = len(site.rail.tracks), survey.storage_m(name)
     facts = [
-        f"{tracks} track{'s' * (tracks > 1)}, {abs(site.street.skew_deg(name)):.0f} deg from square",
+        f"{counted(tracks, 'track')}, {abs(site.street.skew_deg(name)):.0f} deg from square",
         f"{length.with_unit(survey.depth_m(plan.gates[0]))} from gate to clear",
     ]
     if controller := site.controllers.get(layout.place):
@@ -76,14 +76,18 @@ def _beside(points: list[Point], right_m: float) -> list[Point]:
 
 def _draw_streets(axes: Axes, survey: Survey) -> None:
     (left, right), (low, high) = axes.get_xlim(), axes.get_ylim()
-    for points, width_m, in_junction in survey.lane_outlines():
+
+    def in_view(points: list[Point]) -> bool:
         xs, ys = zip(*points, strict=True)
-        if min(xs) < right and max(xs) > left and min(ys) < high and max(ys) > low:
+        return bool(min(xs) < right and max(xs) > left and min(ys) < high and max(ys) > low)
+
+    for outline in survey.junction_outlines():
+        if len(outline) > 2 and in_view(outline):
+            axes.add_patch(Polygon(outline, color=_JUNCTION, lw=0.5, zorder=1))
+    for points, width_m in survey.lane_outlines():
+        if in_view(points):
             outline = [*_beside(points, width_m / 2), *_beside(points, -width_m / 2)[::-1]]
-            colours = (_JUNCTION, _JUNCTION, 1) if in_junction else (_ROAD, "white", 2)
-            axes.add_patch(
-                Polygon(outline, fc=colours[0], ec=colours[1], lw=0.5, zorder=colours[2])
-            )
+            axes.add_patch(Polygon(outline, fc=_ROAD, ec="white", lw=0.5, zorder=2))
 
 
 def _draw_crossing(axes: Axes, site: Site, survey: Survey, name: str, reach_m: float) -> None:
@@ -124,26 +128,28 @@ def _draw_approaches(axes: Axes, site: Site, survey: Survey, reach_m: float) -> 
             look = {"arrowstyle": "-|>", "color": "white", "shrinkA": 0, "shrinkB": 0, "lw": 1.1}
             axes.annotate("", tip, fork, arrowprops=look | {"mutation_scale": 7}, zorder=6)
     for (place, approach), lines in by_approach.items():
-        heading_deg = lines[0].heading_deg(10) + 180
-        at = middle([line.at(0) for line in lines])
-        crossed = site.street.crossings[site.crossing_at(place)].approach == approach
-        at = shifted(
-            at,
-            heading_deg,
-            -(0.3 * reach_m + crossed * (survey.storage_m(site.crossing_at(place)) or 0)),
-        )
-        at = shifted(at, heading_deg + 90, 1.9 * len(lines) + 0.17 * reach_m)
+        layout = site.street.crossings[site.crossing_at(place)]
+        back_m = 0.16 * reach_m + ((layout.storage_m or 0) + 20) * (layout.approach == approach)
+        heading_deg = lines[0].heading_deg(back_m) + 180
+        at = middle([line.at(back_m) for line in lines])
+        at = shifted(at, heading_deg + 90, 1.9 * len(lines) + 3)
         movements = [m for m in survey.blueprint.routes if m.approach == approach]
         axes.text(
             *at,
             "\n".join([*_street(site, place, approach), *(_label(site, m) for m in movements)]),
-            ha="center",
-            va="center",
+            **_clear_of_street(heading_deg),
             multialignment="left",
             size=8.5,
             zorder=8,
             bbox={"boxstyle": "round", "fc": "white", "ec": _JUNCTION},
         )
+
+
+def _clear_of_street(heading_deg: float) -> dict[str, Any]:
+    """How to align a text so that it spreads to the right of traffic, and back along the leg."""
+    sides = zip(unit(heading_deg + 90), unit(heading_deg + 180), strict=True)
+    east, north = (right if abs(right) > 0.2 else back for right, back in sides)
+    return {"ha": "left" if east > 0 else "right", "va": "bottom" if north > 0 else "top"}
 
 
 def _street(site: Site, place: str, approach: str) -> list[str]:
@@ -177,7 +183,7 @@ def _draw_storage(axes: Axes, site: Site, survey: Survey, name: str, text: str) 
         tick = [_beside(along, aside_m + side * 1.3)[end] for side in (-1, 1)]
         axes.plot(*zip(*tick, strict=True), color=_STORAGE, linewidth=1.5, zorder=7)
     out_deg = back.heading_deg(storage_m / 2) - 90
-    offset = (30 * math.sin(math.radians(out_deg)), 22 * math.cos(math.radians(out_deg)))
+    offset = (30 * unit(out_deg)[0], 22 * unit(out_deg)[1])
     axes.annotate(
         text,
         Polyline(points).at(storage_m / 2),

@@ -100,14 +100,16 @@ class Survey:
     def lane_shape(self, lane: str) -> list[Point]:
         return list(self._net.getLane(lane).getShape())
 
-    def lane_outlines(self) -> list[tuple[list[Point], float, bool]]:
-        """Each road lane's centre line and width, and whether it is inside a junction."""
-        lanes = (lane for edge in self._net.getEdges() for lane in edge.getLanes())
-        return [
-            (lane.getShape(), lane.getWidth(), lane.getID()[0] == ":")
-            for lane in lanes
-            if lane.allows("passenger")
-        ]
+    def junction_outlines(self) -> list[list[Point]]:
+        def is_road(node: Any) -> bool:
+            return any(edge.allows("passenger") for edge in node.getIncoming())
+
+        return [node.getShape() for node in self._net.getNodes() if is_road(node)]
+
+    def lane_outlines(self) -> list[tuple[list[Point], float]]:
+        """Each road lane's centre line and width, for drawing. Junctions' own are left out."""
+        lanes = (lane for edge in self._net.getEdges(False) for lane in edge.getLanes())
+        return [(lane.getShape(), lane.getWidth()) for lane in lanes if lane.allows("passenger")]
 
     def _connections_from(self, edge: str) -> list[Any]:
         return [c for lane in self._net.getEdge(edge).getLanes() for c in lane.getOutgoing()]
