@@ -4,6 +4,7 @@ The names in `__all__` are the public API. Every submodule is internal and may c
 """
 
 from cosim.advice import Advice, SignalView
+from cosim.api.importing import crossings, fieldlog, new
 from cosim.api.reviewing import redraw, worksheet
 from cosim.api.simulating import check, compare, run, scenarios
 from cosim.api.studying import batch, design, sweep
@@ -21,7 +22,10 @@ __all__ = [
     "batch",
     "check",
     "compare",
+    "crossings",
     "design",
+    "fieldlog",
+    "new",
     "redraw",
     "run",
     "scenarios",

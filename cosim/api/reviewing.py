@@ -40,12 +40,14 @@ def worksheet(
 
 def redraw(folder: PathLike, *, units: str | None = None, out: PathLike | None = None) -> Path:
     """Draw the plots and report.html again from saved results, and return the report's folder."""
-    from cosim.report.drawing import draw_all
+    from cosim.report.drawing import PLOTS_BY_KIND, draw_all
     from cosim.report.saved import Saved
 
     if units not in (None, "us", "metric"):
         raise InputError(f'units: there is no "{units}"; use us or metric')
     saved, target = Saved(Path(folder)), Path(folder if out is None else out)
+    if (kind := saved.summary.get("kind")) not in PLOTS_BY_KIND:
+        raise InputError(f"{folder}: results of kind {kind} have no plots or report to draw")
     with staged(target) as staging:
         copy_results(saved.folder, staging, leaving=("plots/", "report.html"))
         write_summary(saved.summary | ({"units": units} if units else {}), staging)

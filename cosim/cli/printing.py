@@ -9,9 +9,9 @@ from cosim.results.wording import (
     comparison_cells,
     counted,
     length_measure,
+    rule_tally,
     run_cells,
 )
-from cosim.results.wording import rule_tally as rule_tally
 
 if TYPE_CHECKING:
     from rich.console import Console

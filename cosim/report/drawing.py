@@ -12,7 +12,7 @@ from cosim.report import style
 from cosim.report.html_page import PAGES, write_page
 from cosim.report.saved import Saved
 
-_PLOTS_BY_KIND = {
+PLOTS_BY_KIND = {
     "run": "run_plots",
     "compare": "run_plots",
     "trace": "trace_plots",
@@ -39,7 +39,7 @@ def save_figure(figure: Figure, folder: Path, name: str) -> None:
 def draw_all(source: Path, target: Path) -> None:
     """Make the plots and the report in `target` from the result files in `source`."""
     saved = Saved(source)
-    module = import_module(f"cosim.report.{_PLOTS_BY_KIND[saved.summary['kind']]}")
+    module = import_module(f"cosim.report.{PLOTS_BY_KIND[saved.summary['kind']]}")
     plots = {}
     with house_style():
         for name, figure in module.figures(saved):

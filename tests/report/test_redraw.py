@@ -44,6 +44,12 @@ def test_metric_units_reach_the_page_and_the_plots(results_of, open_report, tmp_
     ("damage", "message"),
     [
         (lambda folder: (folder / "summary.json").unlink(), "holds no readable summary.json"),
+        (
+            lambda folder: (folder / "summary.json").write_text(
+                '{"format_version": 1, "kind": "fieldlog"}'
+            ),
+            "have no plots or report",
+        ),
         (lambda folder: (folder / "trains.csv").unlink(), "trains.csv: cannot be read"),
         (lambda folder: (folder / "trains.csv").write_text("a\n1\n"), "the results are damaged"),
         (
