@@ -34,13 +34,16 @@ _COLOURS = {
     "failed": style.DANGER,
     "lowering": "#e8a0a8",
     "raising": "#e8a0a8",
+    "transfer": "#deebf7",
+    "track-clearance": style.ASPECT_COLOURS["green"],
+    "exit": "#deebf7",
     "flashing-green": "#c4eedd",
     **style.ASPECT_COLOURS,
 }
 _MOTION = {"enters": "running", "starts": "running", "stops": "standing", "leaves": "leaves"}
 _ROW_IN = 0.165
 _MOST_ROWS = 160
-_CHARACTERS_ACROSS = 135
+_CHARACTERS_ACROSS = 145
 
 
 class _Bar(NamedTuple):

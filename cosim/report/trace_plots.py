@@ -12,12 +12,11 @@ from cosim.report.track_diagram import track_diagram
 def figures(saved: Saved) -> Iterator[tuple[str, Figure]]:
     summary = saved.summary
     start_s, end_s = summary["chart_s"]
-    subtitle = (
-        f"{summary['title']}: {summary['strategy']}. "
-        "No vehicles are simulated, so actuated signals see no calls."
-    )
     asked_s = sorted({answer["time_s"] for answer in summary["why"]})
     events = saved.table("events")
+    subtitle = f"{summary['title']}: {summary['strategy']}."
+    if (events["kind"] == "signal").any():
+        subtitle += " No vehicles are simulated, so actuated signals see no calls."
     yield (
         "timing",
         timing_chart(events, (start_s, end_s), "Timing chart", subtitle, marks_s=asked_s),

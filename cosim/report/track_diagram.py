@@ -20,7 +20,9 @@ _CIRCUIT, _STOP = "#0072b2", "#009e73"
 _SQUEEZE = 0.3
 """Each gap is drawn as this power of its length, so that an island shows beside a mile."""
 _UNIT_IN = 0.2
-_CHARACTERS_ACROSS = 150
+_CHARACTERS_ACROSS = 120
+_TICK_WIDTH = 0.013
+"""The share of the axis that one upright label takes."""
 
 
 def track_diagram(layout: Item, title: str, units: str) -> Figure:
@@ -52,7 +54,10 @@ def track_diagram(layout: Item, title: str, units: str) -> Figure:
     _draw_trackside(axes, layout, scale, levels)
     measure = length_measure("Distance from the nearest roadway", units)
     edges_m = [crossing[end] for crossing in layout["crossings"] for end in ("from_m", "to_m")]
-    ticks_m = [at for at in points_m if min(abs(at - edge) for edge in edges_m) > 0.01]
+    ticks_m: list[float] = []
+    for at_m in (at for at in points_m if min(abs(at - edge) for edge in edges_m) > 0.01):
+        if not ticks_m or scale(at_m) - scale(ticks_m[-1]) > _TICK_WIDTH:
+            ticks_m.append(at_m)
     labels = [measure.number(min(abs(at - edge) for edge in edges_m)) for at in ticks_m]
     axes.set_xticks([scale(at_m) for at_m in ticks_m], labels, rotation=90, fontsize=7)
     axes.set_yticks(list(levels.values()), list(levels))
@@ -108,8 +113,7 @@ def _draw_trackside(axes: Axes, layout: Item, scale: Scale, levels: Mapping[str,
     for switch in layout["switches"]:
         at, heights = scale(switch["at_m"]), [levels[track] for track in switch["tracks"]]
         axes.plot((at - 0.012, at + 0.012), heights, color="black", linewidth=1.3)
-        lower_end = at + (0.012 if heights[1] > heights[0] else -0.012)
-        axes.text(lower_end + 0.007, max(heights) - 0.25, switch["name"], size=7)
+        axes.text(at + 0.009, max(heights) - 1.0, switch["name"], size=7)
     for kind, colour, lift in (("stops", _STOP, 0.0), ("signals", style.DANGER, 0.5)):
         for item in layout[kind]:
             at, level, sign = scale(item["at_m"]), levels[item["track"]] - lift, item["sign"]
