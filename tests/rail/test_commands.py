@@ -155,3 +155,10 @@ def test_trains_that_collide_stop_a_sumo_run_with_the_same_message():
     }
     with pytest.raises(cosim.InputError, match="collide on other"):
         cosim.run(PLAIN, settings=settings, duration_s=60)
+
+
+def test_a_sumo_run_warns_of_a_train_on_a_dark_crossing(tmp_path):
+    trains = trains_file(tmp_path, "40,northward-main,north,100,400,")
+    settings = {"simulation.warmup": "0 s", "rail.inputs.key.on": [{}]}
+    summary = cosim.run("ashkum", trains=trains, settings=settings, duration_s=60).summary
+    assert "T1 was on route-116 with the flashers dark" in summary["warnings"]
