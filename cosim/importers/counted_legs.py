@@ -16,7 +16,7 @@ _STRAY_SHARE = 0.02
 
 
 def counted_legs(path: Path, traffic: Traffic) -> Headings:
-    """The legs that the counts bring traffic on or off by."""
+    """The legs that the counts bring traffic on or off by, SB first."""
     moving = [
         movement for movement, vph in traffic.volumes().items() if vph and movement[-1] != "U"
     ]
@@ -30,7 +30,7 @@ def counted_legs(path: Path, traffic: Traffic) -> Headings:
             f"{path}: counts {len(headings)} legs ({', '.join(headings)}), "
             "and the model takes three or four"
         )
-    return headings
+    return {name: headings[name] for name in sorted(headings, key=lambda n: (n != "SB", n))}
 
 
 def _exit_heading_deg(movement: str) -> float:

@@ -106,6 +106,15 @@ class CountsFile:
             return None
         for upper in reversed(above) if movements else ():
             named = {k: v for k, v in _named_columns(upper).items() if not line.at(v)} | named
+        headings = Counter((own, line.at(i).lower()) for i, own in movements.items() if own.turn)
+        for (own, heading), columns in headings.items():
+            if columns > 1:
+                raise sheet.error(
+                    line.number,
+                    heading,
+                    f"is there {columns} times for {own.travel}; "
+                    "put each direction above the first of its columns",
+                )
         self.counted_to_end |= "end" in squeezed(line.at(named.get("time")))
         if len(movements) < 2:
             movements = {}
@@ -134,7 +143,8 @@ class CountsFile:
                     'a heading such as "North" was taken for the side that traffic comes from'
                 )
             if travel or not own.turn:
-                found[index] = Label(travel, "", own.turn, own.kind)
+                kinds = (part.kind for part in parts if part.kind not in ("", TOTAL))
+                found[index] = Label(travel, "", own.turn, next(kinds, ""))
         if not any(each.turn for each in found.values()) and "approach" in _named_columns(line):
             found = {i: label(cell) for i, cell in enumerate(line.cells) if label(cell).turn}
         return found if sum(bool(each.turn) for each in found.values()) >= 2 else {}
@@ -142,7 +152,9 @@ class CountsFile:
     def _row(self, block: _Block, line: Line) -> list[Count] | None:
         """None for a line that holds no counts."""
         named, columns = block.named, block.movements or {block.named["count"]: Label()}
-        if not any(_is_count(line.at(index)) for index in columns):
+        cells = [line.at(index) for index in columns]
+        timed = "time" in named and clock_s(line.at(named["time"]), bare=True) is not None
+        if not (any(map(_is_count, cells)) or (timed and (any(cells) or not block.movements))):
             return None
         time_column = named.get("time")
         if time_column is None:

@@ -9,6 +9,7 @@ from pathlib import Path
 from cosim.errors import InputError
 from cosim.importers import fieldlog_file as codes
 from cosim.importers.fieldlog_file import LogEvent, read_events
+from cosim.importers.utdf_file import node_id
 from cosim.results.table import Row
 
 FIELD_COLUMNS = (
@@ -37,7 +38,7 @@ class _Preemption:
         quiet_s = (event.moment - last.moment).total_seconds()
         begins = event.code in (codes.ADVANCE, codes.CALL_ON)
         if not self.all(codes.CALL_ON, *_STAGES):
-            return quiet_s > _LONGEST_ADVANCE_S
+            return quiet_s > _LONGEST_ADVANCE_S or not self.all(codes.ADVANCE)
         if self.calling:  # unless its call-off was lost
             return event.code == codes.CALL_ON and event.number in self.calling
         after_exit = event.code == codes.ENTRY and last.code == codes.EXIT
@@ -90,6 +91,7 @@ def field_preemptions(
     events = list(dict.fromkeys(logged))
     if repeats := len(logged) - len(events):
         notes.append(f"{path.name}: {repeats} events are there twice, and were counted once")
+    device = device and node_id(device)
     devices = sorted({event.device for event in events})
     if device is not None and device not in devices:
         others = f"use one of {', '.join(devices)}" if any(devices) else "leave --device out"

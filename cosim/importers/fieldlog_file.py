@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from cosim.errors import InputError
+from cosim.importers.utdf_file import node_id
 from cosim.scenario.moments import Calendar, clock_s
 from cosim.scenario.sheets import Line, Sheet, read_sheets, squeezed
 from cosim.scenario.tables import HEADER_WITHIN_LINES
@@ -74,7 +75,14 @@ def _rows(sheet: Sheet, notes: list[str]) -> Iterator[tuple[Sheet, int, str, str
         if code in _CODES:
             number = sheet.number(line.number, "parameter", line.at(columns["parameter"]))
             stamp = f"{line.at(columns.get('date'))} {line.at(columns['time'])}".strip()
-            yield sheet, line.number, stamp, line.at(columns.get("device")), int(code), int(number)
+            yield (
+                sheet,
+                line.number,
+                stamp,
+                node_id(line.at(columns.get("device"))),
+                int(code),
+                int(number),
+            )
     if unread:
         notes.append(
             f"{sheet.path.name}: {len(unread)} lines have no event code and were left out, "
@@ -103,6 +111,8 @@ def _header(lines: list[Line]) -> tuple[dict[str, int], int] | None:
 def _by_content(sheet: Sheet, lines: list[Line], notes: list[str]) -> tuple[dict[str, int], int]:
     """With no header, the last two numbers are the code and its parameter."""
     for index, line in enumerate(lines):
+        if any(re.fullmatch(_COLUMNS["code"], squeezed(cell)) for cell in line.cells):
+            break  # a header after all, with a column missing
         times = [
             i for i, cell in enumerate(line.cells) if len(cell) > 6 and clock_s(cell) is not None
         ]

@@ -145,9 +145,7 @@ def _headings(
     if utdf:
         return utdf.headings
     if counted and request.counts and not request.legs:
-        return dict(
-            sorted(counted_legs(request.counts, counted).items(), key=lambda e: e[0] != "SB")
-        )
+        return counted_legs(request.counts, counted)
     return dimensions.square_legs(request, request.approach or "SB")
 
 

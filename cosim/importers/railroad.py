@@ -18,7 +18,9 @@ from cosim.scenario.model import Site
 from cosim.scenario.street import opposite
 from cosim.scenario.units import ANGLE, FOOT, MPH
 
-STRATEGIES = ("none", "simultaneous", "advance", "advance-gate-down", "pre-signal", "queue-cutter")
+STRATEGIES = ("none", "simultaneous", "advance", "advance-gate-down", "pre-signal")
+_QUEUE_CUTTER_FROM_FT = 200
+"""In less storage its detector would lie at the stop line, and it would starve the approach."""
 _ASK = assumed("ask the railroad")
 _TRAINS_PER_HOUR = 4
 _WARNING_BUFFER_S = 5
@@ -91,5 +93,7 @@ def assume_preemption(draft: Draft) -> None:
             min_green=time_text(usual.min_green_ms / 1000),
             walk=time_text(usual.walk_ms / 1000),
         )
-        for name in STRATEGIES:
+        draft.put("worksheet", USUAL, gate_detector=draft.length(40 * FOOT))
+        roomy = calculation.storage_ft >= _QUEUE_CUTTER_FROM_FT
+        for name in (*STRATEGIES, *["queue-cutter"] * roomy):
             draft.put(f"strategies.{name}", "")

@@ -77,7 +77,9 @@ def read_utdf(path: Path, intid: str | None, notes: list[str]) -> Utdf:
             first = next(filter(None, line.cells))
             if first.startswith("[") or squeezed(first) in _TITLES:
                 section, header = _TITLES.get(squeezed(first), squeezed(first)), []
-            elif squeezed(first) in ("recordname", "intid"):
+            elif {"RECORDNAME", "INTID"} & {cell.upper() for cell in line.cells} or (
+                squeezed(first) == "recordname"
+            ):
                 header = [squeezed(cell).upper() for cell in line.cells]
             elif section and header:
                 utdf.add(sheet, section, header, line)

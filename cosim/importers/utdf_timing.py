@@ -40,6 +40,10 @@ class UtdfTiming:
         cycle_s = self._utdf.number("timeplans", "Cycle Length")
         if cycle_s and self._control in (_PRETIMED, _COORDINATED):
             self._coordinate(rings, cycle_s)
+        elif self._control in (None, _PRETIMED, _COORDINATED):
+            self._note("it gives no control type or no cycle length, so the signal runs free")
+        else:
+            self._note("its signal is not coordinated, so runs free and not to a cycle")
         movements = draft.intersection().movements()
         served = self._served(movements)
         for phase in self._green_s:

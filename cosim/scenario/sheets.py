@@ -13,6 +13,7 @@ from importlib import import_module
 from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
+from unicodedata import normalize
 
 from cosim.errors import InputError
 from cosim.scenario.text import (
@@ -27,7 +28,7 @@ MAX_WORKBOOK_CELLS = 20_000_000
 _WORKBOOK, _OLD_WORKBOOK, _PARQUET = b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"PAR1"
 _SAMPLE_LINES = 300
 _AMBIGUOUS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
-_GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}(?P<mark>[,. '\u00a0\u202f])\d{3}((?P=mark)\d{3})*")
+_GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}(?P<mark>[,. '])\d{3}((?P=mark)\d{3})*")
 _PADDING = " \t\n\u00a0\u202f\u200b\ufeff"
 
 
@@ -54,8 +55,8 @@ class Sheet:
 
     def number(self, line: int, column: str, written: str, whole: bool = False) -> float:
         """Where the value must be `whole`, a separator can only mark thousands."""
-        digits = written.replace("\u2212", "-")
-        if whole and (grouped := _GROUPED.fullmatch(digits)):
+        digits = normalize("NFKC", written).replace("\u2212", "-")
+        if (grouped := _GROUPED.fullmatch(digits)) and (whole or grouped["mark"] not in ",."):
             digits = digits.replace(grouped["mark"], "")
         if ("," in digits or self.delimiter == ";") and _AMBIGUOUS.fullmatch(digits):
             raise self.error(
@@ -76,7 +77,7 @@ class Sheet:
 
 
 def words(cell: str) -> list[str]:
-    return re.findall(r"[^\W_]+", cell.lower())
+    return re.findall(r"[^\W_]+", normalize("NFKC", cell).lower())
 
 
 def squeezed(cell: str) -> str:

@@ -87,6 +87,30 @@ def _named(calculation: HandCalculation, device: str) -> str:
     return device if len(calculation.site.controllers) == 1 else f"{calculation.crossing}-{device}"
 
 
+def _detected(calculation: HandCalculation) -> Raw:
+    """A detector before the gate, for each phase that clears the tracks."""
+    site = calculation.site
+    if (length_m := site.worksheet.gate_detector_m) is None:
+        return {}
+    gate_m = (calculation.storage_ft + calculation.track_clearance_ft) * FOOT
+    phases = {}
+    approach = site.street.leg(calculation.crossing)[1]
+    for name in calculation.preempt.track_phases:
+        phase = site.controllers[calculation.place].phases[name]
+        bays_m = [approach.bay_m(m[-1]) for m in phase.movements + phase.permitted]
+        if all(bay_m and bay_m < gate_m + 1 for bay_m in bays_m):
+            continue  # its lanes begin past the gate
+        own = phase.detectors
+        loops = [*((d.setback_m, d.length_m, d.extends) for d in own), (gate_m, length_m, True)]
+        phases[name] = {
+            "detectors": [
+                {"setback": f"{setback_m:.3f} m", "length": f"{long_m:.3f} m", "extends": extends}
+                for setback_m, long_m, extends in loops
+            ]
+        }
+    return {"controllers": {calculation.place: {"phases": phases}}}
+
+
 def _pre_signal(calculation: HandCalculation) -> Raw:
     site, crossing = calculation.site, calculation.crossing
     if own := [name for name, signal in site.pre_signals.items() if signal.crossing == crossing]:
@@ -105,7 +129,7 @@ def _pre_signal(calculation: HandCalculation) -> Raw:
         "lead": _setting(min(calculation.pre_signal_lead_s, phase.max_green_ms // 2000)),
         "yellow": f"{phase.yellow_ms} ms",
     }
-    return {"pre_signals": {_named(calculation, "pre-signal"): signal}}
+    return {"pre_signals": {_named(calculation, "pre-signal"): signal}, **_detected(calculation)}
 
 
 def _queue_cutter(calculation: HandCalculation) -> Raw:
@@ -120,7 +144,8 @@ def _queue_cutter(calculation: HandCalculation) -> Raw:
         "yellow": f"{phase.yellow_ms} ms",
         "detector_past_zone": f"{past_ft * FOOT:.3f} m",
     }
-    return {"queue_cutters": {_named(calculation, "queue-cutter"): signal}}
+    cutters = {_named(calculation, "queue-cutter"): signal}
+    return {"queue_cutters": cutters, **_detected(calculation)}
 
 
 def _transition(calculation: HandCalculation) -> Raw:

@@ -54,7 +54,7 @@ def decoded(path: Path, data: bytes, notes: list[str]) -> str:
     if "\0" in text:
         raise InputError(f"{path}: is not a text file; save it as UTF-8 text")
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-    return text.removesuffix("\x1a").lstrip("\ufeff")
+    return text.replace("\xa0", " ").removesuffix("\x1a").lstrip("\ufeff")
 
 
 def _encoding(data: bytes) -> str:

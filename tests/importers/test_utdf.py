@@ -1,0 +1,98 @@
+import pytest
+
+import cosim
+
+FOOT = 0.3048
+TRACKS = {"approach": "SB", "storage": "100 ft"}
+SKEWED = """[Lanes],,,,,,,,
+Lane Group Data,,,,,,,,
+RECORDNAME,INTID,NBU,NBL,NBT,SBT,SBR2,EBL2,EBR
+Up Node,7,1,1,1,2,2,3,3
+Dest Node,7,1,3,2,1,3,2,1
+Lanes,7,0,1,2,2,0,1,0
+Shared,7,,1,0,2,,2,
+Width,7,3.5,3.5,3.5,3.5,3.5,3.3,3.3
+Storage,7,,45,,,,,
+Speed,7,,,50,50,,30,
+Phase1,7,,,2,6,,4,
+PermPhase1,7,,2,,,,,
+Volume,7,10,90,400,*380,60,70,50
+Growth,7,100,100,150,100,100,100,100
+[Timeplans],,,,,,,,
+RECORDNAME,INTID,DATA,,,,,,
+Control Type,7,0,,,,,,
+Cycle Length,7,60,,,,,,
+Referenced To,7,1,,,,,,
+Reference Phase,7,206,,,,,,
+Offset,7,10,,,,,,
+[Phases],,,,,,,,
+RECORDNAME,INTID,D1,D2,D3,D4,D5,D6,
+MaxGreen,7,0,30,0,20,0,25,
+Yellow,7,4,4,4,4,4,4,
+AllRed,7,0,1,0,1,0,1,
+"""
+
+
+def test_lanes_volumes_and_timing_are_those_of_the_file(make, files):
+    made, site = make(utdf=files / "synchro.csv", **TRACKS)
+    legs, signal = site.street.intersections["main"].approaches, site.controllers["main"]
+    assert (legs["EB"].lanes, legs["SB"].lanes) == (("L", "T", "TR"), ("L", "TR"))
+    assert (legs["SB"].left_bay_m, legs["SB"].street) == (pytest.approx(220 * FOOT), "Mill St")
+    assert legs["SB"].heading_deg == pytest.approx(186.3)  # from node 52 at (200, 1800)
+    assert made["volume_vph"] == 1805
+    assert sum(dict(site.demand.mix_of("main", "SBT")).values()) == pytest.approx(0.06)
+    assert (signal.rings, signal.coordinated) == (("1 2 | 4", "5 6 | 7 8"), ("2", "6"))
+    # Phases 2 and 6 turn green at 30 s, after the 15 s of 1 and 5.
+    assert (signal.cycle_ms, signal.offset_ms) == (100_000, 15_000)
+    fourth = signal.phases["4"]
+    assert (fourth.movements, fourth.permitted) == (("SBT", "SBR"), ("SBL",))
+    assert (fourth.walk_ms, fourth.ped_clearance_ms, fourth.pedestrians_vph) == (7000, 21_000, 10)
+    assert set(signal.right_on_red) == {"NBR", "EBR", "WBR"}
+    assert made["warnings"] == []
+
+
+def test_a_bare_metric_file_with_odd_turns_is_read_and_each_guess_is_told(make, written):
+    made, site = make(utdf=written(SKEWED), approach="EB", storage="30 m")
+    legs, signal = site.street.intersections["main"].approaches, site.controllers["main"]
+    assert [legs[name].lanes for name in ("NB", "SB", "EB")] == [
+        ("L", "T", "T"),
+        ("T", "TR"),
+        ("LR",),
+    ]
+    assert (legs["NB"].left_bay_m, legs["NB"].speed_mps) == (45, pytest.approx(50 / 3.6))
+    assert site.demand.volumes["main"] == {
+        "NBL": 100, "NBT": 600, "SBT": 380, "SBR": 60, "EBL": 70, "EBR": 50,
+    }  # fmt: skip
+    assert {phase.recall for phase in signal.phases.values()} == {"max"}
+    assert (signal.phases["6"].max_green_ms, signal.offset_ms) == (30_000, 40_000)
+    said = " ".join(made["warnings"])
+    assert all(part in said for part in ("metres", "NBU is NBL", "phase 6 from 25 s to 30 s"))
+
+
+def test_a_green_across_another_gives_way(make, written):
+    text = SKEWED.replace("Phase1,7,,,2", "Phase1,7,,2,2").replace(
+        "PermPhase1,7,,2", "PermPhase1,7,,"
+    )
+    made, site = make(utdf=written(text), **TRACKS)
+    assert site.controllers["main"].phases["2"].permitted == ("NBL",)
+    assert any("NBL in phase 2" in warning for warning in made["warnings"])
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("90,400", "90,lots", 'line 13: Volume NBT: "lots" is not a number'),
+        ("90,400", "90,-400", "negative"),
+        ("Phase1,7,,,2,6,,4", "Phase1,7,,,2,6,,", "no phase serves EBL"),
+        ("Lanes,7,", "Lines,7,", r"no \[Lanes\] section"),
+        ("Shared,7", "Lanes,8,1,1,1\nMaxGreen,8\nShared,7,1,1,1,1,1,1,1,1\nShared,7", "more cells"),
+    ],
+)
+def test_a_bad_file_is_refused_by_line_or_movement(make, written, old, new, message):
+    with pytest.raises(cosim.InputError, match=message):
+        make(utdf=written(SKEWED.replace(old, new)), **TRACKS)
+
+
+def test_an_unknown_intersection_lists_the_known(make, files):
+    with pytest.raises(cosim.InputError, match="one of: 5 Mill St & Prairie Ave"):
+        make(utdf=files / "synchro.csv", intid=6, **TRACKS)
