@@ -30,12 +30,14 @@ class Rerouter:
     def rerouted(self, edges: Sequence[str]) -> tuple[str, ...]:
         """The longest piece that can still be driven; one through the site, if there is one."""
         pieces: list[list[str]] = [[]]
+        turned_back = False
         for run in self._runs(edges):
             if run[0] not in self._site:
                 pieces[-1] += run
                 continue
             enters, leaves = run[0] in self._stubs[True], run[-1] in self._stubs[False]
             movement, as_driven = self._movement(run)
+            turned_back |= bool(movement) and not as_driven
             if enters:
                 pieces[-1].append(run[0])
             if not (enters and movement):
@@ -46,7 +48,7 @@ class Rerouter:
                 pieces.append([])
             if leaves:
                 pieces[-1].append(run[-1])
-        self.diverted += sum(map(bool, pieces)) > 1
+        self.diverted += turned_back or sum(map(bool, pieces)) > 1
         best = max(pieces, key=lambda piece: (any(e[0] == THROUGH_SITE for e in piece), len(piece)))
         return tuple(best)
 

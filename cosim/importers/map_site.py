@@ -144,6 +144,8 @@ class MapSite:
                 put_street(self._draft, table, self.mark, leg, from_osm)
                 put_lanes(self._draft, table, self.mark, leg, leads_to, self._inside, from_osm)
             self._draft.put(table, self.mark, heading=angle_text(self.headings[name]))
+        if not utdf and not self._graph.from_osm:
+            self._note("its own program for this signal is not used; correct the assumed timing")
         if self._slips:
             self._note("its slip roads are modelled as right turns at the stop line")
 

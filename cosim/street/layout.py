@@ -249,7 +249,7 @@ class _Place:
                 width=leg.approach.lane_width_m,
                 speed=leg.approach.speed_mps,
                 spreadType="center",
-                disallow="rail",
+                disallow="rail pedestrian" if self._mapped else "rail",
                 shape=shape(leg.line(*ends_m, right_m)),
             )
         )

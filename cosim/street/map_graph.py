@@ -129,8 +129,8 @@ def _graph(graph: MapGraph, net: Any) -> MapGraph:
             road = _road(edge, lanes, start, end)
             start.outs.append(road)
             end.ins.append(road)
-        elif any(map(edge.allows, _RAIL_CLASSES)):
-            for lane in edge.getLanes():
+        else:
+            for lane in (n for n in edge.getLanes() if any(map(n.allows, _RAIL_CLASSES))):
                 for node, points in ((start, lane.getShape()), (end, lane.getShape()[::-1])):
                     line = Polyline(points)
                     if line.length_m > 1:

@@ -112,7 +112,8 @@ class Survey:
         return [(lane.getShape(), lane.getWidth()) for lane in lanes if lane.allows("passenger")]
 
     def _connections_from(self, edge: str) -> list[Any]:
-        return [c for lane in self._net.getEdge(edge).getLanes() for c in lane.getOutgoing()]
+        lanes = (lane for lane in self._net.getEdge(edge).getLanes() if lane.allows("passenger"))
+        return [c for lane in lanes for c in lane.getOutgoing() if c.getViaLaneID()]
 
     def _turn_connections(self, movement: Movement) -> list[Any]:
         route = self.blueprint.routes[movement]

@@ -38,6 +38,7 @@ def network(files, tmp_path_factory):
     """As a user would make it, with joined junctions and signals."""
     folder = tmp_path_factory.mktemp("net")
     options = ["--junctions.join", "--junctions.join-dist", "20", "--tls.join", "--osm.turn-lanes"]
+    options += ["--sidewalks.guess", "--sidewalks.guess.max-speed", "30", "--crossings.guess"]
     options += [
         "--junctions.join-exclude",
         "201,202,303,304",
@@ -106,6 +107,19 @@ def test_vehicles_are_trapped_where_the_rails_are_and_the_recount_agrees(mill, f
     rails = [(float(nodes[name].get("x")), float(nodes[name].get("y"))) for name in ("201", "202")]
     between = [sum(along) / 2 for along in zip(*rails, strict=True)]
     assert math.dist(run.summary["crossings"][0]["centre"], between) < 1
+
+
+def test_careful_drivers_keep_the_mapped_crossing_clear(mill):
+    shares = [
+        cosim.run(
+            mill["scenario"],
+            duration_s=300,
+            settings=BUSY | {"drivers.stop_on_tracks_share": share},
+        ).summary["stopped_on_tracks_share"]
+        for share in (0, 1)
+    ]
+    assert shares[0] < 0.02
+    assert shares[1] > 0.1
 
 
 def test_every_standard_strategy_builds_on_the_map(mill):
