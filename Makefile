@@ -13,9 +13,10 @@ lint: .venv-dev/installed
 	.venv-dev/bin/ruff format --check .
 	.venv-dev/bin/mypy
 
-plots: .venv/installed
-	.venv/bin/python benchmarks/headline.py
-	.venv/bin/python benchmarks/site_pages.py
+plots: .venv-dev/installed
+	.venv-dev/bin/python benchmarks/headline.py
+	.venv-dev/bin/python benchmarks/site_pages.py
+	.venv-dev/bin/python tools/replay_picture.py
 
 reference: .venv/installed
 	.venv/bin/python tools/scenario_reference.py

@@ -31,11 +31,14 @@ PEDESTRIANS = {
 }
 TRAPS = {"Preempt traps": lambda s: s["violations_by_rule"].get("preempt-trap", 0)}
 SENSITIVITY = {
-    "As bundled": {},
     "Step halved": {"simulation.step": "0.125 s"},
     "None stop on tracks": {"drivers.stop_on_tracks_share": 0},
     "20% stop on tracks": {"drivers.stop_on_tracks_share": 0.2},
     "All stop on tracks": {"drivers.stop_on_tracks_share": 1},
+    "Southbound 500 veh/h": {
+        f"demand.volumes.cermak.SB{turn}": f"{flow} veh/h"
+        for turn, flow in (("L", 40), ("T", 400), ("R", 60))
+    },
 }
 
 
@@ -79,16 +82,6 @@ PARTS = {
     "95th-vincennes": lambda: site("95th-vincennes"),
     "suburban-arterial": lambda: site("suburban-arterial", CHANGE | TRAPS),
     "short-storage": lambda: site("short-storage"),
-    "long-red": lambda: site(
-        "95th-vincennes",
-        part="long-red",
-        strategies=["none", "as-built"],
-        seeds=5,
-        settings={
-            "controllers.vincennes.phases.A.max_green": "60 s",
-            "controllers.vincennes.phases.A.recall": "max",
-        },
-    ),
     "transition": lambda: site(
         "suburban-arterial",
         CHANGE | PEDESTRIANS,

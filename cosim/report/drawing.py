@@ -33,6 +33,9 @@ def house_style() -> Iterator[None]:
 def save_figure(figure: Figure, folder: Path, name: str) -> None:
     folder.mkdir(parents=True, exist_ok=True)
     figure.savefig(folder / f"{name}.png")
+    # The layout is settled, and working it out again is slow.
+    figure.set_layout_engine("none")
+    figure.set_layout_engine(None)
     figure.savefig(folder / f"{name}.svg", metadata={"Date": None})
 
 

@@ -28,7 +28,7 @@ def draw_point(axes: Axes, entry: Mapping[str, Any], look: style.Look) -> None:
         yerr=[[y - 100 * risk["low"]], [100 * risk["high"] - y]],
         marker=look.marker,
         color=look.colour,
-        markerfacecolor=look.colour if y else "white",
+        markerfacecolor=look.colour if y else "none",
         markersize=8,
         capsize=4,
         linewidth=1.2,

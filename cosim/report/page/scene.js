@@ -116,15 +116,17 @@ class Scene {
   // Names and dimensions, for the site plan.
   annotate() {
     const { centre, storage_m, zone_depth_m, approach, approach_heading_deg: heading, railroad_heading_deg } = this.run.crossing;
-    const zone = this.shapes("zone")[0].points;
-    const reach = Math.max(...zone.map((corner) => distance(corner, centre)));
-    const horizontal = Math.abs(Math.sin((railroad_heading_deg * Math.PI) / 180)) > 0.7;
-    this.shapes("track").forEach((track, index) => {
-      const along = horizontal ? -0.36 * this.box.width : reach + 8 + index * this.box.width / 28;
-      const label = this.label(step(between(...track.points, 0.5), railroad_heading_deg, along), track.name);
+    // Along each track, on the side of the street that the storage's label leaves free.
+    const side = Math.sign(Math.cos(((railroad_heading_deg - heading + 90) * Math.PI) / 180));
+    const tilt = ((railroad_heading_deg + 360) % 180) - 90;
+    for (const track of this.shapes("track")) {
+      const [east, north] = step(between(...track.points, 0.5), railroad_heading_deg, side * 0.33 * this.box.height);
+      const label = this.label([east, north], track.name);
       const { x, y, width, height } = label.getBBox();
-      label.before(make(this.svg, "rect", { class: "plate", x: x - 0.4, y, width: width + 0.8, height }));
-    });
+      const plate = make(this.svg, "rect", { class: "plate", x: x - 0.4, y, width: width + 0.8, height });
+      label.before(plate);
+      for (const node of [plate, label]) set(node, { transform: `rotate(${tilt} ${east} ${-north})` });
+    }
     for (const head of this.shapes("head")) this.drawTurns(head);
     const [mast, tip] = this.shapes("gate")[0].points;
     const beside = between(mast, tip, -5 / distance(mast, tip));
@@ -146,7 +148,7 @@ class Scene {
     const heading = (Math.atan2(right[0] - left[0], right[1] - left[1]) * 180) / Math.PI - 90;
     const turns = [...name.matchAll(/[A-Z]{2}([LTR])/g)].map((match) => match[1]).join("");
     const label = this.label(step(between(left, right, 0.5), heading, -3), turns);
-    set(label, { class: "turns", "font-size": turns.length > 2 ? 1.5 : 2.1 });
+    set(label, { class: "turns", "font-size": turns.length > 2 ? 1.4 : 1.8 });
   }
 
   anchorBeside(heading) {
