@@ -114,8 +114,11 @@ def sweep(folder: Path, repeats: int) -> Iterator[Line]:
         yield ratio(label, *costs, "at most 0.25")
 
 
-def day(folder: Path, repeats: int, scenario: str = "short-storage") -> Iterator[Line]:
-    long, short = in_turn(folder, repeats, *(run_command(scenario, s) for s in (86_400, 8640)))
+def day(
+    folder: Path, repeats: int, scenario: str = "short-storage", *options: str
+) -> Iterator[Line]:
+    commands = (run_command(scenario, duration_s, *options) for duration_s in (86_400, 8640))
+    long, short = in_turn(folder, repeats, *commands)
     yield ratio(f"`{scenario}`: 24 h / 2.4 h, time", long, short, "at most 11")
     yield (
         f"`{scenario}`: 24 h / 2.4 h, peak memory",
@@ -127,7 +130,8 @@ def day(folder: Path, repeats: int, scenario: str = "short-storage") -> Iterator
 
 
 def busy_day(folder: Path, repeats: int) -> Iterator[Line]:
-    return day(folder, repeats, "laramie-cermak")
+    """Many trains, at a demand that the signal can carry all day."""
+    return day(folder, repeats, "laramie-cermak", "--set", "demand.scale=0.6")
 
 
 def start(folder: Path, repeats: int) -> Iterator[Line]:

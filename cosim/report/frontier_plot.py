@@ -106,4 +106,5 @@ def _draw_cells(axes: Axes, cells: Sequence[Summary], looks: dict[str, style.Loo
 
 def _name(cell: Summary, given: Mapping[str, object]) -> str:
     chosen = values_text({key: v for key, v in cell["values"].items() if key not in given})
-    return f"{cell['strategy']}, {chosen}" if chosen else str(cell["strategy"])
+    name = f"{cell['strategy']}, {chosen}" if chosen else str(cell["strategy"])
+    return f"{name} (breaks a rule)" if cell["violations"] else name
