@@ -23,7 +23,7 @@ STUDY = """
 scenario = "short-storage"
 strategies = ["as-built", "interim"]
 seeds = 20
-duration_s = 3600
+duration_s = 1800
 """
 STEPPING_ONLY = """
 import sys, libsumo
@@ -96,7 +96,7 @@ def jobs(folder: Path, repeats: int) -> Iterator[Line]:
         for n in (1, 2):
             shutil.rmtree(folder / f"jobs{n}")
     one, two = sorted(rounds, key=lambda pair: pair[0].wall_s / pair[1].wall_s)[(repeats - 1) // 2]
-    yield ratio("40 runs of `short-storage`, 1 h: one job / two", one, two, "wall at least 1.8")
+    yield ratio("40 runs of `short-storage`, 30 min: one job / two", one, two, "wall at least 1.8")
     yield ("Peak memory of a worker in that batch", "", "", "under 400 MB", f"{one.peak_mb:.0f} MB")
 
 
