@@ -9,6 +9,7 @@ from typing import Any
 from pydantic import BaseModel
 
 from cosim.errors import InputError
+from cosim.scenario.base import choices
 from cosim.scenario.model import Site
 from cosim.study.study_file import plain_key
 
@@ -94,11 +95,17 @@ def _field(site: Site, key: str) -> tuple[str, Any]:
     """The name of the last model field on the way to `key`, and the value at `key`."""
     name = ""
     value: Any = site
-    for part in key.split("."):
+    parts = key.split(".")
+    for depth, part in enumerate(parts, 1):
         if isinstance(value, BaseModel):
             fields = type(value).model_fields.items()
             name = next((own for own, field in fields if (field.alias or own) == part), "")
             value = getattr(value, name, None)
+        elif isinstance(value, dict) and part not in value and depth < len(parts):
+            raise InputError(
+                f'--vary {key}: under this --strategy there is no "{part}" in '
+                f"{'.'.join(parts[: depth - 1])}; {choices(part, value)}"
+            )
         else:
             value = value.get(part) if isinstance(value, dict) else None
     return name, value

@@ -108,6 +108,8 @@ def test_a_target_that_needs_too_many_runs_is_refused(search):
         (f"{KEY}=0:30:0", 0.1, "STEP above 0"),
         (f"{KEY}=-5:5", 0.1, "at crossings.main.advance_time = -5 s"),
         ("crossings.main.advnace_time=0:30", 0.1, "--vary crossings.main.advnace_time"),
+        ("crossings.mian.advance_time=0:30", 0.1, 'no "mian" in crossings.*main'),
+        ("pre_signals.main.lead=0:9", 0.1, 'no "main" in pre_signals'),
         (f"{KEY}=0:30", 0, "risk of 0"),
         (f"{KEY}=0:30", 5, "below 1"),
     ],

@@ -14,22 +14,9 @@ from cosim.study.statistics import (
     rate_estimate,
     runs_for_zero_bound,
 )
+from interval_coverage import TRIALS, clustered, coverage
 
-TRIALS = 1000
 SLACK = 2.5 * math.sqrt(0.05 * 0.95 / TRIALS)
-
-
-def clustered(draw, runs, trains, rate, correlation):
-    """Beta-binomial: each run has a rate of its own."""
-    sizes = 1 + draw.poisson(trains - 1, runs)
-    weight = correlation and 1 / correlation - 1
-    rates = draw.beta(rate * weight, (1 - rate) * weight, runs) if correlation else rate
-    hits = draw.binomial(sizes, rates)
-    return [Count(hit, size, size) for hit, size in zip(hits.tolist(), sizes.tolist(), strict=True)]
-
-
-def coverage(estimates, truth):
-    return np.mean([low <= truth <= high for _, low, high in estimates])
 
 
 @pytest.mark.parametrize("correlation", [0, 0.1])
