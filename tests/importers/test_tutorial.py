@@ -15,7 +15,7 @@ def test_the_tutorial_runs_as_written_and_says_what_happens(tmp_path):
     follow(ROOT / "docs" / "tutorial.md", folder, with_programs_from(Path(sys.executable).parent))
     scenario = (folder / "mill" / "scenario.toml").read_text("utf-8")
     assert "16:15 to 17:15" in scenario
-    assert 'storage = "96.' in scenario or 'storage = "95.' in scenario
+    assert 'storage = "96.5 ft"' in scenario
     summary = json.loads((folder / "first" / "summary.json").read_text("utf-8"))
     assert all(strategy["trains"] for strategy in summary["strategies"])
     assert not [warning for warning in summary["warnings"] if "not carrying" in warning]
