@@ -93,7 +93,6 @@ def assume_preemption(draft: Draft) -> None:
             min_green=time_text(usual.min_green_ms / 1000),
             walk=time_text(usual.walk_ms / 1000),
         )
-        draft.put("worksheet", USUAL, gate_detector=draft.length(40 * FOOT))
         roomy = calculation.storage_ft >= _QUEUE_CUTTER_FROM_FT
         for name in (*STRATEGIES, *["queue-cutter"] * roomy):
             draft.put(f"strategies.{name}", "")

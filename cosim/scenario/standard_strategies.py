@@ -89,9 +89,7 @@ def _named(calculation: HandCalculation, device: str) -> str:
 
 def _detected(calculation: HandCalculation) -> Raw:
     """A detector before the gate, for each phase that clears the tracks."""
-    site = calculation.site
-    if (length_m := site.worksheet.gate_detector_m) is None:
-        return {}
+    site, length_m = calculation.site, calculation.site.worksheet.gate_detector_m
     gate_m = (calculation.storage_ft + calculation.track_clearance_ft) * FOOT
     phases = {}
     approach = site.street.leg(calculation.crossing)[1]

@@ -79,6 +79,6 @@ class WorksheetInputs(Table):
     """From the tracks being clear until the train arrives."""
     advance_stretch: float = 1.25
     """The longest advance time over the nominal one: 1.25 to 1.6 without a limiting timer."""
-    gate_detector_m: PositiveLength | None = None
+    gate_detector_m: PositiveLength = default("40 ft")
     """The length of a detector that the standard pre-signal and queue cutter add before the gate.
-    Without one, traffic that they hold cannot call or extend an actuated green."""
+    Through it, traffic that they hold can call and extend an actuated green."""
