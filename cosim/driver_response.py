@@ -3,14 +3,14 @@
 from cosim.equipment import Equipment
 from cosim.events import NEVER, Permission
 from cosim.scenario.model import Site
-from cosim.street.blueprint import Blueprint, Gate, Movement
+from cosim.street.blueprint import Blueprint, LeftLanes, Movement, StopLine
 
 
 def permissions(
     site: Site, blueprint: Blueprint, equipment: Equipment, now_ms: int
-) -> tuple[dict[Movement | Gate, Permission], int]:
+) -> tuple[dict[StopLine, Permission], int]:
     """Each stop line's permission, and when one will change with nothing being logged."""
-    shown: dict[Movement | Gate, Permission] = {
+    shown: dict[StopLine, Permission] = {
         Movement(place, movement): permission
         for place, cabinet in equipment.cabinets.items()
         for movement, permission in cabinet.permissions().items()
@@ -21,10 +21,12 @@ def permissions(
         changes_ms.append(until_ms)
         cabinet = equipment.cabinets.get(site.street.crossings[name].place)
         for gate in plan.gates:
-            signalled = (
-                cabinet.permission_before_tracks() if cabinet and gate.toward_signal else permission
-            )
-            shown[gate] = min(permission, signalled)
+            shown[gate] = permission
+            if cabinet and gate.toward_signal:
+                shown[gate] = min(permission, cabinet.permission_before_tracks())
+                shown[LeftLanes(gate)] = min(
+                    permission, cabinet.permission_before_tracks(left=True)
+                )
         if name in equipment.exit_gates:
             blocked, until_ms = equipment.exit_gates[name].blocks(now_ms)
             changes_ms.append(until_ms)

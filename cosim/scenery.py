@@ -39,13 +39,13 @@ class Scenery:
             if movement.place == self._layout.place:
                 for end in scene.movement_ends(sumo, self._survey, movement):
                     self._heads.setdefault(end, []).append(movement.name)
+        self._left_ends: list[scene.LaneEnd] = []
         phases = site.controllers[self._layout.place].phases.values() if self._cabinet else ()
         if site.gate_signals(crossing) or any(phase.before_tracks for phase in phases):
             for gate in (gate for gate in self._plan.gates if gate.toward_signal):
-                self._heads |= {
-                    end: []
-                    for end in scene.gate_ends(sumo, self._survey, self._plan.signal_id, gate)
-                }
+                at_gate = (sumo, self._survey, self._plan.signal_id, gate)
+                self._heads |= {end: [] for end in scene.gate_ends(*at_gate)}
+                self._left_ends += scene.left_lane_ends(*at_gate)
 
     def shapes(self) -> Iterator[Shape]:
         for points, width_m in scene.lanes_near(self._sumo, self.centre, self.reach_m):
@@ -75,10 +75,14 @@ class Scenery:
         """What each lane's signal shows now: the best that any of its movements has."""
         if self._cabinet is None:
             return {}
-        shown, at_gate = self._cabinet.permissions(), self._cabinet.permission_before_tracks()
+        shown, at_gate = self._cabinet.permissions(), self._cabinet.permission_before_tracks
         return {
             self._head_name(end, movements): _ASPECTS.get(
-                max((shown.get(m, Permission.STOP) for m in movements), default=at_gate), "red"
+                max(
+                    (shown.get(m, Permission.STOP) for m in movements),
+                    default=at_gate(end in self._left_ends),
+                ),
+                "red",
             )
             for end, movements in self._heads.items()
         }

@@ -48,7 +48,8 @@ def print_scenarios(console: "Console", scenarios: Result) -> None:
 
 def print_review(console: "Console", review: Result) -> None:
     length = length_measure("", review["units"]).with_unit
-    listed = review["listed_trains"]
+    listed, volume_vph, routes = (review[k] for k in ("listed_trains", "volume_vph", "routes"))
+    traffic = (volume_vph and f"{volume_vph:,.0f} veh/h", routes and f"the vehicles in {routes}")
     rows = [
         ("Strategies", ", ".join(review["strategies"]) + f" (shown here: {review['strategy']})"),
         (
@@ -58,7 +59,7 @@ def print_review(console: "Console", review: Result) -> None:
         ),
         (
             "Traffic",
-            f"{review['volume_vph']:,.0f} veh/h; "
+            f"{' and '.join(filter(None, traffic)) or 'none'}; "
             f"{review['stop_on_tracks_share']:.0%} of drivers stop on tracks",
         ),
         (

@@ -212,5 +212,5 @@ def _crossing(site: Site, name: str, events: EventLog, seen: Observations) -> Ro
         "gate_to_clear_m": round(facts.depth_m, 3),
         "stop_line_signals": [n for n, p in phases.items() if through in p.movements + p.permitted],
         "gate_signals": [n for n, p in phases.items() if p.before_tracks]
-        + list(site.gate_signals(name)),
+        + [n for n in site.gate_signals(name) if n not in site.left_pre_signals(name)],
     }

@@ -47,6 +47,16 @@ class HandCalculation:
         return (self.site.street.crossings[self.crossing].storage_m or 0) / FOOT
 
     @property
+    def gate_m(self) -> float:
+        """From the stop line back to the gate."""
+        return (self.storage_ft + self.track_clearance_ft) * FOOT
+
+    def begins_past_gate(self, turn: str) -> bool:
+        """Whether a turn's lanes are a bay that lies wholly beyond the gate."""
+        bay_m = self.site.street.leg(self.crossing)[1].bay_m(turn)
+        return bay_m is not None and bay_m < self.gate_m + 1
+
+    @property
     def vehicle_ft(self) -> float:
         return self.site.vehicles.by_name()[self.site.worksheet.design_vehicle].length_m / FOOT
 

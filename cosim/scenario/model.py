@@ -100,6 +100,10 @@ class Site(Table):
         }
         return {name: signal for name, signal in signals.items() if signal.crossing == crossing}
 
+    def left_pre_signals(self, crossing: str) -> list[str]:
+        signals = self.active_pre_signals().items()
+        return [name for name, s in signals if s.left_lanes and s.crossing == crossing]
+
     def has_exit_gates(self, crossing: str) -> bool:
         return crossing in self.exit_gates and self.exit_gates[crossing].enabled
 

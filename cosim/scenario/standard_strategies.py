@@ -90,14 +90,11 @@ def _named(calculation: HandCalculation, device: str) -> str:
 def _detected(calculation: HandCalculation) -> Raw:
     """A detector before the gate, for each phase that clears the tracks."""
     site, length_m = calculation.site, calculation.site.worksheet.gate_detector_m
-    gate_m = (calculation.storage_ft + calculation.track_clearance_ft) * FOOT
-    phases = {}
-    approach = site.street.leg(calculation.crossing)[1]
+    gate_m, phases = calculation.gate_m, {}
     for name in calculation.preempt.track_phases:
         phase = site.controllers[calculation.place].phases[name]
-        bays_m = [approach.bay_m(m[-1]) for m in phase.movements + phase.permitted]
-        if all(bay_m and bay_m < gate_m + 1 for bay_m in bays_m):
-            continue  # its lanes begin past the gate
+        if all(calculation.begins_past_gate(m[-1]) for m in phase.movements + phase.permitted):
+            continue
         own = phase.detectors
         loops = [*((d.setback_m, d.length_m, d.extends) for d in own), (gate_m, length_m, True)]
         phases[name] = {
@@ -113,21 +110,34 @@ def _pre_signal(calculation: HandCalculation) -> Raw:
     site, crossing = calculation.site, calculation.crossing
     if own := [name for name, signal in site.pre_signals.items() if signal.crossing == crossing]:
         return {"pre_signals": {name: {"enabled": True} for name in own}}
-    phases, approach = (
+    phases, track_phases = (
         site.controllers[calculation.place].phases,
-        site.street.crossings[crossing].approach,
+        calculation.preempt.track_phases,
     )
-    follows = max(
-        calculation.preempt.track_phases, key=lambda name: f"{approach}T" in phases[name].movements
-    )
-    phase = phases[follows]
-    signal = {
-        "crossing": crossing,
-        "follows": follows,
-        "lead": _setting(min(calculation.pre_signal_lead_s, phase.max_green_ms // 2000)),
-        "yellow": f"{phase.yellow_ms} ms",
-    }
-    return {"pre_signals": {_named(calculation, "pre-signal"): signal}, **_detected(calculation)}
+    direction, approach = site.street.leg(crossing)
+
+    def following(name: str) -> Raw:
+        phase = phases[name]
+        return {
+            "crossing": crossing,
+            "follows": name,
+            "lead": _setting(min(calculation.pre_signal_lead_s, phase.max_green_ms // 2000)),
+            "yellow": f"{phase.yellow_ms} ms",
+        }
+
+    through = max(track_phases, key=lambda name: f"{direction}T" in phases[name].movements)
+    signals = {_named(calculation, "pre-signal"): following(through)}
+    left = f"{direction}L"
+    if (
+        "L" in approach.lanes
+        and not calculation.begins_past_gate("L")
+        and left not in phases[through].movements + phases[through].permitted
+        and (protected := [name for name in track_phases if left in phases[name].movements])
+    ):
+        signals[_named(calculation, "pre-signal-left")] = following(protected[0]) | {
+            "left_lanes": True
+        }
+    return {"pre_signals": signals, **_detected(calculation)}
 
 
 def _queue_cutter(calculation: HandCalculation) -> Raw:

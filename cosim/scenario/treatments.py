@@ -23,6 +23,9 @@ class PreSignal(GateSignal):
 
     follows: str
     """The phase that serves its traffic at the intersection."""
+    left_lanes: bool = False
+    """It governs only the lanes that cross the tracks to turn left, and other pre-signals do not.
+    Without it, those who wait for a protected left may wait on the tracks."""
     lead_ms: Time
     """It turns red this long before the phase does."""
     min_green_ms: Time = default("0 s")

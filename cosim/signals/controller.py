@@ -60,6 +60,16 @@ class Cabinet:
                 if cutter.crossing == crossing
             ),
         ]
+        left = site.left_pre_signals(crossing)
+        self._heads_over = {
+            False: [head for head in self._gate_heads if head.name not in left],
+            True: [
+                h
+                for h in self._gate_heads
+                if not left or h.name in left or h.name not in pre_signals
+            ],
+        }
+        """By whether a lane is for left turns alone."""
         preempt = settings.active_preempt
         self._preemptor = (
             Preemptor(place, crossing, preempt, self._rings, wires, log) if preempt else None
@@ -147,10 +157,10 @@ class Cabinet:
             shown |= dict.fromkeys(self._preemptor.settings.dwell_prohibits, Permission.STOP)
         return shown
 
-    def permission_before_tracks(self) -> Permission:
+    def permission_before_tracks(self, left: bool = False) -> Permission:
         """What the signals at the gate, if there are any, show to approaching traffic."""
         repeated = [p.aspect for p in self.phases.values() if p.settings.before_tracks]
-        shown = [_PERMISSIONS.get(head.aspect, Permission.STOP) for head in self._gate_heads]
+        shown = [_PERMISSIONS.get(head.aspect, Permission.STOP) for head in self._heads_over[left]]
         if repeated:
             shown.append(max(_PERMISSIONS.get(aspect, Permission.STOP) for aspect in repeated))
         return min(shown, default=Permission.GO)

@@ -34,6 +34,16 @@ class Gate:
 
 
 @dataclass(frozen=True)
+class LeftLanes:
+    """The part of a gate's stop line that is for left turns alone, where it has its own signal."""
+
+    gate: Gate
+
+
+StopLine = Movement | Gate | LeftLanes
+
+
+@dataclass(frozen=True)
 class CrossingPlan:
     signal_id: str
     gates: list[Gate]

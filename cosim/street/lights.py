@@ -7,8 +7,9 @@ from itertools import pairwise
 from xml.etree.ElementTree import Element
 
 from cosim.events import NEVER, Permission
+from cosim.scenario.base import KeyProblem
 from cosim.scenario.model import Site
-from cosim.street.blueprint import Gate, Movement
+from cosim.street.blueprint import LeftLanes, StopLine
 from cosim.street.demand import SPEED_SPREADS
 from cosim.street.session import Sumo
 from cosim.street.survey import Link, Survey
@@ -24,20 +25,20 @@ _LETTERS = {
 
 
 @dataclass
-class _StopLine:
+class _Line:
     links: list[Link]
     passing_ms: int
     """How long a driver who is too close to stop may take to reach the line."""
     red_from_ms: int = -NEVER
     lanes_past: list[str] = field(default_factory=list)
-    crossed_by: list["_StopLine"] = field(default_factory=list)
+    crossed_by: list["_Line"] = field(default_factory=list)
     permission: Permission = Permission.STOP
 
 
 @dataclass
 class _Signal:
     link_count: int
-    lines: dict[Movement | Gate, _StopLine]
+    lines: dict[StopLine, _Line]
     history: list[tuple[int, str]] = field(default_factory=list)
 
 
@@ -54,9 +55,9 @@ class Lights:
         braking = min(body.braking_mps2 for body in site.vehicles.by_name().values())
         haste = 1 + SPEED_SPREADS * site.drivers.speed_spread
 
-        def stop_line(links: list[Link]) -> _StopLine:
+        def stop_line(links: list[Link]) -> _Line:
             fastest_mps = haste * max(link.speed_mps for link in links)
-            return _StopLine(links, math.ceil(1000 * fastest_mps / (2 * braking)))
+            return _Line(links, math.ceil(1000 * fastest_mps / (2 * braking)))
 
         plan = survey.blueprint
         self._signals = {
@@ -76,17 +77,24 @@ class Lights:
                     for other in movements
                     if layout.conflict(movement.name, other.name)
                 ]
-        for crossing in plan.crossings.values():
+        for name, crossing in plan.crossings.items():
             exits = {signal_id: [gate] for signal_id, gate in crossing.exit_gates.items()}
             for signal_id, gates in {crossing.signal_id: crossing.gates, **exits}.items():
                 lines = {gate: stop_line(survey.gate_links(gate)) for gate in gates}
                 self._signals[signal_id] = _Signal(survey.link_count(signal_id), lines)
+            for pre_signal in site.left_pre_signals(name):
+                gate = next((gate for gate in crossing.gates if gate.toward_signal), None)
+                if gate is None or not (links := survey.left_links(gate)):
+                    raise KeyProblem(
+                        f"pre_signals.{pre_signal}.left_lanes",
+                        "no lane for left turns alone reaches the gate; lengthen left_bay",
+                    )
+                # Listed after the whole gate, it overrides that on its own links.
+                self._signals[crossing.signal_id].lines[LeftLanes(gate)] = stop_line(links)
         self.due_ms = NEVER
         """When `show` must be called again, though nothing else has changed."""
 
-    def show(
-        self, sumo: Sumo, now_ms: int, permissions: Mapping[Movement | Gate, Permission]
-    ) -> None:
+    def show(self, sumo: Sumo, now_ms: int, permissions: Mapping[StopLine, Permission]) -> None:
         self.due_ms = NEVER
         for signal_id, signal in self._signals.items():
             letters = ["r"] * signal.link_count
@@ -101,7 +109,7 @@ class Lights:
                 signal.history.append((now_ms, state))
                 sumo.trafficlight.setRedYellowGreenState(signal_id, state)
 
-    def _as_shown(self, sumo: Sumo, line: _StopLine, now_ms: int) -> Permission:
+    def _as_shown(self, sumo: Sumo, line: _Line, now_ms: int) -> Permission:
         permission = line.permission
         if permission >= Permission.YIELD:
             if line.red_from_ms <= now_ms and _stragglers_in_the_way(sumo, line):
@@ -125,7 +133,7 @@ class Lights:
             yield element("tlLogic", *phases, id=signal_id, type="static", programID="recorded")
 
 
-def _stragglers_in_the_way(sumo: Sumo, line: _StopLine) -> bool:
+def _stragglers_in_the_way(sumo: Sumo, line: _Line) -> bool:
     return any(
         sumo.lane.getLastStepVehicleNumber(lane)
         for other in line.crossed_by

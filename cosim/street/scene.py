@@ -24,22 +24,26 @@ def lanes_near(
 ) -> Iterator[tuple[Sequence[Point], float]]:
     """The centre line and width of each road lane, junctions' own lanes left out."""
     for lane in sumo.lane.getIDList():
-        allowed, points = sumo.lane.getAllowed(lane), sumo.lane.getShape(lane)
-        if (
-            lane[0] != ":"
-            and (not allowed or "passenger" in allowed)
-            and _near(points, centre, reach_m)
-        ):
+        if _is_road(sumo, lane) and _near(points := sumo.lane.getShape(lane), centre, reach_m):
             yield points, sumo.lane.getWidth(lane)
 
 
+def _is_road(sumo: Sumo, lane: str) -> bool:
+    return lane[0] != ":" and "passenger" in (sumo.lane.getAllowed(lane) or ["passenger"])
+
+
 def junctions_near(sumo: Sumo, centre: Point, reach_m: float) -> Iterator[Sequence[Point]]:
-    for junction in sumo.junction.getIDList():
+    on_roads = {
+        sumo.edge.getToJunction(sumo.lane.getEdgeID(lane))
+        for lane in sumo.lane.getIDList()
+        if _is_road(sumo, lane)
+    }
+    for junction in sorted(on_roads):
         try:
             points = sumo.junction.getShape(junction)
         except struct.error:
             continue  # TraCI's Python client cannot read an empty shape
-        if junction[0] != ":" and len(points) > 2 and _near(points, centre, reach_m):
+        if len(points) > 2 and _near(points, centre, reach_m):
             yield points
 
 
@@ -56,6 +60,10 @@ def movement_ends(sumo: Sumo, survey: Survey, movement: Movement) -> list[LaneEn
 
 def gate_ends(sumo: Sumo, survey: Survey, signal_id: str, gate: Gate) -> list[LaneEnd]:
     return _ends(sumo, signal_id, survey.gate_links(gate))
+
+
+def left_lane_ends(sumo: Sumo, survey: Survey, signal_id: str, gate: Gate) -> list[LaneEnd]:
+    return _ends(sumo, signal_id, survey.left_links(gate))
 
 
 def arm(ends: Sequence[LaneEnd]) -> list[Point]:

@@ -66,6 +66,15 @@ class Survey:
     def gate_links(self, gate: Gate) -> list[Link]:
         return [_link(connection) for connection in self._connections_from(gate.edge)]
 
+    def left_links(self, gate: Gate) -> list[Link]:
+        """Those of a gate's links that lead only to a left turn."""
+        turns: dict[str, set[str]] = {}
+        for lane in self.approach_lanes:
+            for piece in lane.pieces:
+                turns.setdefault(piece.lane, set()).update(m.name[-1] for m in lane.movements)
+        over = self._connections_from(gate.edge)
+        return [_link(c) for c in over if turns.get(c.getViaLaneID()) == {"L"}]
+
     def edges_over_tracks(self, gate: Gate) -> list[str]:
         vias = (self._net.getLane(c.getViaLaneID()) for c in self._connections_from(gate.edge))
         return sorted({via.getEdge().getID() for via in vias})

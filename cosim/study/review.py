@@ -49,6 +49,7 @@ def _understood(case: Case) -> dict[str, Any]:
         "listed_trains": None if case.listed_trains is None else len(case.listed_trains),
         "volume_vph": site.demand.scale
         * sum(sum(v.values()) for v in site.demand.volumes.values()),
+        "routes": site.demand.routes,
         "stop_on_tracks_share": site.drivers.stop_on_tracks_share,
         "crossings": [
             {

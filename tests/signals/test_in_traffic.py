@@ -92,6 +92,54 @@ def test_a_signal_at_the_gate_keeps_the_queue_off_the_tracks(strategy):
     assert treated < 0.02
 
 
+def test_a_pre_signal_holds_left_turners_for_their_own_phase():
+    """Four left turns a cycle fill the 100 ft of storage, if the through green lets them in."""
+    quiet = {"demand.volumes.arterial.EBT": "0 veh/h", "demand.volumes.arterial.WBT": "0 veh/h"}
+    quiet |= {"demand.volumes.arterial.SBL": "120 veh/h", "drivers.stop_on_tracks_share": 1}
+    shared, separate = (
+        cosim.run(
+            "suburban-arterial",
+            strategy="pre-signal",
+            settings=quiet | {"pre_signals.pre-signal-left.enabled": own_head},
+            duration_s=1200,
+        )
+        for own_head in (False, True)
+    )
+    assert shared.summary["stopped_on_tracks_share"] > 0.1
+    assert separate.summary["stopped_on_tracks_share"] < 0.01
+    assert separate.summary["violations"] == []
+
+
+def test_traffic_held_at_a_pre_signal_calls_its_actuated_phase():
+    settings = {
+        f"demand.volumes.arterial.{m}": "0 veh/h" for m in ("NBT", "NBR", "SBL", "EBT", "WBT")
+    }
+    settings |= {f"controllers.arterial.phases.{n}.pedestrians": "0 ped/h" for n in "48"}
+    settings |= {"trains.services.freight.hours": ["12:00", "13:00"]}
+    settings |= {"trains.services.commuter.hours": ["12:00", "13:00"]}
+    results = cosim.run(
+        "suburban-arterial", strategy="pre-signal", settings=settings, duration_s=600
+    )
+    greens = [
+        event
+        for event in results.table("events")
+        if (event["name"], event["state"]) == ("pre-signal", "green") and event["time_s"] > 300
+    ]
+    assert len(greens) == 600 / 120
+
+
+def test_a_left_pre_signal_needs_its_lane_at_the_gate():
+    signal = {
+        "crossing": "main",
+        "follows": "main",
+        "lead": "5 s",
+        "yellow": "3 s",
+        "left_lanes": True,
+    }
+    with pytest.raises(cosim.InputError, match=r"pre_signals.mine.left_lanes: no lane for left"):
+        cosim.run(ONE_LANE, settings={"pre_signals.mine": signal})
+
+
 def test_one_train_preempts_two_intersections_in_turn(tmp_path):
     text = ONE_LANE.read_text()
     second = (
