@@ -95,7 +95,7 @@ def jobs(folder: Path, repeats: int) -> Iterator[Line]:
         require_same(folder, "jobs1/runs.csv", "jobs2/runs.csv")
         for n in (1, 2):
             shutil.rmtree(folder / f"jobs{n}")
-    one, two = sorted(rounds, key=lambda pair: pair[0].wall_s / pair[1].wall_s)[(repeats - 1) // 2]
+    one, two = map(min, zip(*rounds, strict=True))
     yield ratio("40 runs of `short-storage`, 30 min: one job / two", one, two, "wall at least 1.8")
     yield ("Peak memory of a worker in that batch", "", "", "under 400 MB", f"{one.peak_mb:.0f} MB")
 
@@ -150,7 +150,7 @@ PARTS = USUAL | {"busy-day": busy_day}
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", help=f"of {', '.join(PARTS)}; by default all but one")
-    parser.add_argument("--repeats", type=int, default=1, help="take the median of this many")
+    parser.add_argument("--repeats", type=int, default=1, help="take the least of this many")
     options = parser.parse_args()
     if unknown := [name for name in options.parts if name not in PARTS]:
         parser.error(f"there is no part {unknown[0]}; use {', '.join(PARTS)}")

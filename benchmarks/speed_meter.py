@@ -6,7 +6,6 @@ import sys
 import time
 from collections.abc import Sequence
 from pathlib import Path
-from statistics import median
 from typing import NamedTuple
 
 from cosim.street.programs import environment
@@ -44,6 +43,6 @@ def cost_of(folder: Path, *command: object) -> Cost:
 
 
 def in_turn(folder: Path, repeats: int, *commands: Sequence[object]) -> list[Cost]:
-    """Each command's median cost. They alternate, so that a slow spell falls on all of them."""
+    """Each command's least cost, since noise only adds. They alternate, to share slow spells."""
     rounds = [[cost_of(folder, *command) for command in commands] for _ in range(repeats)]
-    return [Cost(*map(median, zip(*own, strict=True))) for own in zip(*rounds, strict=True)]
+    return [Cost(*map(min, zip(*own, strict=True))) for own in zip(*rounds, strict=True)]
