@@ -189,8 +189,7 @@ def _parquet_rows(path: Path, data: bytes) -> Iterator[Iterable[object]]:
         arrow, parquet = import_module("pyarrow"), import_module("pyarrow.parquet")
     except ImportError:
         raise InputError(
-            f'{path}: is Parquet, which needs pyarrow; run pip install pyarrow, '
-            "or save it as CSV"
+            f"{path}: is Parquet, which needs pyarrow; run pip install pyarrow, or save it as CSV"
         ) from None
     try:
         file = parquet.ParquetFile(arrow.BufferReader(data))
