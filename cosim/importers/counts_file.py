@@ -115,6 +115,13 @@ class CountsFile:
                     f"is there {columns} times for {own.travel}; "
                     "put each direction above the first of its columns",
                 )
+        before = line.cells[: min(movements)] if len(movements) > 1 else []
+        if stray := [cell for cell in before if label(cell).turn]:
+            raise sheet.error(
+                line.number,
+                stray[0],
+                "has no direction above it; put each direction above the first of its columns",
+            )
         self.counted_to_end |= "end" in squeezed(line.at(named.get("time")))
         if len(movements) < 2:
             movements = {}

@@ -113,7 +113,7 @@ def cluster(address: str, hang_after_s: float, tell: Callable[[str], None]) -> I
     try:
         from distributed import Client
     except ImportError:
-        raise InputError('--scheduler: needs Dask; run: pip install distributed') from None
+        raise InputError("--scheduler: needs Dask; run: pip install distributed") from None
     # Dask logs a traceback for each fault that is reported here in a line.
     levels = {logger: logger.level for logger in map(logging.getLogger, _LOGGERS)}
     for logger in levels:

@@ -181,6 +181,13 @@ def test_what_is_unclear_is_refused_with_its_cause(written, old, new, options, m
         counted(written(WIDE.replace(old, new)), **options)
 
 
+def test_a_direction_centred_over_its_turns_is_refused_and_not_shifted(written):
+    text = ",,Northbound,,,Southbound,\nTime,Left,Thru,Right,Left,Thru,Right\n"
+    text += "7:00,1,2,3,4,5,6\n7:30,1,2,3,4,5,6\n"
+    with pytest.raises(cosim.InputError, match="line 2: Left: has no direction above it"):
+        counted(written(text))
+
+
 def test_counts_of_another_site_are_refused(make, files):
     with pytest.raises(cosim.InputError, match="movements that the site does not have"):
         make(counts=files / "counts.csv", legs=["SB", "EB", "WB"])
