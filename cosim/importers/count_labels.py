@@ -11,6 +11,7 @@ from cosim.scenario.street import opposite
 UNASSIGNED = "unassigned"
 NOT_VEHICLES = "pedestrians and bicycles"
 TOTAL = "total"
+PERCENTAGES = "percentages"
 _TURNS = {
     "L": r"l|lt|lft|lefts?|l2",
     "T": r"t|th|thr|thru|through|straight|ahead",
@@ -63,6 +64,10 @@ def label(text: str) -> Label:
     elif point and not travel and _SIDE_WORDS.intersection(parts):
         travel = opposite(point)
     kind = _first(_CLASSES, parts) or "heavy" * bool({"truck", "trucks"}.intersection(parts))
+    if "%" in text or {"percent", "percentage", "pct"}.intersection(parts):
+        kind = PERCENTAGES
+    elif {"car", "cars", "autos"}.intersection(parts):
+        kind = "car"  # most of "Cars & Trailers" or "Cars and Bikes" are cars
     return Label(travel, point, _first(_TURNS, parts), kind)
 
 

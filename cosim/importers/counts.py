@@ -2,12 +2,13 @@
 
 import re
 from collections import Counter, defaultdict
+from collections.abc import Iterator
 from datetime import date
 from itertools import pairwise
 from pathlib import Path
 
 from cosim.errors import InputError
-from cosim.importers.count_labels import NOT_VEHICLES, TOTAL, UNASSIGNED
+from cosim.importers.count_labels import NOT_VEHICLES, PERCENTAGES, TOTAL, UNASSIGNED
 from cosim.importers.counts_file import Count, CountsFile
 from cosim.importers.draft import documented
 from cosim.importers.request import Request
@@ -25,6 +26,7 @@ def read_counts(path: Path, request: Request, notes: list[str]) -> Traffic:
     file = CountsFile(path, notes)
     counts = _vehicles_only(path, _at_site(path, file.counts, request.site), notes)
     calendar = Calendar(path, (count.date for count in counts), request.day_first, notes)
+    _refuse_twelve_hour_clock(path, counts)
     bins = _binned(path, counts, calendar, notes)
     steps = Counter(later - earlier for earlier, later in pairwise(bins))
     interval_s = steps.most_common(1)[0][0] if steps else _HOUR_S
@@ -52,8 +54,37 @@ def read_counts(path: Path, request: Request, notes: list[str]) -> Traffic:
     traffic.classified = any(count.kind not in ("", "car") for count in counts)
     if not any(traffic.counts.values()):
         raise InputError(f"{path}: counts no vehicles from {when}; choose another --period")
+    notes += (f"{path.name}: {note}" for note in _uncounted(bins, starts))
     _note_unassigned(path, counts, [count for start in starts for count in bins[start]], notes)
     return traffic
+
+
+def _uncounted(bins: _Bins, starts: list[int]) -> Iterator[str]:
+    """What a failed counter leaves: no value at all, or no rows for a whole approach."""
+    every = [c for own in bins.values() for c in own if c.approach != UNASSIGNED]
+    valued = {c.approach + c.turn for c in every if c.vehicles is not None}
+    if blank := sorted({c.approach + c.turn for c in every} - valued):
+        yield f"{', '.join(blank)} had no value at any time, and got no traffic"
+    for approach in sorted({count.approach for count in every}):
+        if absent := sum(all(c.approach != approach for c in bins[start]) for start in starts):
+            yield (
+                f"{approach} has no rows in {absent} of the {len(starts)} intervals used, "
+                "which were read as no vehicles"
+            )
+
+
+def _refuse_twelve_hour_clock(path: Path, counts: list[Count]) -> None:
+    """Early hours that come last, with none after 12:59, are afternoon hours without their PM."""
+    times = [count.time_s for count in counts if count.time_s is not None]
+    if not times or times[0] == min(times) or not _HOUR_S <= min(times) < 7 * _HOUR_S:
+        return
+    steps = {later - earlier for earlier, later in pairwise(sorted(set(times)))}
+    if max(times) < 13 * _HOUR_S and (len(steps) > 1 or max(times) >= 12 * _HOUR_S):
+        early = counts[[count.time_s for count in counts].index(min(times))]
+        raise InputError(
+            f"{path}: line {early.line}: the clock goes back to {clock_text(min(times))}; "
+            "add AM and PM or use a 24-hour clock, with the rows in order"
+        )
 
 
 def _at_site(path: Path, counts: list[Count], wanted: str | None) -> list[Count]:
@@ -75,16 +106,28 @@ def _vehicles_only(path: Path, counts: list[Count], notes: list[str]) -> list[Co
             f"{path.name}: its {others:,.0f} {NOT_VEHICLES} were left out; "
             "set each phase's pedestrians to match"
         )
-    vehicles = [c for c in counts if c.kind != NOT_VEHICLES and c.turn]
+    if any(count.kind == PERCENTAGES for count in counts):
+        notes.append(f"{path.name}: its {PERCENTAGES} were left out; set demand.mix to match")
+    vehicles = [c for c in counts if c.kind not in (NOT_VEHICLES, PERCENTAGES) and c.turn]
     if not vehicles:
         raise InputError(f"{path}: counts no vehicles; check the file")
     kinds = {count.kind for count in vehicles}
     if TOTAL not in kinds:
         return vehicles
+    classes = [count for count in vehicles if count.kind != TOTAL]
     if kinds & {"", "car"}:
-        return [count for count in vehicles if count.kind != TOTAL]
-    # With a total and no cars, the cars are what the heavy classes leave of it.
-    heavy = [count for count in vehicles if count.kind != TOTAL]
+        in_classes = sum(count.vehicles or 0 for count in classes)
+        total = sum(count.vehicles or 0 for count in vehicles) - in_classes
+        if total != in_classes:
+            notes.append(
+                f"{path.name}: its classes add up to {in_classes:,.0f} vehicles and its totals to "
+                f"{total:,.0f}; the larger was used"
+            )
+        if total <= in_classes:
+            return classes
+    # The cars are what the heavy classes leave of the total.
+    heavy = [count for count in classes if count.kind not in ("", "car")]
+    vehicles = [count for count in vehicles if count.kind not in ("", "car")]
     return [
         *(count._replace(kind="") if count.kind == TOTAL else count for count in vehicles),
         *(

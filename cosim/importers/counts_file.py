@@ -88,6 +88,14 @@ class CountsFile:
         for line in sheet.lines:
             is_text = not any(cell[:1].isdigit() for cell in line.cells)
             if is_text and (found := self._block(sheet, line, above, stated)):
+                titles = [own[0] for each in above if len(own := [c for c in each.cells if c]) == 1]
+                inherited = block and titles and not any(label(title).kind for title in titles)
+                if inherited and found.kind not in ("", "car", TOTAL, label(sheet.name).kind):
+                    raise sheet.error(
+                        line.number,
+                        titles[-1],
+                        f"follows a table of {found.kind} and names no class; add one, like Cars",
+                    )
                 block, above = found, []
             elif block and (counts := self._row(block, line)) is not None:
                 yield from counts

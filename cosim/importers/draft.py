@@ -28,7 +28,8 @@ _HEADINGS = {
     "drivers": "The results depend on this share more than on any other value.",
     "controllers": "The signal.",
     "rail": "The railroad.",
-    "strategies": "With no settings, each is the standard strategy, timed from the worksheet.\n"
+    "strategies": "as-built runs the settings above. The rest are standard strategies, which\n"
+    "# time their own advance and track green from the worksheet.\n"
     "# There are also transition, four-quadrant-timed, four-quadrant-dynamic and queue-cutter.",
 }
 

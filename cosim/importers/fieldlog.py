@@ -108,6 +108,11 @@ def field_preemptions(
         )
     if unserved := sum(not each.all(*_STAGES) for each in whole):
         notes.append(f"{path.name}: {unserved} calls have no entry logged, so have no times")
+    if mixed := sum(len({e.number for e in each.all(codes.ENTRY)}) > 1 for each in whole):
+        notes.append(
+            f"{path.name}: in {mixed} preemptions more than one preempt number was served, and the "
+            "advance counts from the first. If one is not a train's, leave it out with --preempt"
+        )
     rows = [each.row() for each in whole]
     if not rows:
         notes.append(f"{path.name}: has no preemptions (event codes 101 to 111)")

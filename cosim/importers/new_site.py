@@ -92,6 +92,9 @@ def _intersection(
     if utdf:
         utdf.apply(draft, headings)
         timed = utdf.traffic()
+        if not any(timed.volumes().values()):
+            timed = None
+            draft.notes.append(f"{utdf.utdf.label}: has no volumes")
     dimensions.apply_options(draft, request, headings)
     if counted and request.counts:
         counted = fitted(request.counts, counted, draft, headings, request.match)

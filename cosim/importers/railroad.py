@@ -18,7 +18,7 @@ from cosim.scenario.model import Site
 from cosim.scenario.street import opposite
 from cosim.scenario.units import ANGLE, FOOT, MPH
 
-STRATEGIES = ("none", "simultaneous", "advance", "advance-gate-down", "pre-signal")
+STRATEGIES = ("none", "as-built", "simultaneous", "advance", "advance-gate-down", "pre-signal")
 _QUEUE_CUTTER_FROM_FT = 200
 """In less storage its detector would lie at the stop line, and it would starve the approach."""
 _ASK = assumed("ask the railroad")
@@ -76,8 +76,13 @@ def assume_preemption(draft: Draft) -> None:
         if calculation.storage_ft < calculation.vehicle_ft:
             draft.notes.append(
                 f"The storage is shorter than a {site.worksheet.design_vehicle}, so one that waits "
-                "at the stop line is on the tracks. If traffic really stops before them, set "
-                f"before_tracks = true in phase {' and '.join(calculation.preempt.track_phases)}"
+                "at the stop line is on the tracks. If a signal really stops traffic before them, "
+                "the strategy pre-signal is nearer the truth than as-built"
+            )
+        if not calculation.pedestrian_transfers_s:
+            draft.notes.append(
+                "No phase has a crosswalk, so the transfer and advance times allow for no "
+                "pedestrians. If there are crosswalks, give those phases walk and ped_clearance"
             )
         usual, table = calculation.preempt, f"{CONTROLLER}.preempt"
         lists = ("track_phases", "dwell_phases", "cycle_phases", "dwell_prohibits", "exit_phases")

@@ -14,6 +14,8 @@ from cosim.scenario.units import FOOT, KMH, MPH
 _TURNS_DEG = {"U": -180, "L2": -135, "L": -90, "T": 0, "R": 90, "R2": 135}
 _COLUMN = re.compile(f"({'|'.join(HEADINGS_DEG)})({'|'.join(_TURNS_DEG)})")
 _SHARED_LEFT, _SHARED_RIGHT = 1, 2
+_TELLING_GRADE = 1
+"""In percent, uphill."""
 
 
 @dataclass
@@ -141,6 +143,13 @@ class UtdfLanes:
                         f"{utdf.label}: only some {group.column} lanes are in the bay; "
                         "the model puts them all in it"
                     )
+        grades = [utdf.number("links", "Grade", name) or 0]
+        grades += [utdf.number("lanes", "Grade", group.column) or 0 for group in groups]
+        if max(grades) >= _TELLING_GRADE:
+            self._notes.append(
+                f"{utdf.label}: {name} climbs at {max(grades):g}%, and the model's roads are "
+                "level; lower the heavy vehicles' acceleration under [vehicles]"
+            )
         if any(group.to_leg == name != group.approach for group in self.groups):
             if draft.get(table, "exit_lanes") == 0:
                 draft.drop(table, "exit_lanes")

@@ -10,6 +10,7 @@ _LAST_GREEN, _FIRST_YELLOW, _FIRST_RED, _FIRST_GREEN, _DONT_WALK = range(5)
 _EXTENDS = 2
 _USUAL_PLACES = (111, 112, 211, 212, 121, 122, 221, 222, 311, 312, 411, 412, 321, 322, 421, 422)
 """Each phase's barrier group, ring and position."""
+_USUAL_WALK_S = 7
 
 
 class UtdfTiming:
@@ -180,6 +181,11 @@ class UtdfTiming:
         if least_s > green_s:
             self._note(f"the minimum green of phase {phase} was cut to its maximum")
         walk_s, clearance_s = self._value("Walk", phase), self._value("DontWalk", phase)
+        if clearance_s and not walk_s:
+            walk_s = _USUAL_WALK_S
+            self._note(f"phase {phase} has a DontWalk and no Walk, so got {walk_s} s of walk")
+        if walk_s and not clearance_s:
+            self._note(f"phase {phase} has a Walk and no DontWalk, so got no crosswalk")
         if walk_s and clearance_s:
             conflicting = (
                 self._lanes.value("Peds", group.column)

@@ -57,7 +57,7 @@ def run_results(case: Case, seed: int, events: EventLog, seen: Observations) -> 
     calls = {
         name: preemptions(events, layout.place) for name, layout in site.street.crossings.items()
     }
-    violations = [v for v in audit(site, events) if v["time_s"] * 1000 >= timing.warmup_ms]
+    violations = _measured_findings(site, events, measured)
     trains = [
         passage_row(passage, seen.train_delays_ms)
         | trapping_row(site, passage, seen.zones[passage.crossing])
@@ -114,6 +114,17 @@ def run_results(case: Case, seed: int, events: EventLog, seen: Observations) -> 
     if case.field_calls:
         tables["replay"] = Table.of(replay_rows(site, case.field_calls, events), REPLAY_COLUMNS)
     return Results(summary, tables)
+
+
+def _measured_findings(site: Site, events: EventLog, measured: list[Passage]) -> list[Row]:
+    """A trap can be sprung in the warm-up for a train that arrives after it."""
+    trains = {passage.train for passage in measured}
+    return [
+        finding
+        for finding in audit(site, events)
+        if finding["time_s"] * 1000 >= site.simulation.warmup_ms
+        or (finding["rule"] == "preempt-trap" and finding["train"] in trains)
+    ]
 
 
 def _mean(values: Iterable[float | None]) -> float | None:

@@ -44,6 +44,11 @@ def traffic_warnings(site: Site, seen: Observations, locked: Standstill | None) 
             f"The queue reached the end of the modelled street on {', '.join(overflowing)}: "
             "its length is a lower bound. Delay includes the wait to enter"
         )
+    if unused := [name for name, zone in seen.zones.items() if not zone.visits]:
+        yield (
+            f"No vehicle crossed the tracks at {', '.join(unused)}: "
+            "that nothing was trapped there says nothing"
+        )
     if seen.mishaps.collisions:
         yield f"SUMO let vehicles overlap {seen.mishaps.collisions} times; none was removed"
     if seen.mishaps.impossible_stops:

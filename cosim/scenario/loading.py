@@ -154,6 +154,9 @@ class ScenarioFile:
             labels |= {key: f"{self.path}: strategies.{name}.{key}" for key, _ in leaves(changes)}
         site, origins = self._validated(raw, labels, self._late_settings)
         notes, paths = list(self.notes), self._referenced_files(site, origins)
+        notes += self._strategies.unused_settings(
+            strategy, partial(self._site_so_far, self._base, self._street_labels)
+        )
         trains_path = paths.pop("trains.file", None)
         trains = None if trains_path is None else read_trains(trains_path, site, notes)
         logs = {

@@ -173,6 +173,7 @@ def _exit_gates(mode: str) -> Callable[[HandCalculation], Raw]:
 
 
 STANDARD_STRATEGIES = {
+    "as-built": Standard("The scenario's own settings, unchanged", None, lambda _: {}),
     "none": Standard("Gates only: no interconnection and no signal at the tracks", None, _none),
     "simultaneous": Standard(
         "The signal is preempted as the flashers start", "none", _simultaneous

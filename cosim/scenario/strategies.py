@@ -1,11 +1,12 @@
 """A scenario's strategies and the standard ones: which apply, and in what order."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
 from cosim.errors import InputError
 from cosim.scenario.base import choices
+from cosim.scenario.hand_calculation import hand_calculations, whole_seconds
 from cosim.scenario.model import Site
 from cosim.scenario.overrides import Raw
 from cosim.scenario.standard_strategies import STANDARD_STRATEGIES
@@ -47,6 +48,27 @@ class Strategies:
         if name in self.standard:
             return self.standard[name].changes(site_so_far())
         return {key: value for key, value in self.own[name].items() if key not in _NOT_CHANGES}
+
+    def unused_settings(self, strategy: str, written: Callable[[], Site]) -> Iterator[str]:
+        """A warning, if the file's own preemption is replaced and no listed strategy runs it."""
+        if _DEFAULTS[0] in self.own or not (
+            "simultaneous" in self.standard and "simultaneous" in self.layers(strategy)
+        ):
+            return
+        for calculation in hand_calculations(site := written()):
+            controller = site.controllers[calculation.place]
+            standard_ms = 1000 * whole_seconds(calculation.track_green_s(advance_s=0))
+            differs = {
+                "track_green": controller.preempt
+                and controller.preempt.track_green_ms != standard_ms,
+                "advance_time": site.crossings[calculation.crossing].advance_time_ms,
+                "before_tracks": any(phase.before_tracks for phase in controller.phases.values()),
+            }
+            if keys := [key for key, different in differs.items() if different]:
+                yield (
+                    f"The standard strategies replace the scenario's {' and '.join(keys)}. "
+                    f"To run it as written, use the strategy {_DEFAULTS[0]}"
+                )
 
     def _ancestors(self, name: object, key: str, below: list[str]) -> list[str]:
         known = [*self.own, *self.standard]

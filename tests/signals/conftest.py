@@ -15,10 +15,9 @@ def arterial(tmp_path):
             else f"controllers.arterial.{key}": value
             for key, value in (settings or {}).items()
         }
-        # The scenario's own preempt settings, without a standard strategy's timing over them.
+        if not strategy:
+            own = {"controllers.arterial.preempt.track_green": "25 s"} | own
         listed = trains_file(tmp_path, *trains)
-        return equipment_for(
-            "suburban-arterial", strategy or "four-quadrant-timed", quiet | own, listed
-        )
+        return equipment_for("suburban-arterial", strategy or "as-built", quiet | own, listed)
 
     return make

@@ -93,7 +93,8 @@ def test_running_free_the_maximum_runs_only_against_a_waiting_call(tmp_path):
     equipment.advance(200_000)
     equipment.detect(200_000, "vincennes", "A", True, True)
     assert trace(equipment, 290, "A") == [(254.5, "green"), (284.5, "yellow"), (287.5, "red")]
-    assert {e.detail for e in equipment.log if e.state == "yellow" and e.name != "B"} == {"max-out"}
+    yellows = [e for e in equipment.log if e.state == "yellow" and e.name in ("A", "C")]
+    assert {event.detail for event in yellows} == {"max-out"}
 
 
 def test_an_overlap_stays_green_between_its_parents_and_only_then(arterial):

@@ -73,9 +73,9 @@ def test_an_address_with_no_scheduler_is_refused(inputs, monkeypatch):
             cosim.batch(inputs / "study.toml", scheduler=f"tcp://127.0.0.1:{deaf.getsockname()[1]}")
 
 
-def test_without_dask_the_extra_is_named(inputs, monkeypatch):
+def test_without_dask_the_package_is_named(inputs, monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
-    with pytest.raises(cosim.InputError, match=r"cosim\[cluster\]"):
+    with pytest.raises(cosim.InputError, match="pip install distributed"):
         cosim.batch(inputs / "study.toml", scheduler="unused")
 
 
