@@ -61,19 +61,24 @@ def _under_the_hardest_conditions(order: Sequence[Entry]) -> Iterator[str]:
 
 
 def _best_and_worst(order: Sequence[Entry]) -> Iterator[str]:
-    best, worst = order[0], order[-1]
-    least, most = best["measures"][TRAPPED], worst["measures"][TRAPPED]
+    least, worst = order[0]["measures"][TRAPPED], order[-1]
     tied = sum(cell["measures"][TRAPPED]["mean"] == least["mean"] for cell in order)
+    # The cheapest of a tie is often one whose preempt trap happened to catch nobody.
+    sound = [cell for cell in order[:tied] if not cell["violations"] + cell["gridlocked_runs"]]
+    best = (sound or order)[0]
+    least, most = best["measures"][TRAPPED], worst["measures"][TRAPPED]
+    among = "those with no broken rule or gridlock" if 0 < len(sound) < tied else "them"
     if tied == 1:
         yield f"Of {len(order)} choices, {named(best)} trapped least: {tally(best)}."
     else:
         yield (
             f"Of {len(order)} choices, {'all' if tied == len(order) else tied} tie for the "
-            f"least trapping. Of them, {named(best)} has the least delay: {tally(best)}."
+            f"least trapping. Of {among}, {named(best)} has the least delay: {tally(best)}."
         )
         margins_s = [cell["least_clearance_margin_s"] for cell in order[:tied]]
         yield (
-            f"A tie is not equal safety: its least clearance margin was {margins_s[0]:.1f} s, "
+            "A tie is not equal safety: its least clearance margin was "
+            f"{best['least_clearance_margin_s']:.1f} s, "
             f"and theirs range from {min(margins_s):.1f} to {max(margins_s):.1f} s."
         )
     if tied < len(order):

@@ -174,7 +174,8 @@ def run_cells(run: Mapping[str, Any]) -> list[list[str]]:
     return [
         *rows,
         ["Level of service", run["level_of_service"] or "n/a"],
-        ["Served", f"{served}; worst GEH {run['max_geh']:.1f}"],
+        ["Served", served],
+        ["Worst GEH of a movement", f"{run['max_geh']:.1f}"],
         ["Rules broken", rules],
     ]
 

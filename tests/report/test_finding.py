@@ -90,3 +90,12 @@ def test_a_batch_ranks_under_the_hardest_conditions_and_pairs_under_all():
     assert "58.0 s a vehicle under “advance”, and 60.0 s" in delay
     assert "in 1 of 2 combinations and more in 0; it changed delay by -2.0 to +5.0 s" in paired
     assert failed.startswith("1 run failed")
+
+
+def test_a_batch_does_not_crown_a_cheap_design_that_breaks_a_rule():
+    cells = [
+        entry("a", 0, (0, 0.04), 12, values={"x.green": "10 s"}, violations=3),
+        entry("a", 0, (0, 0.04), 15, values={"x.green": "25 s"}),
+    ]
+    batch = {"cells": cells, "vary": {"x.green": ["10 s", "25 s"]}, "failures": []}
+    assert "no broken rule or gridlock, “a” (green = 25 s) has" in next(batch_finding(batch))
