@@ -7,6 +7,7 @@ from typing import NamedTuple, Self
 
 Key = tuple[str, str]
 """A place, and one of its movements or approaches."""
+HALTED_MPS = 0.1
 
 
 class Body(NamedTuple):

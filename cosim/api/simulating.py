@@ -62,8 +62,6 @@ def run(
 ) -> Results:
     """Simulate one strategy with one seed. Files are written only if `out` is given."""
     from cosim.api.record_keeping import command_line, document
-    from cosim.live_view import simulate_in_view
-    from cosim.measures.run_results import run_results
     from cosim.study.example import add_example
     from cosim.study.single import run_once
 
@@ -75,6 +73,9 @@ def run(
     with arguments.destination(out, plots, ("trains", "movements", "events")) as target:
         replay = target.staging / "sumo" if keep_sumo and target.staging else None
         if gui:
+            from cosim.live_view import simulate_in_view
+            from cosim.measures.run_results import run_results
+
             results = run_results(case, seed, *simulate_in_view(case, seed, replay, progress))
         else:
             results = run_once(case, seed, chosen, replay, progress)

@@ -6,6 +6,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
+from cosim.cli.terminal import bar_of
+
 if TYPE_CHECKING:
     from rich.progress import Progress as Bar
 
@@ -55,20 +57,10 @@ class Stages:
 @contextmanager
 def stages(if_stopped: str) -> Iterator[Stages]:
     from rich import progress
-    from rich.console import Console
 
-    console = Console(stderr=True)
+    columns = (progress.BarColumn(), progress.TaskProgressColumn())
     try:
-        with progress.Progress(
-            progress.BarColumn(),
-            progress.TaskProgressColumn(),
-            progress.TextColumn("{task.description}"),
-            console=console,
-            transient=True,
-            refresh_per_second=2,
-            redirect_stdout=False,
-            disable=not console.is_terminal,
-        ) as bar:
+        with bar_of(*columns, progress.TextColumn("{task.description}")) as bar:
             yield Stages(bar)
     except KeyboardInterrupt:
         print(f"Stopped. {if_stopped}", file=sys.stderr)

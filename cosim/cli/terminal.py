@@ -11,6 +11,8 @@ from cosim.results.results import Results
 
 if TYPE_CHECKING:
     from rich.console import Console
+    from rich.progress import Progress as Bar
+    from rich.progress import ProgressColumn
 
 Printer = Callable[["Console", Mapping[str, Any]], None]
 _PIPED_WIDTH = 160
@@ -21,29 +23,35 @@ def complain(level: str, message: str) -> None:
         print(f"{level}: {line}", file=sys.stderr)
 
 
-@contextmanager
-def progress_bar(label: str) -> Iterator[Progress]:
+def bar_of(*columns: "ProgressColumn") -> "Bar":
+    """On standard error, and disabled where that is not a terminal."""
     from rich import progress
     from rich.console import Console
 
     console = Console(stderr=True)
-    columns = (progress.TextColumn(label), progress.BarColumn(), progress.TaskProgressColumn())
-    with progress.Progress(
+    return progress.Progress(
         *columns,
-        progress.TimeRemainingColumn(),
         console=console,
         transient=True,
         refresh_per_second=2,
         redirect_stdout=False,
         disable=not console.is_terminal,
-    ) as bar:
+    )
+
+
+@contextmanager
+def progress_bar(label: str) -> Iterator[Progress]:
+    from rich import progress
+
+    columns = (progress.TextColumn(label), progress.BarColumn(), progress.TaskProgressColumn())
+    with bar_of(*columns, progress.TimeRemainingColumn()) as bar:
         task = bar.add_task(label, total=1)
         quarters_told = 0
 
         def advance(share: float) -> None:
             nonlocal quarters_told
             bar.update(task, completed=share)
-            if not console.is_terminal and int(share * 4) > quarters_told:
+            if bar.disable and int(share * 4) > quarters_told:
                 quarters_told = int(share * 4)
                 print(f"{label}: {share:.0%}", file=sys.stderr)
 

@@ -1,7 +1,7 @@
 """Who was in the track zone when a train arrived, and by what margin it was clear."""
 
 from cosim.measures.passages import Passage
-from cosim.observations import ZoneRecord
+from cosim.observations import HALTED_MPS, ZoneRecord
 from cosim.results.table import Row
 from cosim.scenario.model import Site
 from cosim.scenario.street import GAUGE_M, ZONE_MARGIN_M
@@ -10,7 +10,6 @@ TRAPPING_COLUMNS = (
     *("trapped", "clearance_margin_s", "never_cleared", "trapped_on_own_track"),
     *("trapped_halted", "entered_after_arrival", "trapped_vehicles"),
 )
-HALTED_MPS = 0.1
 
 
 def trapping_row(site: Site, passage: Passage, zone: ZoneRecord) -> Row:

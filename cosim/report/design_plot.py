@@ -5,7 +5,8 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from cosim.report import style
-from cosim.report.study_figures import DELAY, TRAPPED, Summary, caption, draw_band, intervals
+from cosim.report.finding import DELAY, TRAPPED
+from cosim.report.study_figures import Summary, caption, draw_band, intervals
 from cosim.results.wording import measures
 
 _ANSWER = "#009e73"

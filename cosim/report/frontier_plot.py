@@ -10,15 +10,8 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from cosim.report import style
-from cosim.report.study_figures import (
-    DELAY,
-    TRAPPED,
-    Summary,
-    by_conditions,
-    caption,
-    intervals,
-    spread_over,
-)
+from cosim.report.finding import DELAY, TRAPPED
+from cosim.report.study_figures import Summary, by_conditions, caption, intervals, spread_over
 from cosim.results.wording import measures, values_text
 
 _MOST_LISTED = 6

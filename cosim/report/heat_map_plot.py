@@ -7,14 +7,8 @@ from matplotlib.figure import Figure
 from matplotlib.image import AxesImage
 
 from cosim.report import style
-from cosim.report.study_figures import (
-    DELAY,
-    TRAPPED,
-    Summary,
-    caption,
-    intervals,
-    scale_of,
-)
+from cosim.report.finding import DELAY, TRAPPED
+from cosim.report.study_figures import Summary, caption, intervals, scale_of
 from cosim.results.wording import measures, short_names
 
 _COLOURS = {TRAPPED: "OrRd", DELAY: "Blues"}

@@ -8,15 +8,8 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from cosim.report import style
-from cosim.report.study_figures import (
-    DELAY,
-    TRAPPED,
-    Summary,
-    caption,
-    draw_band,
-    scale_of,
-    spread_over,
-)
+from cosim.report.finding import DELAY, TRAPPED
+from cosim.report.study_figures import Summary, caption, draw_band, scale_of, spread_over
 from cosim.results.wording import measures, short_names
 
 _MOST_COLUMNS = 4

@@ -9,9 +9,9 @@ from matplotlib.axes import Axes
 from numpy.typing import NDArray
 
 from cosim.report import style
+from cosim.report.finding import TRAPPED
 from cosim.results.wording import counted, measures, short_names
 
-TRAPPED, DELAY = "trains_with_trapped_share", "mean_delay_s"
 Summary = Mapping[str, Any]
 T = TypeVar("T")
 _CONDITIONS = ("demand.", "drivers.", "vehicles.", "trains.", "simulation.")

@@ -9,10 +9,9 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from cosim.report import style
+from cosim.report.finding import DELAY, TRAPPED
 from cosim.report.saved import Saved
 from cosim.results.wording import counted, measures
-
-TRAPPED, DELAY = "trains_with_trapped_share", "mean_delay_s"
 
 
 def draw_point(axes: Axes, entry: Mapping[str, Any], look: style.Look) -> None:

@@ -4,15 +4,13 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from cosim.observations import Body, ZoneRecord, ZoneVisit
+from cosim.observations import HALTED_MPS, Body, ZoneRecord, ZoneVisit
 from cosim.scenario.base import KeyProblem
 from cosim.scenario.model import Site
 from cosim.street.demand import SPEED_SPREADS, Vehicle
 from cosim.street.geometry import unit
 from cosim.street.session import Sumo
 from cosim.street.survey import Survey
-
-HALTED_MPS = 0.1
 
 
 @dataclass(slots=True)
