@@ -18,6 +18,7 @@ from cosim.results import (
     many_runs,
     records,
     review,
+    risk,
     run,
     run_tables,
     search,
@@ -31,6 +32,7 @@ PAGE = Path(__file__).resolve().parents[1] / "docs" / "files.md"
 MARK = "<!-- `make reference` writes the rest of this page from cosim/results/. -->"
 VARIED = "each varied key"
 OF_A_RUN = (trains.TRAINS, run_tables.MOVEMENTS, run_tables.VIOLATIONS)
+SAMPLED = (risk.SAMPLED, risk.SAMPLED_BY_DAY)
 RECORDS = (records.WORKSHEET, records.ASSUMPTIONS)
 FOLDERS = {
     "run": (run.RunSummary, {(): (*OF_A_RUN, run_tables.EVENTS, run_tables.HIRES, *RECORDS)}),
@@ -38,7 +40,7 @@ FOLDERS = {
         compare.CompareSummary,
         {
             ("strategy",): (many_runs.COMPARISON,),
-            ("strategy", "seed"): (many_runs.RUNS, *OF_A_RUN),
+            ("strategy", "seed"): (many_runs.RUNS, *OF_A_RUN, *SAMPLED),
             (): RECORDS,
         },
     ),
@@ -46,7 +48,7 @@ FOLDERS = {
         batch.BatchSummary,
         {
             ("strategy", VARIED): (many_runs.CELLS,),
-            ("strategy", "seed", VARIED): (many_runs.RUNS, *OF_A_RUN, batch.FAILURES),
+            ("strategy", "seed", VARIED): (many_runs.RUNS, *OF_A_RUN, batch.FAILURES, *SAMPLED),
             (): RECORDS,
         },
     ),
@@ -62,6 +64,7 @@ FOLDERS = {
         {
             ("strategy", "stage", "verdict", VARIED): (many_runs.CELLS,),
             ("strategy", "seed", VARIED): (many_runs.RUNS, *OF_A_RUN),
+            ("strategy", "seed", VARIED, "stage"): SAMPLED,
             (): RECORDS,
         },
     ),

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from cosim.core.errors import InputError
-from cosim.core.options import Backend
+from cosim.core.options import MAX_SAMPLED, Backend
 
 if TYPE_CHECKING:
     from cosim.scenario.loading import ScenarioFile
@@ -66,6 +66,10 @@ def seed_number(seed: int) -> int:
 
 def seed_range(seeds: int) -> range:
     return range(1, whole_number("seeds", seeds, 1, MAX_SEEDS) + 1)
+
+
+def sample_size(sample: int | None) -> int | None:
+    return None if sample is None else whole_number("sample", sample, 0, MAX_SAMPLED)
 
 
 def job_count(jobs: int | None) -> int:

@@ -6,8 +6,10 @@ from typing import TYPE_CHECKING
 from cosim.api import arguments
 from cosim.api.arguments import Inputs, PathLike, Settings
 from cosim.api.destination import destination
+from cosim.api.supplying import store_in, supplying
 from cosim.core.errors import InputError
 from cosim.core.options import Backend, Progress, unwatched
+from cosim.results.claim import UNFINISHED_FOLDER
 from cosim.results.compare import CompareSummary
 from cosim.results.results import Results, rows_of
 from cosim.results.review import BundledScenario, Review
@@ -58,6 +60,7 @@ def run(
     *,
     strategy: str | None = None,
     seed: int = 1,
+    sampled: str | None = None,
     settings: Settings | None = None,
     duration_s: float | None = None,
     trains: PathLike | None = None,
@@ -69,7 +72,10 @@ def run(
     gui: bool = False,
     progress: Progress | None = None,
 ) -> Results[RunSummary]:
-    """Simulate one strategy with one seed. Files are written only if `out` is given."""
+    """Simulate one strategy with one seed. Files are written only if `out` is given.
+
+    `sampled` names a train of that seed in risk.csv, to repeat it in a whole run.
+    """
     from cosim.api.record_keeping import Records
 
     inputs = Inputs(settings, allow_code, duration_s, trains)
@@ -78,8 +84,12 @@ def run(
     seed, chosen = arguments.seed_number(seed), arguments.backend_named(backend)
     if keep_sumo and out is None:
         raise InputError("keep_sumo: there is nowhere to keep the files; give out as well")
-    command = inputs.command("run", scenario, {"strategy": case.strategy, "seed": seed})
-    records = Records(command, file, case)
+    options = {"strategy": case.strategy, "seed": seed, "sampled": sampled}
+    records = Records(inputs.command("run", scenario, options), file, case)
+    if sampled is not None:
+        from cosim.study.risk.alone import alone
+
+        case = alone(case, seed, sampled)
     return saved_run(case, seed, chosen, records, out, plots, keep_sumo, gui, progress)
 
 
@@ -120,7 +130,9 @@ def compare(
     *,
     strategies: Sequence[str] | None = None,
     seeds: int = 10,
+    sample: int | None = None,
     jobs: int | None = None,
+    scheduler: str | None = None,
     settings: Settings | None = None,
     duration_s: float | None = None,
     trains: PathLike | None = None,
@@ -130,23 +142,35 @@ def compare(
     backend: str = "libsumo",
     progress: Progress | None = None,
 ) -> Results[CompareSummary]:
-    """Simulate strategies on seeds 1 to `seeds`. The first strategy is the baseline."""
+    """Simulate strategies on seeds 1 to `seeds`. The first strategy is the baseline.
+
+    Each strategy's risk comes from about `sample` trains, sent into copies of those runs and of
+    more if need be: by default two for each measured minute, and none with 0.
+    """
     from cosim.api.record_keeping import Records
     from cosim.study.cells import Cell
     from cosim.study.compare import run_comparison
+    from cosim.workers.jobs import InThisProcess
 
     inputs = Inputs(settings, allow_code, duration_s, trains)
     file = inputs.open(scenario)
     names = arguments.strategy_names(file, strategies)
     cells = [Cell(file.case(name), {}) for name in names]
-    numbers, processes = arguments.seed_range(seeds), arguments.job_count(jobs)
+    numbers, wanted = arguments.seed_range(seeds), arguments.sample_size(sample)
     chosen = arguments.backend_named(backend)
-    command = inputs.command("compare", scenario, {"strategies": ",".join(names), "seeds": seeds})
-    records = Records(command, file, *(cell.case for cell in cells))
-    read = [path for cell in cells for path in cell.case.files]
-    with destination(out, plots, "compare", read) as target:
-        results = run_comparison(
-            cells, numbers, processes, chosen, target.plots, progress or unwatched
-        )
+    options = {"strategies": ",".join(names), "seeds": seeds, "sample": sample}
+    records = Records(inputs.command("compare", scenario, options), file, *(c.case for c in cells))
+    saving = destination(out, plots, "compare", [path for c in cells for path in c.case.files])
+    store = None if wanted == 0 else store_in(out, UNFINISHED_FOLDER)
+    with supplying(jobs, scheduler, store, progress) as supply:
+        supply.backend, supply.stops_at_a_failure = chosen, True
+        one = scheduler is None and min(arguments.job_count(jobs), len(cells) * seeds) == 1
+        # Sampling forks, which is safe only in a worker: it has no other threads.
+        if one and wanted == 0:
+            supply.runner = InThisProcess()
+        results = run_comparison(cells, numbers, wanted, supply, plots and out is not None)
         records.add_to(results, [(cell.case, cell.trains()) for cell in cells])
-        return target.save(results)
+        with saving as target:
+            target.save(results)
+        supply.store.discard()
+        return results

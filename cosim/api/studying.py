@@ -1,15 +1,13 @@
 """Batches, sweeps and design searches."""
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 from cosim.api import arguments
 from cosim.api.arguments import Inputs, PathLike, Settings
 from cosim.api.destination import destination
 from cosim.api.simulating import saved_run
-from cosim.core.errors import InputError, RunError
+from cosim.api.supplying import StageListener, store_in, supplying
+from cosim.core.errors import InputError
 from cosim.core.options import Progress, unwatched
 from cosim.results.batch import BatchSummary
 from cosim.results.design import DesignSummary
@@ -20,15 +18,13 @@ from cosim.results.trains import SWEPT_TRAINS
 
 if TYPE_CHECKING:
     from cosim.scenario.loading import ScenarioFile
-    from cosim.study.cells import RunSupply
-
-StageListener = Callable[[str], None]
 
 
 def batch(
     study: PathLike,
     *,
     seeds: int | None = None,
+    sample: int | None = None,
     jobs: int | None = None,
     scheduler: str | None = None,
     settings: Settings | None = None,
@@ -42,7 +38,8 @@ def batch(
 ) -> Results[BatchSummary]:
     """Run a study file. With `out`, runs are stored as they finish and reused by the next call.
 
-    `study` may be an example's name. `seeds` replaces the file's seeds and its precision table.
+    `study` may be an example's name. `seeds` replaces the file's seeds and its precision table,
+    and `sample` the file's number of sampled trains.
     Runs that failed are listed in `summary["failures"]`. `on_stage` is told of each round of
     runs, and `progress` starts again from 0 in each.
     """
@@ -60,12 +57,16 @@ def batch(
     for key, values in file.study.vary.items():
         scenario.settings[key] = f"varied: {', '.join(map(str, values))}"
     records = Records(
-        inputs.command("batch", study, {"seeds": seeds}), scenario, *(cell.case for cell in cells)
+        inputs.command("batch", study, {"seeds": seeds, "sample": sample}),
+        scenario,
+        *(cell.case for cell in cells),
     )
     read = [file.path, *(path for cell in cells for path in cell.case.files)]
     saving = destination(out, plots, "batch", read)
-    with _supply(jobs, scheduler, file.study.hang_after_s, out, progress, on_stage) as supply:
-        results, shown = run_batch(file, cells, supply, plots and out is not None)
+    wanted = file.study.sample if arguments.sample_size(sample) is None else sample or 0
+    hang_after_s = file.study.hang_after_s
+    with supplying(jobs, scheduler, store_in(out), progress, on_stage, hang_after_s) as supply:
+        results, shown = run_batch(file, cells, wanted, supply, plots and out is not None)
         records.add_to(results, [(cell.case, cell.trains()) for cell in shown])
         with saving as target:
             return target.save(results)
@@ -112,7 +113,8 @@ def sweep(
         seed = arguments.seed_number(row[0])
         second = arguments.whole_number("the row's second", row[1], 0, plan.seconds - 1)
         command = inputs.command("sweep", scenario, {**options, "row": f"{seed}:{second}"})
-        alone, records = plan.for_seed(seed).case_at(second), Records(command, file, case)
+        alone = plan.for_seed(seed).as_branched(second, chosen)
+        records = Records(command, file, case)
         return saved_run(
             alone, seed, chosen, records, out, plots, keep_sumo=True, gui=False, progress=progress
         )
@@ -131,6 +133,7 @@ def design(
     max_risk: float,
     strategy: str | None = None,
     seeds: int | None = None,
+    sample: int | None = None,
     jobs: int | None = None,
     scheduler: str | None = None,
     settings: Settings | None = None,
@@ -145,14 +148,14 @@ def design(
     """Find the least value in `vary`, "KEY=LOW:HIGH[:STEP]", at which the upper confidence bound
     on the share of trains that meet a vehicle is `max_risk` or less.
 
-    `summary["answer"]` is None if none was found. Runs are stored and reported as by `batch`.
+    `summary["answer"]` is None if none was found. Trains are sampled as by `compare`. Runs
+    are stored and reported as by `batch`.
     """
     from cosim.api.record_keeping import Records
     from cosim.study.cells import Cell
     from cosim.study.design.results import run_design
     from cosim.study.design.search import DesignSearch
     from cosim.study.design.value_range import design_range
-    from cosim.workers.pool import HANG_AFTER_S
 
     if not isinstance(max_risk, int | float) or not 0 < max_risk < 1:
         raise InputError(
@@ -173,47 +176,16 @@ def design(
         Cell(own, {span.key: "as written"}),
         max_risk,
         None if seeds is None else len(arguments.seed_range(seeds)),
+        arguments.sample_size(sample),
     )
     options = {"strategy": own.strategy, "vary": vary, "max-risk": max_risk, "seeds": seeds}
+    options["sample"] = sample
     file.settings[span.key] = f"varied: {span.written(span.low)} to {span.written(span.high)}"
     records = Records(inputs.command("design", scenario, options), file, own)
     saving = destination(out, plots, "design", own.files)
-    with _supply(jobs, scheduler, HANG_AFTER_S, out, progress, on_stage) as supply:
+    with supplying(jobs, scheduler, store_in(out), progress, on_stage) as supply:
+        supply.stops_at_a_failure = True
         results, shown = run_design(search, supply, plots and out is not None)
         records.add_to(results, [(shown.case, shown.trains())])
         with saving as target:
             return target.save(results)
-
-
-@contextmanager
-def _supply(
-    jobs: int | None,
-    scheduler: str | None,
-    hang_after_s: float,
-    out: PathLike | None,
-    progress: Progress | None,
-    on_stage: StageListener | None,
-) -> Iterator["RunSupply"]:
-    from cosim.study.cells import RunSupply
-    from cosim.workers.cluster import cluster
-    from cosim.workers.pool import workers
-    from cosim.workers.store import Store
-
-    if scheduler is not None and jobs is not None:
-        raise InputError("jobs: does not go with a scheduler, whose workers set the pace; drop one")
-    store = Store(None if out is None else Path(out))
-    with (
-        workers(arguments.job_count(jobs), hang_after_s)
-        if scheduler is None
-        else cluster(scheduler, hang_after_s, on_stage or unwatched)
-    ) as runner:
-        supply = RunSupply(runner, store, progress or unwatched, on_stage or unwatched)
-        try:
-            yield supply
-        except (RunError, OSError) as error:
-            if store.folder is None or not (kept := supply.simulated + supply.reused):
-                raise RunError(str(error)) from None
-            raise RunError(
-                f"{error}\nThe runs that finished ({kept:,}) are kept in {store.folder}; "
-                "the same command resumes from them"
-            ) from None

@@ -49,6 +49,17 @@ _SHARED = {
         "seed", Annotated[int, Option(metavar="N", help="Fixes the traffic and the trains.")], 1
     ),
     "seeds": _Option("seeds", Annotated[int, Option(metavar="N", help="Use seeds 1 to N.")], 10),
+    "sample": _Option(
+        "sample",
+        Annotated[
+            int | None,
+            Option(
+                metavar="N",
+                help="Sample about N trains for each risk; 0 for none. "
+                "By default two for each measured minute, or as a study says.",
+            ),
+        ],
+    ),
     "jobs": _Option(
         "jobs",
         Annotated[int | None, Option(metavar="N", help="Processes to use; all cores by default.")],

@@ -7,12 +7,15 @@ from typing import TYPE_CHECKING
 from cosim.core.words import counted
 from cosim.report.words.cells import comparison_cells, run_cells
 from cosim.report.words.figures import CAUTION, length_measure
+from cosim.report.words.finding import by_sampled_risk
+from cosim.report.words.risk import cause_cells, risk_cells
 from cosim.report.words.study_finding import finding_of
 from cosim.report.words.verdict import (
     adequacy_sentences,
     coverage_cells,
     designs_of,
     reliance_cells,
+    risks_of,
 )
 from cosim.results.compare import CompareSummary
 from cosim.results.records import Reliance
@@ -148,6 +151,11 @@ def print_run(console: "Console", run: RunSummary) -> None:
 def print_comparison(console: "Console", comparison: CompareSummary) -> None:
     print_finding(console, finding_of(comparison))
     strategies = comparison["strategies"]
+    if order := by_sampled_risk(strategies):
+        print_table(console, *risk_cells(order))
+        header, rows = cause_cells(risks_of(comparison))
+        if rows:
+            print_table(console, header, rows)
     runs = f"{counted(len(comparison['seeds']), 'seed')} of {comparison['duration_s']:g} s"
     console.print(f"{comparison['title']}: {runs}; means with 95% intervals", style="bold")
     means, changes = comparison_cells(strategies, comparison["units"])
@@ -155,7 +163,7 @@ def print_comparison(console: "Console", comparison: CompareSummary) -> None:
     if len(strategies) > 1:
         print_table(console, *changes)
     for entry in strategies:
-        if (bound := entry["trapped_upper_bound"]) is not None:
+        if (bound := entry["trapped_upper_bound"]) is not None and not entry["risk"]:
             console.print(
                 f"{entry['strategy']}: nothing trapped, which bounds the rate at {bound:.1%} "
                 "of trains, not zero."

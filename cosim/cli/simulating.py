@@ -39,6 +39,9 @@ def run(
     keep_sumo: Annotated[
         bool, Option("--keep-sumo", help="Keep files that plain sumo can replay.")
     ] = False,
+    sampled: Annotated[
+        str | None, Option(metavar="TRAIN", help="Repeat this train of risk.csv; give its --seed.")
+    ] = None,
     gui: Annotated[bool, Option("--gui", help="Watch the run in sumo-gui.")] = False,
 ) -> None:
     """Simulate one strategy with one seed."""
@@ -47,8 +50,9 @@ def run(
             scenario,
             keep_sumo=keep_sumo,
             gui=gui,
+            sampled=sampled,
             progress=progress,
-            **shared.saving(scenario, f"seed{shared.keywords['seed']}"),
+            **shared.saving(scenario, f"seed{shared.keywords['seed']}", sampled),
         )
     show(results.summary, printing.print_run, shared.json, results.folder)
 

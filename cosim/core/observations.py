@@ -28,11 +28,22 @@ class ZoneVisit(NamedTuple):
     """The first step at which it was out; None if it never was."""
 
 
+class Holdup(NamedTuple):
+    """The queue that those in a zone are part of."""
+
+    has_heavy_vehicle: bool
+    """Among them, or ahead of them."""
+    is_blocked: bool
+    """The first of it stands, and not for a red signal."""
+
+
 @dataclass
 class ZoneRecord:
     visits: list[ZoneVisit] = field(default_factory=list)
     at_arrival: dict[int, list[Body]] = field(default_factory=dict)
     """By the time of each train's arrival."""
+    holdups: dict[int, Holdup] = field(default_factory=dict)
+    """Likewise, where the zone held anyone."""
     halted_ms: int = 0
     design_vehicle_ms: "array[int]" = field(default_factory=lambda: array("q"))
     """Each step at which a vehicle as long as the design vehicle stood in the zone."""

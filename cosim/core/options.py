@@ -14,3 +14,6 @@ class Backend(StrEnum):
 
 def unwatched(_: object) -> None:
     """Progress that nobody is shown."""
+
+
+MAX_SAMPLED = 1_000_000

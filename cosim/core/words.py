@@ -1,5 +1,6 @@
 """Small turns of phrase that every layer's messages use."""
 
+import math
 from collections.abc import Mapping, Sequence
 
 _MOST_LISTED = 7
@@ -17,3 +18,13 @@ def listed(names: Sequence[str]) -> str:
     if len(names) > _MOST_LISTED:
         names = [*names[: _MOST_LISTED - 1], f"{len(names) - _MOST_LISTED + 1} others"]
     return " and ".join(filter(None, (", ".join(names[:-1]), names[-1])))
+
+
+def two_figures(value: float) -> str:
+    """With a decimal or more under 100, and as many as show two figures of a small number."""
+    decimals = max(1, 1 - math.floor(math.log10(abs(value)))) if value else 1
+    return f"{value:,.{decimals if abs(value) < 100 else 0}f}"
+
+
+def percent(share: float) -> str:
+    return f"{two_figures(100 * share)}%"

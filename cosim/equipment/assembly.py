@@ -4,19 +4,20 @@ from collections.abc import Iterator, Mapping, Sequence
 from copy import deepcopy
 
 from cosim.core.advice import Adviser
-from cosim.core.events import EventLog
+from cosim.core.events import NEVER, EventLog
 from cosim.core.key_problems import KeyProblem
 from cosim.core.randomness import stream
 from cosim.core.units import seconds
 from cosim.equipment.exit_gates import ExitGatePair
 from cosim.equipment.rail.railroad import Railroad
-from cosim.equipment.rail.train import Train, TrainPlan
+from cosim.equipment.rail.train import Train
 from cosim.equipment.rail.wiring import Wiring, wiring_of
 from cosim.equipment.signals.controller import Cabinet
 from cosim.equipment.signals.preempt import train_on_crossing
 from cosim.equipment.wires import Wires
 from cosim.model.signals import red_contact
 from cosim.model.site import Site
+from cosim.model.train_plan import TrainPlan
 
 _MAX_ROUNDS_AT_ONCE = 50
 _WORST_ERRORS = 3
@@ -73,20 +74,26 @@ class Equipment:
 
     def enters_ms(self, plan: TrainPlan) -> int:
         """The earliest time at which such a train could affect anything."""
-        heard_ms = [
-            call_ms - self.site.controllers[place].forecast.horizon_ms
-            for place, call_ms in self._expected_calls_ms(plan).items()
-        ]
-        return min([self.railroad.fleet.enters_ms(plan), *heard_ms])
+        return min(self.railroad.fleet.enters_ms(plan), self._forecast_heard_ms(plan))
 
-    def add_train(self, plan: TrainPlan) -> None:
-        """Add a train before its `enters_ms`; all then goes as if it had been planned."""
-        self.railroad.add_train(plan)
+    def noticed_ms(self, plan: TrainPlan) -> int:
+        """The same, but often much later, for a train with no other on its track."""
+        return min(self.railroad.fleet.noticed_ms(plan), self._forecast_heard_ms(plan))
+
+    def add_train(self, plan: TrainPlan, now_ms: int) -> None:
+        """Add a train before it can affect anything; all then goes as if it had been planned."""
+        self.railroad.add_train(plan, now_ms)
         self._forecast(plan)
         for cabinet in self.cabinets.values():
             if cabinet.advised:
-                cabinet.due_ms = min(cabinet.due_ms, self.enters_ms(plan))
+                cabinet.due_ms = min(cabinet.due_ms, self._forecast_heard_ms(plan))
         self._note_due()
+
+    def withdraw_train(self, plan: TrainPlan) -> None:
+        """Take out a planned train, before its `enters_ms`."""
+        self.railroad.fleet.withdraw(plan.name)
+        for place, call_ms in self._expected_calls_ms(plan).items():
+            self.cabinets[place].forecasts.cancel(call_ms)
 
     def advance(self, until_ms: int) -> None:
         """Do everything that falls due up to and including `until_ms`."""
@@ -137,6 +144,13 @@ class Equipment:
                 arrival_ms - crossing.warning_time_ms - crossing.advance_time_ms + wrong_ms
             )
         return calls_ms
+
+    def _forecast_heard_ms(self, plan: TrainPlan) -> int:
+        heard_ms = (
+            call_ms - self.site.controllers[place].forecast.horizon_ms
+            for place, call_ms in self._expected_calls_ms(plan).items()
+        )
+        return min(heard_ms, default=NEVER)
 
     def _forecast(self, plan: TrainPlan) -> None:
         for place, call_ms in self._expected_calls_ms(plan).items():

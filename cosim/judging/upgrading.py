@@ -23,7 +23,7 @@ def upgraded(summary: Summary) -> Summary:
     elif summary["kind"] == "batch":
         for cell in summary["cells"]:
             _upgrade_totals(cell, cell["failed_runs"])
-    elif summary["kind"] == "design" and _is_old(summary):
+    elif summary["kind"] == "design":
         _upgrade_design(summary)
     return summary
 
@@ -44,6 +44,7 @@ def _judge(judged: Judged, evidence: Evidence, target: Target | None = None) -> 
 
 
 def _upgrade_totals(totals: Totals, failed_runs: int, max_risk: float | None = None) -> None:
+    totals.setdefault("risk", None)
     if not _is_old(totals):
         return
     for figures in totals["measures"].values():
@@ -59,7 +60,9 @@ def _upgrade_totals(totals: Totals, failed_runs: int, max_risk: float | None = N
 def _upgrade_design(design: DesignSummary) -> None:
     for cell in (*design["cells"], *design["confirmations"], design["as_written"]):
         _upgrade_totals(cell, 0, design["max_risk"])
-        cell["moved_with"] = {}
+        cell.setdefault("moved_with", {})
+    if not _is_old(design):
+        return
     if design["answer"]:
         design["answer"]["moved_with"] = {}
     design["conclusion"] = design["finding"]

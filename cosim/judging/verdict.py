@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from cosim.core.words import counted, listed, rule_tally
+from cosim.core.words import counted, listed, percent, rule_tally
 from cosim.results.judgement import (
     Coverage,
     EquipmentGrounds,
@@ -17,6 +17,7 @@ from cosim.results.judgement import (
     Standing,
 )
 from cosim.results.many_runs import Interval, Tally
+from cosim.results.risk import Risk
 from cosim.results.run import RunFigures
 from cosim.results.run_tables import ViolationRow
 from cosim.results.sweep import SweepTotals
@@ -55,6 +56,12 @@ class Evidence:
     without_traffic: EquipmentGrounds | None = None
     unstaged: Sequence[str] = ()
     """In words, how a staged sweep fell short of the worksheet's case."""
+    sampled: Risk | None = None
+    """The runs' own trains are among the sampled."""
+
+    @property
+    def tried(self) -> int:
+        return self.sampled["sampled"] if self.sampled else self.trains
 
 
 class Target(NamedTuple):
@@ -81,16 +88,25 @@ def _reason(kind: FaultName | GapName, text: str) -> Reason:
 
 def _faults(evidence: Evidence, target: Target | None) -> Iterator[Reason]:
     too_many = target is None or (target.risk["low"] or 0) > target.max_risk
-    if evidence.trains_met and too_many:
+    sampled = evidence.sampled
+    if sampled and sampled["met"] and too_many:
+        yield _reason("met-a-vehicle", f"{percent(sampled['per_train'])} of trains meet a vehicle")
+    elif sampled and sampled["met_at_other_hours"] and target is None:
+        yield _reason("met-a-vehicle", "trains met vehicles at other hours of the day")
+    elif evidence.trains_met and too_many:
         trains = counted(evidence.trains, "train")
         yield _reason("met-a-vehicle", f"{evidence.trains_met:,} of {trains} met a vehicle")
-    if evidence.late_entries:
-        vehicles = counted(evidence.late_entries, "vehicle")
+    if late_entries := max(evidence.late_entries, sampled["late_entries"] if sampled else 0):
+        vehicles = counted(late_entries, "vehicle")
         yield _reason("late-entry", f"{vehicles} drove into the zone after a train had arrived")
     if evidence.rules:
         yield _reason("broken-rule", f"it breaks today's rules: {rule_tally(evidence.rules)}")
+    if sampled and (more := {r: n for r, n in sampled["rules"].items() if r not in evidence.rules}):
+        yield _reason(
+            "broken-rule", f"it breaks today's rules for sampled trains: {rule_tally(more)}"
+        )
     # A jam short of the gate keeps the tracks empty, and would pass for safety.
-    if evidence.gridlocked:
+    if evidence.gridlocked or (sampled and sampled["gridlocked_streams"]):
         yield _reason("gridlock", "the streets gridlocked, so the figures describe a jam")
     if evidence.grounds and (unserved := evidence.grounds["unserved"]):
         yield _reason("unserved-demand", f"it does not carry the demand on {', '.join(unserved)}")
@@ -100,15 +116,15 @@ def _gaps(evidence: Evidence, target: Target | None) -> Iterator[Reason]:
     if evidence.failed_runs:
         runs = counted(evidence.failed_runs, "run")
         yield _reason("failed-runs", f"{runs} failed, and may have been the worst")
-    if not evidence.trains:
+    if not evidence.tried:
         yield _reason("no-train", "no train arrived in the measured time")
     elif target and (high := target.risk["high"] or 1) > target.max_risk:
-        yield _reason("too-few-trains", f"the share of trains could be as high as {high:.1%}")
+        yield _reason("too-few-trains", f"the share of trains could be as high as {percent(high)}")
     yield from (_reason("not-staged", text) for text in evidence.unstaged)
     if evidence.grounds:
-        yield from _traffic_gaps(evidence.grounds, evidence.trains, target)
+        yield from _traffic_gaps(evidence.grounds, evidence.tried, target)
     if equipment := evidence.grounds or evidence.without_traffic:
-        yield from _equipment_gaps(equipment, evidence.trains)
+        yield from _equipment_gaps(equipment, evidence.tried)
 
 
 def _traffic_gaps(grounds: Grounds, trains: int, target: Target | None) -> Iterator[Reason]:

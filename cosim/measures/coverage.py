@@ -8,8 +8,9 @@ from cosim.core.events import Aspect, EventLog, Kind, spans
 from cosim.measures.passages import Passage
 from cosim.measures.trapping import ZoneHistory
 from cosim.measures.untried import untried_trains
+from cosim.model.site import Site
 from cosim.results.judgement import Coverage, Grounds
-from cosim.results.trains import Exposure, Preempting, SimulatedTrain, TrainRow
+from cosim.results.trains import Exposure, Preempting, SimulatedTrain
 from cosim.scenario.case import Case
 from cosim.scenario.demand_levels import DemandLevels
 
@@ -19,9 +20,11 @@ _STRETCHES_OF_A_CYCLE = 10
 class Conditions:
     """What a train meets at one crossing, by the time that it calls."""
 
-    def __init__(self, case: Case, crossing: str, events: EventLog, zone: ZoneHistory) -> None:
-        site, place = case.site, case.site.street.crossings[crossing].place
-        self._zone, self._levels = zone, DemandLevels(case, crossing)
+    def __init__(
+        self, site: Site, crossing: str, levels: DemandLevels, events: EventLog, zone: ZoneHistory
+    ) -> None:
+        place = site.street.crossings[crossing].place
+        self._zone, self._levels = zone, levels
         self._lead_ms, self._controller = (
             site.simulation.signal_lead_ms,
             site.controllers.get(place),
@@ -77,7 +80,7 @@ def grounds_of(
     }
 
 
-def trials_in(case: Case, trains: Sequence[TrainRow], closures: int) -> int:
+def trials_in(case: Case, trains: Sequence[SimulatedTrain], closures: int) -> int:
     """Trains that keep meeting the same part of the cycle are one trial, however many they are."""
     counts = [closures]
     for crossing in case.site.crossings:

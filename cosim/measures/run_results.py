@@ -9,7 +9,8 @@ from cosim.core.observations import Observations
 from cosim.judging.verdict import evidence_of_run, judge
 from cosim.measures.audit.rules import audit
 from cosim.measures.backlog import unserved_movements
-from cosim.measures.coverage import Conditions, grounds_of, trials_in
+from cosim.measures.coverage import grounds_of, trials_in
+from cosim.measures.encounters import Encounters, rules_by_train
 from cosim.measures.event_rows import event_rows
 from cosim.measures.field_calls import replay_rows, replay_warnings
 from cosim.measures.hires import hires_rows
@@ -23,7 +24,6 @@ from cosim.measures.passages import (
     Passage,
     gates_not_up,
     passage_row,
-    passages,
     rail_warnings,
     to_seconds,
 )
@@ -31,8 +31,6 @@ from cosim.measures.preemption import (
     Preemption,
     gate_figures,
     pedestrian_figures,
-    preemption_row,
-    preemptions,
 )
 from cosim.measures.recovery import recovery_s, reopened_ms
 from cosim.measures.service_level import level_of_service
@@ -43,7 +41,6 @@ from cosim.measures.soundness import (
     train_warnings,
     volume_warnings,
 )
-from cosim.measures.trapping import ZoneHistory, trapping_row
 from cosim.model.site import Site
 from cosim.results.fieldlog import REPLAY
 from cosim.results.heading import heading
@@ -67,30 +64,23 @@ from cosim.results.run_tables import (
 )
 from cosim.results.trains import TRAINS, TrainRow, met_a_vehicle
 from cosim.scenario.case import Case
+from cosim.scenario.demand_levels import levels_by_crossing
 
 
 def run_results(case: Case, seed: int, events: EventLog, seen: Observations) -> Results[RunSummary]:
     site, timing = case.site, case.site.simulation
-    measured = [p for p in passages(events) if p.arrival_ms >= timing.warmup_ms]
-    calls = {
-        name: preemptions(events, layout.place) for name, layout in site.street.crossings.items()
-    }
+    met = Encounters(site, levels_by_crossing(case), events, seen.zones, timing.end_ms)
+    measured = [p for p in met.passages if p.arrival_ms >= timing.warmup_ms]
     violations = _measured_violations(site, events, measured)
-    zones = {name: ZoneHistory(record) for name, record in seen.zones.items()}
-    conditions = {name: Conditions(case, name, events, zone) for name, zone in zones.items()}
-    trains: list[TrainRow] = []
-    for passage in measured:
-        name = passage.crossing
-        signal = preemption_row(passage, calls[name], zones[name], timing.end_ms)
-        trains.append(
-            {
-                **passage_row(passage, seen.train_delays_ms),
-                **trapping_row(site, passage, zones[name]),
-                "recovery_s": recovery_s(site, passage, seen.queues),
-                **signal,
-                **conditions[name].met_by(passage, signal, seen.train_services[passage.train]),
-            }
-        )
+    rules = rules_by_train(violations)
+    trains: list[TrainRow] = [
+        {
+            **met.row(passage, seen.train_services[passage.train], rules[passage.train]),
+            **passage_row(passage, seen.train_delays_ms),
+            "recovery_s": recovery_s(site, passage, seen.queues),
+        }
+        for passage in measured
+    ]
     movements = movement_rows(site, seen)
     crossings = [_crossing(site, name, events, seen) for name in site.crossings]
     locked = gridlock(site, events, seen.standstills)
@@ -98,14 +88,14 @@ def run_results(case: Case, seed: int, events: EventLog, seen: Observations) -> 
     figures: RunFigures = {
         **train_figures,
         **_traffic_figures(site, seen, movements, crossings),
-        **_preempt_figures(site, calls, violations),
+        **_preempt_figures(site, met.calls, violations),
         **pedestrian_figures(site, events, seen.pedestrians),
         **gate_figures(site, events, seen.zones),
         "gridlock": locked is not None,
         "trials": trials_in(case, trains, train_figures["closures"]),
         "signal_lead_s": timing.signal_lead_ms / 1000,
     }
-    stood_at = [name for name, zone in zones.items() if zone.design_vehicle_ms]
+    stood_at = [name for name, zone in met.zones.items() if zone.design_vehicle_ms]
     grounds = grounds_of(case, trains, stood_at, unserved_movements(timing, [movements]))
     summary: RunSummary = {
         **heading("run"),

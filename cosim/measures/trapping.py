@@ -15,7 +15,7 @@ class ZoneHistory:
     """A zone's record in order of entry, so that a train is measured without going through it."""
 
     def __init__(self, record: ZoneRecord) -> None:
-        self.at_arrival = record.at_arrival
+        self.at_arrival, self.holdups = record.at_arrival, record.holdups
         self.design_vehicle_ms = record.design_vehicle_ms
         self._visits = visits = sorted(record.visits, key=lambda visit: visit.entered_ms)
         self._entered_ms = [visit.entered_ms for visit in visits]
@@ -30,19 +30,24 @@ class ZoneHistory:
             self.entries_by(passage.arrival_ms) : self.entries_by(passage.cleared_ms)
         ]
 
+    def holds_one_that_entered_after(self, time_ms: int, passage: Passage) -> bool:
+        """Whether such a vehicle was still there as the train arrived."""
+        since = self._visits[self.entries_by(time_ms) : self.entries_by(passage.arrival_ms)]
+        return any((visit.left_ms or NEVER) > passage.arrival_ms for visit in since)
+
     def clear_ms(self, time_ms: int) -> int:
         """When all who had entered by a time had left; NEVER if one never did."""
         return self._clear_ms[self.entries_by(time_ms)]
 
 
-def trapping_row(site: Site, passage: Passage, zone: ZoneHistory) -> Trapping:
+def trapping_row(site: Site, passage: Passage, zone: ZoneHistory, end_ms: int) -> Trapping:
     bodies = zone.at_arrival[passage.arrival_ms]
     # With nobody there at arrival, one who drives in afterwards still makes the margin negative.
     clear_ms = zone.clear_ms(passage.arrival_ms if bodies else passage.cleared_ms)
     never_cleared = clear_ms == NEVER
     if never_cleared:
         # The end of the run gives the best that the margin could have been.
-        clear_ms = site.simulation.end_ms + site.simulation.step_ms
+        clear_ms = end_ms + site.simulation.step_ms
     offsets_m = site.street.crossings[passage.crossing].track_offsets_m(len(site.rail.tracks))
     track_m, reach_m = offsets_m[site.rail.tracks.index(passage.track)], GAUGE_M / 2 + ZONE_MARGIN_M
     return {

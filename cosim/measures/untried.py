@@ -13,7 +13,7 @@ from cosim.scenario.case import Case
 def untried_trains(case: Case, trains: Sequence[SimulatedTrain]) -> list[str]:
     site, came = case.site, {train["service"] for train in trains}
     if case.listed_trains is not None:
-        return _untried_listed(case.listed_trains, {train["train"] for train in trains})
+        return _untried_listed(case.listed_trains, {t["train"].partition(".")[0] for t in trains})
     timed = {n: m for n, m in site.trains.moves.items() if m.times or m.arrival_ms is not None}
     every: list[tuple[str, Working]] = [*site.trains.services.items(), *timed.items()]
     met = [working for name, working in every if name in came]
@@ -21,7 +21,8 @@ def untried_trains(case: Case, trains: Sequence[SimulatedTrain]) -> list[str]:
 
 
 def _untried_listed(listed: Sequence[ListedTrain], came: set[str]) -> list[str]:
-    """They are listed in the order they are due, which gives them their names."""
+    """They are listed in the order they are due, which gives them their names; a sampled one adds
+    a dot and a number."""
     kinds = [replace(train, arrival_ms=0) for train in listed]
     met = {kind for number, kind in enumerate(kinds, 1) if f"T{number}" in came}
     return [

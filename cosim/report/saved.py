@@ -15,6 +15,7 @@ from cosim.results.example import EXAMPLE_PREFIX, RECORDED
 from cosim.results.heading import RESULTS_FORMAT_VERSION, Values
 from cosim.results.manifest import digest_of, read_summary
 from cosim.results.results import SUMMARY_FILE
+from cosim.results.risk import SAMPLED
 from cosim.results.run_tables import EVENTS, MOVEMENTS, QUEUES, VIOLATIONS
 from cosim.results.summaries import Summary
 from cosim.results.table import R, TableType
@@ -115,7 +116,7 @@ class Saved(Generic[S_co]):
 
     def _labels_of(self, name: str) -> list[str]:
         """The columns without which one run's rows would pass for another's."""
-        stacked = name in (TRAINS.name, MOVEMENTS.name, VIOLATIONS.name)
+        stacked = name in (TRAINS.name, MOVEMENTS.name, VIOLATIONS.name, SAMPLED.name)
         if self.summary["kind"] in ("run", "trace"):
             return []
         if not stacked:

@@ -16,6 +16,7 @@ Columns = Mapping[str, Any]
 NEEDED = {
     "trains": "crossing train direction arrival_s warning_s gates_down_before_s cleared_s "
     "trapped clearance_margin_s never_cleared trapped_vehicles transfer_s",
+    "risk": "weight clearance_margin_s",
     "movements": "movement demand_vph served_vph mean_delay_s p95_queue_m geh",
     "violations": "time_s rule train detail",
     "events": "time_s kind name state place",

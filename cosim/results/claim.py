@@ -9,15 +9,18 @@ from cosim.results.manifest import Manifest
 from cosim.results.results import SUMMARY_FILE
 
 STORE_FOLDER = "store"
+UNFINISHED_FOLDER = "unfinished"
+"""A comparison's store, which is removed once its results are saved."""
 DRAWINGS = ("plots/", "report.html")
 """How the names start of the files that are made from the others."""
 
 _RECORDS = ("trains", "violations", "worksheet", "assumptions", "driving")
+_SAMPLED = ("risk", "risk_by_day")
 _TABLES = {
     "run": (*_RECORDS, "movements", "events", "hires", "queues"),
-    "compare": (*_RECORDS, "movements", "runs", "comparison"),
-    "batch": (*_RECORDS, "movements", "runs", "cells", "failures"),
-    "design": (*_RECORDS, "movements", "runs", "cells"),
+    "compare": (*_RECORDS, "movements", "runs", "comparison", *_SAMPLED),
+    "batch": (*_RECORDS, "movements", "runs", "cells", "failures", *_SAMPLED),
+    "design": (*_RECORDS, "movements", "runs", "cells", *_SAMPLED),
     "sweep": (*_RECORDS, "sweep"),
     "trace": ("trains", "events"),
     "search": ("findings", "case-[0-9]", "case-[0-9][0-9]"),
@@ -25,7 +28,7 @@ _TABLES = {
 }
 _PLOTS = {
     "run": ("clearance-margin", "queue", "time-space"),
-    "compare": ("clearance-margin", "queue", "time-space", "trapping-vs-delay"),
+    "compare": ("clearance-margin", "queue", "time-space", "trapping-vs-delay", "margin-tail"),
     "batch": ("frontier", "response-*", "heat-map-*"),
     "design": ("frontier", "design"),
     "sweep": ("margin-by-cycle-second",),

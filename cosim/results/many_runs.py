@@ -7,6 +7,7 @@ from typing_extensions import TypedDict
 from cosim.results.example import Example
 from cosim.results.heading import Ending, Heading, K, RunSettings, SiteName
 from cosim.results.judgement import Judged
+from cosim.results.risk import Risk
 from cosim.results.run import BuiltCrossing, RunFigures
 from cosim.results.table import TableType
 
@@ -101,6 +102,30 @@ class Tally(TypedDict):
 
 class Totals(Tally, Judged):
     """The runs of one strategy, at one value of each varied key."""
+
+    risk: Risk | None
+    """From sampled trains; null if there were none."""
+
+
+def risk_in(entry: Totals) -> Compared:
+    """The share of trains that meet a vehicle: the sampled risk, or else the plain count's."""
+    return entry["measures"][TRAPPED] if entry["risk"] is None else as_compared(entry["risk"])
+
+
+def as_compared(risk: Risk) -> Compared:
+    return {
+        "mean": risk["per_train"],
+        "low": risk["low"],
+        "high": risk["high"],
+        "difference": risk["difference"],
+        "difference_low": risk["difference_low"],
+        "difference_high": risk["difference_high"],
+        "extreme": None,
+    }
+
+
+def figures_in(entry: Totals, measure: MeasureName) -> Compared:
+    return risk_in(entry) if measure == TRAPPED else entry["measures"][measure]
 
 
 class StrategySite(TypedDict):

@@ -1,9 +1,25 @@
 """The rows of trains.csv."""
 
+from typing import TYPE_CHECKING, Literal
+
 from typing_extensions import TypedDict
 
-from cosim.results.sweep import SweepRow
 from cosim.results.table import TableType
+
+if TYPE_CHECKING:
+    from cosim.results.sweep import SweepRow
+
+Cause = Literal[
+    "no-clearance",
+    "late-transfer",
+    "preempt-trap",
+    "short-green",
+    "heavy-vehicle",
+    "blocked-exit",
+    "late-entry",
+    "second-train",
+    "short-warning",
+]
 
 
 class Arrival(TypedDict):
@@ -96,7 +112,14 @@ class Exposure(TypedDict):
     """The SUMO ids of those that entered after it arrived."""
 
 
-class TrainRow(Passing, Trapping, Recovery, Preempting, Exposure):
+class Explanation(TypedDict):
+    """Why a train met a vehicle."""
+
+    causes: str
+    """Each [cause](measures.md#causes) that applied; empty if it met none."""
+
+
+class TrainRow(Passing, Trapping, Recovery, Preempting, Exposure, Explanation):
     """A row for each train and crossing."""
 
 
@@ -109,7 +132,7 @@ class Clearing(Arrival):
     """How long it was on the roadway with the flashers dark."""
 
 
-class SweptTrainRow(Clearing, Trapping, Preempting, Exposure):
+class SweptTrainRow(Clearing, Trapping, Preempting, Exposure, Explanation):
     """A row for each swept train and crossing."""
 
 
@@ -126,7 +149,7 @@ SWEPT_TRAINS = TableType("trains", SweptTrainRow)
 TRACED_TRAINS = TableType("trains", TracedTrainRow)
 
 
-def met_a_vehicle(train: Trapping | SweepRow) -> bool:
+def met_a_vehicle(train: "Trapping | SweepRow") -> bool:
     return bool(train["trapped"] or train["entered_after_arrival"])
 
 

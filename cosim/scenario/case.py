@@ -5,12 +5,14 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
+from typing import NamedTuple
 
 from cosim.core.errors import InputError
 from cosim.core.events import Span
 from cosim.core.key_problems import KeyProblem
 from cosim.model.section import Section
 from cosim.model.site import Site
+from cosim.model.train_plan import TrainPlan
 from cosim.model.trains import ListedTrain
 from cosim.results.heading import CaseName
 from cosim.results.records import Adequacy, Reliance
@@ -21,6 +23,10 @@ from cosim.timing.hand_calculation import HandCalculation, hand_calculations
 
 _GOLDEN_SHARE = (5**0.5 - 1) / 2
 """Any run of its multiples is spread almost evenly round a circle."""
+_RELOADED = (
+    "SUMO was restarted from a saved state, as it was for this train's branch. Collisions are "
+    "counted only from then, and plain sumo will not repeat the run exactly"
+)
 
 
 @dataclass(frozen=True)
@@ -44,6 +50,12 @@ class Origins:
         return InputError("\n".join(f"{self.label(p.key)}: {p}" for p in problems))
 
 
+class SampledTrain(NamedTuple):
+    plan: TrainPlan
+    replaces: str | None
+    """The name of the timetable's train that it stands for."""
+
+
 @dataclass(frozen=True)
 class Case:
     """All that one run needs but its seed."""
@@ -65,6 +77,9 @@ class Case:
     relies_on: tuple[Reliance, ...] = ()
     staged: Mapping[str, Span] = field(default_factory=dict)
     """By crossing, when the design vehicle stands there, behind a full queue."""
+    sampled: SampledTrain | None = None
+    reloads_ms: tuple[int, ...] = ()
+    """When SUMO's state is saved and loaded again, as it was for a branch made without a fork."""
 
     @property
     def equipment_relies_on(self) -> list[Reliance]:
@@ -110,6 +125,9 @@ class Case:
     def with_signal_lead(self, lead_ms: int) -> "Case":
         timing = self.site.simulation.model_copy(update={"signal_lead_ms": lead_ms})
         return self.with_tables(simulation=timing)
+
+    def reloading(self, *times_ms: int) -> "Case":
+        return replace(self, reloads_ms=times_ms, notes=(*self.notes, _RELOADED))
 
     def with_tables(self, **tables: Section) -> "Case":
         return replace(self, site=self.site.model_copy(update=tables))

@@ -41,3 +41,7 @@ class DemandLevels:
         drawn_vph = sum(demand.volume_vph(self._place, name, interval) for name in self._movements)
         listed_vph = self._listed[interval] * 3_600_000 / demand.profile_interval_ms
         return round(demand.scale * (drawn_vph + listed_vph), 1)
+
+
+def levels_by_crossing(case: Case) -> dict[str, DemandLevels]:
+    return {name: DemandLevels(case, name) for name in case.site.crossings}

@@ -2,7 +2,7 @@
 
 import sys
 import traceback
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import astuple
 from types import ModuleType
@@ -13,16 +13,36 @@ from cosim.core.key_problems import KeyProblem, require
 from cosim.scenario.case import Case
 
 
-def advisers_of(case: Case) -> dict[str, Adviser]:
-    """A fresh instance of each intersection's strategy, so that no state passes between runs."""
-    return {
-        place: _load(case, f"controllers.{place}.python", controller.python, controller.phases)
-        for place, controller in case.site.controllers.items()
-        if controller.python
-    }
+class UserStrategy:
+    """A fresh instance of an intersection's strategy, so that no state passes between runs."""
+
+    def __init__(self, case: Case, place: str) -> None:
+        self._case, self._place, self._advise = case, place, _load(case, place)
+        self.seen: list[SignalView] | None = None
+        """What it has been shown, if that is being kept."""
+
+    def __call__(self, view: SignalView) -> Advice | None:
+        if self.seen is not None:
+            self.seen.append(view)
+        return self._advise(view)
+
+    def as_it_was(self, calls: int) -> "UserStrategy":
+        """A user's code cannot be copied, so another instance is shown the same."""
+        other = UserStrategy(self._case, self._place)
+        other.seen = []
+        for view in (self.seen or [])[:calls]:
+            other(view)
+        return other
 
 
-def _load(case: Case, key: str, reference: str, phases: Collection[str]) -> Adviser:
+def advisers_of(case: Case) -> dict[str, UserStrategy]:
+    controllers = case.site.controllers
+    return {place: UserStrategy(case, place) for place in controllers if controllers[place].python}
+
+
+def _load(case: Case, place: str) -> Adviser:
+    controller, key = case.site.controllers[place], f"controllers.{place}.python"
+    reference, phases = controller.python or "", controller.phases
     file, _, name = reference.rpartition(":")
     module = sys.modules["cosim_user_strategy"] = ModuleType("cosim_user_strategy")
     with _blaming(reference):

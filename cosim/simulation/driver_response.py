@@ -18,7 +18,7 @@ def permissions(
     }
     changes_ms = [NEVER]
     for name, plan in blueprint.crossings.items():
-        obstacle, obstacle_until_ms = _obstacle(equipment, name, now_ms)
+        obstacle, obstacle_until_ms = obstacle_at(equipment, name, now_ms)
         warning, warning_until_ms = _warning(site, equipment, name, now_ms)
         changes_ms += [obstacle_until_ms, warning_until_ms]
         flashing = equipment.railroad.devices[name].flashing_since_ms is not None
@@ -40,7 +40,7 @@ def permissions(
     return shown, min(changes_ms)
 
 
-def _obstacle(equipment: Equipment, crossing: str, now_ms: int) -> tuple[Permission, int]:
+def obstacle_at(equipment: Equipment, crossing: str, now_ms: int) -> tuple[Permission, int]:
     """A train on the roadway, or an arm more than half way across it, stops everyone."""
     devices = equipment.railroad.devices[crossing]
     if equipment.railroad.fleet.on_roadway(crossing) or devices.gates is GateState.DOWN:

@@ -7,6 +7,7 @@ from cosim.core.options import Backend, Progress
 from cosim.core.units import rounded
 from cosim.measures.event_rows import event_rows
 from cosim.measures.movements import queue_table
+from cosim.measures.run_results import run_results
 from cosim.results.example import (
     PLAN,
     RECORDED,
@@ -23,7 +24,7 @@ from cosim.results.results import Results, rows_of, tables_of
 from cosim.results.run import RunSummary
 from cosim.results.run_tables import EVENTS, QUEUES
 from cosim.results.table import Tables
-from cosim.results.trains import TRAINS, TrainRow
+from cosim.results.trains import TRAINS, SimulatedTrain
 from cosim.scenario.case import Case
 from cosim.simulation.loop import Simulation, prepared
 from cosim.simulation.scenery import Scenery, Shape
@@ -36,7 +37,7 @@ _AFTER_CLEARING_S = 45
 _LONGEST_EACH_SIDE_S = 150
 
 
-def choose_example(trains: Sequence[TrainRow], end_ms: int) -> Example | None:
+def choose_example(trains: Sequence[SimulatedTrain], end_ms: int) -> Example | None:
     """The passage with the least clearance margin, and the time to record around it."""
     if not trains:
         return None
@@ -54,8 +55,10 @@ def choose_example(trains: Sequence[TrainRow], end_ms: int) -> Example | None:
 
 
 def add_example(results: Results[RunSummary], case: Case, seed: int, backend: Backend) -> None:
-    """Record a single run's worst train."""
-    if example := choose_example(rows_of(results, TRAINS), case.site.simulation.end_ms):
+    """Record a single run's sampled train if it has one, or else its worst."""
+    trains = rows_of(results, TRAINS)
+    named = [row for row in trains if case.sampled and row["train"] == case.sampled.plan.name]
+    if example := choose_example(named or trains, case.site.simulation.end_ms):
         results.summary["example"] = example
         recorded = record_example(case, seed, example, backend, after_ms=0)
         tables_of(results).update({table.name: recorded[table.name] for table in RECORDED})
@@ -71,16 +74,39 @@ def record_example(
 ) -> Tables:
     """Positions for the example's time; events and queues until `after_ms` past it."""
     with prepared(case, seed) as simulation:
-        streets = simulation.streets
-        with sumo_session(streets.write_inputs(), streets.folder, backend) as sumo:
-            tables = _record_window(simulation, sumo, example, progress)
-            until_ms = min(example["to_s"] * 1000 + after_ms, case.site.simulation.end_ms)
-            simulation.run_until(sumo, until_ms, progress)
-        return {
-            **tables,
-            **EVENTS.holding(event_rows(simulation.equipment.log)),
-            QUEUES: queue_table(case.site, streets.queues.record),
-        }
+        return _recorded(simulation, example, backend, after_ms, progress)
+
+
+def record_with_trains(
+    case: Case, seed: int, example: Example, backend: Backend, after_ms: int, progress: Progress
+) -> Tables:
+    """The same and its trains, for a run that has not been made before. It ends there."""
+    timing = case.site.simulation
+    duration_ms = min(timing.end_ms, example["to_s"] * 1000 + after_ms) - timing.warmup_ms
+    case = case.with_tables(simulation=timing.model_copy(update={"duration_ms": duration_ms}))
+    with prepared(case, seed) as simulation:
+        tables = _recorded(simulation, example, backend, after_ms, progress)
+        run = run_results(case, seed, *simulation.finish(""))
+    return tables | {TRAINS.name: tables_of(run)[TRAINS.name]}
+
+
+def _recorded(
+    simulation: Simulation,
+    example: Example,
+    backend: Backend,
+    after_ms: int,
+    progress: Progress | None,
+) -> Tables:
+    streets, site = simulation.streets, simulation.site
+    with sumo_session(streets.write_inputs(), streets.folder, backend) as sumo:
+        tables = _record_window(simulation, sumo, example, progress)
+        until_ms = min(example["to_s"] * 1000 + after_ms, site.simulation.end_ms)
+        simulation.run_until(sumo, until_ms, progress)
+    return {
+        **tables,
+        **EVENTS.holding(event_rows(simulation.equipment.log)),
+        QUEUES: queue_table(site, streets.queues.record),
+    }
 
 
 def _record_window(

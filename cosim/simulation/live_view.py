@@ -12,7 +12,7 @@ from cosim.model.street import GAUGE_M
 from cosim.scenario.case import Case
 from cosim.simulation.loop import Simulation, prepared
 from cosim.simulation.scenery import Scenery, Shape
-from cosim.street.session import Sumo, gui_session, require_screen
+from cosim.street.session import Sumo, gui_session, require_screen, sumo_version
 from cosim.street.view.overlay import Colour, Overlay, band, gui_arguments
 from cosim.street.watch.trips import junction_check_arguments
 
@@ -35,7 +35,7 @@ def simulate_in_view(
         folder = simulation.streets.folder
         arguments = simulation.streets.write_inputs() + junction_check_arguments(folder)
         with gui_session(arguments + gui_arguments(folder), folder) as sumo:
-            version = sumo.getVersion()[1].removeprefix("SUMO ")
+            version = sumo_version(sumo)
             _watch(simulation, sumo, progress)
         return simulation.finish(version, replay_folder)
 

@@ -6,19 +6,20 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from cosim.core.events import EventLog, GateState, Permission, TrainState
-from cosim.core.observations import Observations, Standstill
+from cosim.core.observations import Holdup, Observations, Standstill
 from cosim.core.options import Backend, Progress
 from cosim.equipment.assembly import Equipment
 from cosim.equipment.exit_gates import vehicle_in_zone
-from cosim.equipment.rail.timetable import timetable
 from cosim.equipment.signals.queue_cutter import queue_detector
 from cosim.scenario.case import Case, naming_keys
+from cosim.scenario.case_trains import planned_trains
 from cosim.scenario.plugins import advisers_of
-from cosim.simulation.driver_response import permissions
+from cosim.simulation.driver_response import obstacle_at, permissions
 from cosim.simulation.pedestrians import walkers_of
 from cosim.street.build.bays import bay_warnings
-from cosim.street.session import Sumo, sumo_session
+from cosim.street.session import Sumo, sumo_session, sumo_version
 from cosim.street.streets import Streets
+from cosim.street.watch.holdup import holdup_of
 from cosim.street.watch.queues import SAMPLE_EVERY_MS
 from cosim.street.watch.trips import junction_check_arguments, read_mishaps
 
@@ -28,11 +29,14 @@ _LOOK_ROUND_EVERY_MS = 20_000
 class Simulation:
     """As in SUMO's own outputs, the state at a time results from the signals at that time."""
 
-    def __init__(self, case: Case, seed: int, folder: Path) -> None:
+    def __init__(self, case: Case, seed: int, folder: Path, keeps_views: bool = False) -> None:
+        """`keeps_views` lets a user's strategy be put back as it was."""
         self.site = case.site
-        self.equipment = Equipment(
-            case.site, timetable(case.site, seed, case.listed_trains), seed, advisers_of(case)
-        )
+        self.strategies = advisers_of(case)
+        if keeps_views:
+            for strategy in self.strategies.values():
+                strategy.seen = []
+        self.equipment = Equipment(case.site, planned_trains(case, seed), seed, self.strategies)
         self.streets = Streets(case, seed, folder)
         self._walkers = walkers_of(case.site, self.equipment, seed)
         self.now_ms = -case.site.simulation.step_ms
@@ -40,8 +44,24 @@ class Simulation:
         self._events_seen = 0
         self._show_again_ms = 0
         self._descending: list[str] = []
+        self._reloads_ms = sorted(case.reloads_ms)
 
     def run_until(self, sumo: Sumo, until_ms: int, progress: Progress | None = None) -> None:
+        while self._reloads_ms and self._reloads_ms[0] < until_ms:
+            self._step_until(sumo, self._reloads_ms.pop(0), progress)
+            self.streets.reload(sumo, self.now_ms)
+        self._step_until(sumo, until_ms, progress)
+
+    def is_shut(self, crossing: str) -> bool:
+        """Whether nobody is past the gates, and nobody can get past until they rise."""
+        signal_id = self.streets.survey.blueprint.crossings[crossing].signal_id
+        return (
+            self.streets.zones[crossing].is_left_alone
+            and self.streets.lights.is_red_at_gates(signal_id)
+            and obstacle_at(self.equipment, crossing, self.now_ms)[0] is Permission.STOP
+        )
+
+    def _step_until(self, sumo: Sumo, until_ms: int, progress: Progress | None) -> None:
         equipment, streets, timing = self.equipment, self.streets, self.site.simulation
         lights = streets.lights
         log, zones = equipment.log, list(streets.zones.values())
@@ -54,7 +74,7 @@ class Simulation:
             if news or now_ms >= self._show_again_ms or lights.drivers_have_changed(sumo):
                 self._events_seen = len(log)
                 self._show(sumo, now_ms)
-                self._note_arrivals([event for event in news if event.time_ms < now_ms])
+                self._note_arrivals(sumo, [event for event in news if event.time_ms < now_ms])
             step()
             if names := finished():
                 streets.trips.note(sumo, names, now_ms)
@@ -63,7 +83,7 @@ class Simulation:
             for zone in zones:
                 zone.observe(sumo, now_ms)
             if news:
-                self._note_arrivals([event for event in news if event.time_ms == now_ms])
+                self._note_arrivals(sumo, [event for event in news if event.time_ms == now_ms])
             for loops in streets.detectors.changes(sumo):
                 equipment.detect(now_ms, loops.place, loops.phase, loops.present, loops.extended)
             if has_crossing_detectors:
@@ -80,14 +100,14 @@ class Simulation:
             self.now_ms = now_ms
 
     def finish(
-        self, sumo_version: str, replay_folder: Path | None = None
+        self, version: str, replay_folder: Path | None = None
     ) -> tuple[EventLog, Observations]:
         """Once the run is at its end and the SUMO session has closed."""
         streets = self.streets
         if replay_folder is not None:
             streets.write_replay(replay_folder)
         return self.equipment.log, Observations(
-            sumo_version=sumo_version,
+            sumo_version=version,
             zones={name: zone.finish() for name, zone in streets.zones.items()},
             crossings={name: streets.crossing_facts(name) for name in streets.zones},
             queues=streets.queues.record,
@@ -106,11 +126,21 @@ class Simulation:
         if progress:
             progress(now_ms / self.site.simulation.end_ms)
 
-    def _note_arrivals(self, events: EventLog) -> None:
+    def _note_arrivals(self, sumo: Sumo, events: EventLog) -> None:
         for event in events:
             if event.state is TrainState.ARRIVES:
                 zone = self.streets.zones[event.place]
                 zone.record.at_arrival[event.time_ms] = zone.bodies
+                if zone.bodies:
+                    zone.record.holdups[event.time_ms] = self._holdup(sumo, event.place)
+
+    def _holdup(self, sumo: Sumo, crossing: str) -> Holdup:
+        streets, place = self.streets, self.site.street.crossings[crossing].place
+        cabinet = self.equipment.cabinets.get(place)
+        shown = cabinet.permissions() if cabinet else {}
+        green = [name for name, permission in shown.items() if permission >= Permission.YIELD]
+        signal_id = streets.survey.blueprint.signal_ids.get(place)
+        return holdup_of(sumo, streets.zones[crossing].bodies, streets.vehicles, signal_id, green)
 
     def _show(self, sumo: Sumo, now_ms: int) -> None:
         streets, devices = self.streets, self.equipment.railroad.devices
@@ -137,10 +167,10 @@ class Simulation:
 
 
 @contextmanager
-def prepared(case: Case, seed: int) -> Iterator[Simulation]:
+def prepared(case: Case, seed: int, keeps_views: bool = False) -> Iterator[Simulation]:
     """A simulation with its scratch folder. Faults found only now still name their key."""
     with TemporaryDirectory(prefix="cosim-") as folder, naming_keys(case):
-        yield Simulation(case, seed, Path(folder))
+        yield Simulation(case, seed, Path(folder), keeps_views)
 
 
 def simulate(
@@ -157,6 +187,6 @@ def simulate(
         if check_junctions:
             arguments += junction_check_arguments(streets.folder)
         with sumo_session(arguments, streets.folder, backend) as sumo:
-            version = sumo.getVersion()[1].removeprefix("SUMO ")
+            version = sumo_version(sumo)
             simulation.run_until(sumo, case.site.simulation.end_ms, progress)
         return simulation.finish(version, replay_folder)

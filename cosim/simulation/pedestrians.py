@@ -5,8 +5,7 @@ from typing import NamedTuple
 from cosim.core.events import Span
 from cosim.core.randomness import stream
 from cosim.equipment.assembly import Equipment
-from cosim.equipment.signals.controller import presses
-from cosim.equipment.signals.crosswalk import Crosswalk, Walking
+from cosim.equipment.signals.crosswalk import Arrivals, Crosswalk, Walking
 from cosim.model.signals import Phase
 from cosim.model.site import Site
 from cosim.model.street import Intersection, turn_deg
@@ -36,17 +35,14 @@ class Walkers:
             controller.walking_speed_mps,
         )
         self._legs = _legs_crossed(self._layout, settings)
-        self._arrivals = presses(seed, place, phase, settings.pedestrians_vph)
-        self._next_ms = next(self._arrivals).time_ms
+        self._arrivals = Arrivals(seed, place, phase, settings.pedestrians_vph)
         self._draw, self._waiting = stream(seed, "walkers", place, phase), 0
         self._holds: list[_Hold] = []
         self.in_the_road: list[Span] = []
 
     def held(self, now_ms: int) -> tuple[list[Movement], int]:
         """The movements that must wait now, and when that may next change."""
-        while self._next_ms <= now_ms:
-            self._waiting += 1
-            self._next_ms = next(self._arrivals).time_ms
+        self._waiting += self._arrivals.take(now_ms)
         while self._waiting and self._crosswalk.state is Walking.WALK:
             self._waiting -= 1
             self._set_off(now_ms)
@@ -55,7 +51,7 @@ class Walkers:
             hold.start_ms if hold.start_ms > now_ms else hold.end_ms for hold in self._holds
         )
         held = [m for hold in self._holds if hold.start_ms <= now_ms for m in hold.movements]
-        return held, min([self._next_ms, *changes_ms])
+        return held, min([self._arrivals.next_ms, *changes_ms])
 
     def _set_off(self, now_ms: int) -> None:
         leg = self._draw.choice(self._legs)

@@ -28,7 +28,10 @@ def run_briefly(
     case: Case, seed: int, progress: Progress, backend: Backend = Backend.LIBSUMO
 ) -> Results[RunSummary]:
     """A run without its long tables, for when there are many."""
-    results = run_once(case, seed, backend, progress=progress, check_junctions=False)
+    return briefly(run_once(case, seed, backend, progress=progress, check_junctions=False))
+
+
+def briefly(results: Results[RunSummary]) -> Results[RunSummary]:
     return Results(
         results.summary, {name: tables_of(results)[name] for name in (TRAINS.name, MOVEMENTS.name)}
     )

@@ -109,6 +109,19 @@ class Lights:
                 signal.history.append((now_ms, state))
                 sumo.trafficlight.setRedYellowGreenState(signal_id, state)
 
+    def show_again(self, sumo: Sumo) -> None:
+        """To a SUMO that has loaded a state, which does not hold its lights."""
+        for signal_id, signal in self._signals.items():
+            for _, state in signal.history[-1:]:
+                sumo.trafficlight.setRedYellowGreenState(signal_id, state)
+
+    def is_red_at_gates(self, signal_id: str) -> bool:
+        return all(line.shown is Permission.STOP for line in self._signals[signal_id].lines)
+
+    @property
+    def histories(self) -> list[list[tuple[int, str]]]:
+        return [signal.history for signal in self._signals.values()]
+
     def drivers_have_changed(self, sumo: Sumo) -> bool:
         """Whether `show` must be called again because another driver is first at a gate."""
         return any(

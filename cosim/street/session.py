@@ -9,7 +9,14 @@ import sys
 import threading
 import time
 from collections.abc import Iterator, Sequence
-from contextlib import chdir, contextmanager, nullcontext, redirect_stdout, suppress
+from contextlib import (
+    AbstractContextManager,
+    chdir,
+    contextmanager,
+    nullcontext,
+    redirect_stdout,
+    suppress,
+)
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -37,6 +44,17 @@ def sumo_session(arguments: Sequence[str], folder: Path, backend: Backend) -> It
         yield sumo
 
 
+def save_state(sumo: Sumo, path: Path) -> None:
+    with _reachable(path.parent):
+        sumo.simulation.saveState(*_as_sumo_reads([str(path)], path.parent))
+
+
+def start_again(sumo: Sumo, arguments: Sequence[str], folder: Path) -> None:
+    """As a new session would, in one that is running."""
+    with _reachable(folder):
+        sumo.load(_as_sumo_reads([*arguments, *_QUIET], folder))
+
+
 def require_screen() -> None:
     if sys.platform != "win32" and not os.environ.get("DISPLAY"):
         raise InputError(
@@ -62,8 +80,7 @@ def _in_process(arguments: list[str], log: Path) -> Iterator[Sumo]:
     if not _LIBSUMO_IN_USE.acquire(blocking=False):
         raise RunError('libsumo runs one simulation in a process; use processes or backend "traci"')
     try:
-        # SUMO opens all its files as it starts, so the process is in their folder only briefly.
-        with nullcontext() if _is_plain(log.parent) else chdir(log.parent):
+        with _reachable(log.parent):
             libsumo.start(_as_sumo_reads(["sumo", *arguments, "--error-log", str(log)], log.parent))
         yield libsumo
     except (libsumo.TraCIException, libsumo.FatalTraCIError) as error:
@@ -160,6 +177,11 @@ def _failure_of(program: str, process: Process, log: Path, reason: str) -> RunEr
     return failure("SUMO", f"{_text_of(log)}\n{reason}{ended}")
 
 
+def _reachable(folder: Path) -> AbstractContextManager[None]:
+    """SUMO opens its files at once, so the process need be in their folder only briefly."""
+    return nullcontext() if _is_plain(folder) else chdir(folder)
+
+
 def _is_plain(folder: Path) -> bool:
     """SUMO splits a path at commas, decodes %20, expands ${NAME} and takes a colon for a host."""
     return bool(re.fullmatch(r"[\w./\\-]+", str(folder).removeprefix(folder.drive), re.ASCII))
@@ -173,3 +195,7 @@ def _as_sumo_reads(arguments: Sequence[str], folder: Path) -> list[str]:
 
 def _text_of(log: Path) -> str:
     return log.read_text(errors="replace") if log.exists() else ""
+
+
+def sumo_version(sumo: Sumo) -> str:
+    return str(sumo.getVersion()[1]).removeprefix("SUMO ")

@@ -11,7 +11,8 @@ from cosim.street.build.network import NETWORK_FILE, build_network
 from cosim.street.build.staging import with_staged_queues
 from cosim.street.build.vehicles_file import VEHICLES_FILE, write_vehicles
 from cosim.street.lights import Lights
-from cosim.street.session import Sumo
+from cosim.street.saved_states import SAVING_ARGUMENTS, SavedState, SavedStates
+from cosim.street.session import Sumo, start_again
 from cosim.street.watch.crossing_loops import CrossingLoops
 from cosim.street.watch.detectors import DETECTORS_FILE, Detectors
 from cosim.street.watch.queues import QueueWatch
@@ -33,6 +34,7 @@ class Streets:
         self.survey = build_network(site, folder, case.attachments)
         drawn = draw_vehicles(site, seed, case.attachments)
         self.vehicles = with_staged_queues(case, self.survey, seed, drawn)
+        self.states = SavedStates(folder)
         self.lights = Lights(site, self.survey, self.vehicles)
         self.detectors = Detectors(site, self.survey)
         self.loops = CrossingLoops(site, self.survey)
@@ -52,7 +54,21 @@ class Streets:
             self.detectors.elements + self.loops.elements,
         )
         write_xml(self.folder / _CONFIG_FILE, "configuration", self._options(DETECTORS_FILE))
-        return ["-c", str(self.folder / _CONFIG_FILE), *output_arguments(self.folder)]
+        return self._arguments
+
+    def arguments_to_load(self, state: SavedState) -> list[str]:
+        return [*self._arguments, *self.states.arguments_to_load(state)]
+
+    def reload(self, sumo: Sumo, now_ms: int) -> None:
+        """Go on from a saved state of the present moment."""
+        arguments = self.arguments_to_load(self.states.save(sumo, now_ms))
+        start_again(sumo, arguments, self.folder)
+        self.lights.show_again(sumo)
+
+    @property
+    def _arguments(self) -> list[str]:
+        folder = self.folder
+        return ["-c", str(folder / _CONFIG_FILE), *output_arguments(folder), *SAVING_ARGUMENTS]
 
     def write_replay(self, target: Path) -> None:
         """A folder from which plain `sumo` repeats the run."""

@@ -1,21 +1,22 @@
-"""The cells of a study, and getting their runs: from the store, or by simulating them."""
+"""The cells of a study, and the limits on their size."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
-from functools import cached_property, partial
+from functools import cached_property
+from typing import NamedTuple
 
 from cosim.core.errors import InputError
-from cosim.core.options import Progress
 from cosim.core.words import counted
 from cosim.results.heading import Values
 from cosim.results.results import Results, rows_of
+from cosim.results.risk import SAMPLED, SampledRow
 from cosim.results.run import RunSummary
 from cosim.results.table import Labels
 from cosim.results.trains import TRAINS, TrainRow
 from cosim.scenario.case import Case
-from cosim.study.runs import packed_run
-from cosim.workers.jobs import Failure, Fault, Runner
-from cosim.workers.store import Store, case_key, unpacked
+from cosim.workers.branching import can_fork
+from cosim.workers.jobs import Failure
+from cosim.workers.store import case_key
 
 MAX_CELLS = 1000
 MAX_RUNS = 50_000
@@ -31,10 +32,25 @@ class Cell:
     values: Values
     runs: dict[int, Results[RunSummary]] = field(default_factory=dict)
     failures: dict[int, Failure] = field(default_factory=dict)
+    every_ms: int | None = None
+    """If trains are sampled: one for about this much of each run."""
+    extra: dict[int, Results[RunSummary]] = field(default_factory=dict)
+    """Further runs, made only for their sampled trains."""
+    by_day: list["PartOfDay"] = field(default_factory=list)
 
     @cached_property
     def key(self) -> str:
-        return case_key(self.case)
+        how = "forked" if can_fork() else "saved"
+        return case_key(self.case) + (f"-{how}{self.every_ms}" if self.every_ms else "")
+
+    @property
+    def streams(self) -> dict[int, Results[RunSummary]]:
+        """Every run, in order of seed."""
+        return dict(sorted((self.runs | self.extra).items()))
+
+    def sampled(self) -> dict[int, list[SampledRow]]:
+        """By seed. A weight here is the number of trains that a row stands for."""
+        return {seed: rows_of(run, SAMPLED) for seed, run in self.streams.items() if self.every_ms}
 
     @property
     def name(self) -> str:
@@ -52,6 +68,16 @@ class Cell:
 
     def labels(self, seed: int) -> Labels:
         return {"strategy": self.case.strategy, "seed": seed, **self.values}
+
+
+class PartOfDay(NamedTuple):
+    """A run at another time of the demand's profile."""
+
+    later_ms: int
+    seed: int
+    scale: float
+    """How many times its own length of the day it stands for."""
+    cell: Cell
 
 
 def refuse_too_many_runs(label: str, cells: int, seeds: int, fix: str) -> None:
@@ -74,50 +100,3 @@ def refuse_too_much(label: str, cells: Sequence[Cell], seeds: int, fix: str) -> 
             f"{label}: makes {hours:,.0f} simulated hours, over the limit of "
             f"{MAX_SIMULATED_HOURS:,}; {fix}"
         )
-
-
-@dataclass
-class RunSupply:
-    runner: Runner
-    store: Store
-    progress: Progress
-    on_stage: Callable[[str], None]
-    simulated: int = 0
-    reused: int = 0
-
-    def fill(self, cells: Iterable[Cell], seeds: Iterable[int], stage: str) -> None:
-        """Give every cell a run or a failure for every seed."""
-        missing: dict[tuple[str, int], list[Cell]] = {}
-        listed, reused_before = list(cells), self.reused
-        # Seed by seed, so that a study cut short has covered its cells evenly.
-        for seed in seeds:
-            for cell in listed:
-                if seed in cell.runs or seed in cell.failures:
-                    continue
-                if run := self.store.load(cell.key, seed):
-                    cell.runs[seed] = run
-                    self.reused += 1
-                else:
-                    missing.setdefault((cell.key, seed), []).append(cell)
-        stored = self.reused - reused_before
-        if missing or stored:
-            self.on_stage(
-                f"{stage}: {counted(len(missing), 'run')} to do"
-                + (f", {stored:,} already stored" if stored else "")
-            )
-        wanted = list(missing)
-        jobs = [partial(packed_run, missing[key, seed][0].case, seed) for key, seed in wanted]
-        for index, outcome in self.runner.each(jobs, self.progress):
-            self._take(missing[wanted[index]], wanted[index][1], outcome)
-
-    def _take(self, alike: list[Cell], seed: int, outcome: bytes | Failure) -> None:
-        if isinstance(outcome, Failure):
-            if outcome.fault is Fault.DISK_FULL:
-                raise outcome.error()
-            for cell in alike:
-                cell.failures[seed] = outcome
-            return
-        self.store.save(alike[0].key, seed, outcome)
-        self.simulated += 1
-        for cell in alike:
-            cell.runs[seed] = unpacked(outcome)

@@ -1,49 +1,75 @@
 """Several strategies on the same seeds."""
 
 from collections.abc import Sequence
-from functools import partial
+from itertools import accumulate, pairwise
 
-from cosim.core.options import Backend, Progress
+from cosim.core.options import Progress
 from cosim.results.compare import CompareSummary, StrategyTotals
 from cosim.results.many_runs import COMPARISON
 from cosim.results.results import Results
 from cosim.results.table import Table
-from cosim.simulation.single import run_briefly
 from cosim.study import gathering
 from cosim.study.cells import Cell
+from cosim.study.risk.day import follow_the_day, profile_span_ms
+from cosim.study.risk.effort import USUAL_EVERY_MS, spacing_ms, top_up
+from cosim.study.risk.totals import risk_tables
+from cosim.study.supply import RunSupply
 from cosim.study.worst_train import add_worst_train
-from cosim.workers.jobs import InThisProcess, Runner, part_of, run_all
-from cosim.workers.pool import workers
+from cosim.workers.jobs import part_of
 
 
 def run_comparison(
     cells: Sequence[Cell],
     seeds: Sequence[int],
-    jobs: int,
-    backend: Backend,
+    sample: int | None,
+    supply: RunSupply,
     example: bool,
-    progress: Progress,
 ) -> Results[CompareSummary]:
-    wanted = [(cell, seed) for cell in cells for seed in seeds]
-    share = len(seeds) / (len(seeds) + 1) if example else 1.0
-    with workers(jobs) as pool:
-        runner: Runner = pool if min(jobs, len(wanted)) > 1 else InThisProcess()
-        work = [
-            partial(run_briefly, cell.case.as_studied(seed), seed, backend=backend)
-            for cell, seed in wanted
-        ]
-        runs = run_all(runner, work, part_of(progress, 0, share))
-        for (cell, seed), run in zip(wanted, runs, strict=True):
-            cell.runs[seed] = run
-        results = _gathered(cells, seeds)
-        if example:
-            add_worst_train(results, cells, runner, part_of(progress, share, 1), backend)
+    """Its progress runs once from 0 to 1, over all its stages."""
+    for cell in cells:
+        cell.every_ms = spacing_ms(cell, len(seeds), sample)
+    runs, more, day, recording = _stages(cells[0], len(seeds), sample, example, supply.progress)
+    supply.progress = runs
+    supply.fill(cells, seeds, "Runs")
+    supply.progress = more
+    top_up(supply, cells, sample, len(seeds) + 1)
+    supply.progress = day
+    follow_the_day(supply, cells)
+    results = _gathered(cells, seeds)
+    if example:
+        add_worst_train(results, cells, supply.runner, recording, supply.backend)
+    recording(1.0)
     return results
+
+
+def _stages(
+    cell: Cell, seeds: int, sample: int | None, example: bool, progress: Progress
+) -> list[Progress]:
+    """Each gets a share by the time that it should have to simulate."""
+    duration_ms, furthest = cell.case.site.simulation.duration_ms, 0.0
+    span_ms = profile_span_ms(cell.case) if cell.every_ms else 0
+    times_ms = [
+        seeds * duration_ms,
+        max(0, (sample or 0) * USUAL_EVERY_MS - seeds * duration_ms),
+        span_ms * min(1, duration_ms / 3_600_000) if span_ms > duration_ms else 0,
+        duration_ms / 2 if example else 0,
+    ]
+
+    def onward(share: float) -> None:
+        nonlocal furthest
+        furthest = max(furthest, min(1.0, share))
+        progress(furthest)
+
+    ends = [time_ms / sum(times_ms) for time_ms in accumulate(times_ms, initial=0.0)]
+    return [part_of(onward, start, end) for start, end in pairwise(ends)]
 
 
 def _gathered(cells: Sequence[Cell], seeds: Sequence[int]) -> Results[CompareSummary]:
     strategies: list[StrategyTotals] = [
-        {**gathering.cell_totals(cell, cells[0]), "crossings": gathering.crossings_of(cell)}
+        {
+            **gathering.cell_totals(cell, cells[0], rivals=cells),
+            "crossings": gathering.crossings_of(cell),
+        }
         for cell in cells
     ]
     summary: CompareSummary = {
@@ -57,4 +83,5 @@ def _gathered(cells: Sequence[Cell], seeds: Sequence[int]) -> Results[CompareSum
         ({"strategy": entry["strategy"]}, COMPARISON.of(gathering.measure_rows(entry)))
         for entry in strategies
     )
-    return Results(summary, gathering.run_tables(cells) | {COMPARISON.name: comparison})
+    tables = gathering.run_tables(cells) | risk_tables(cells)
+    return Results(summary, tables | {COMPARISON.name: comparison})

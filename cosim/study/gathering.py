@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 
 from cosim.core.words import counted
 from cosim.judging.verdict import Target, evidence_of_runs, judge
@@ -18,13 +19,15 @@ from cosim.results.many_runs import (
     RunOrigin,
     RunRow,
     Totals,
+    as_compared,
 )
 from cosim.results.results import rows_of, tables_of
 from cosim.results.run import BuiltCrossing, RunFigures, RunSummary
 from cosim.results.run_tables import MOVEMENTS, VIOLATIONS
 from cosim.results.table import Labels, Table, Tables, part_as
-from cosim.results.trains import TRAINS
+from cosim.results.trains import TRAINS, SimulatedTrain
 from cosim.study.cells import Cell
+from cosim.study.risk.totals import Sampled, sampling_warnings
 from cosim.study.statistics.measures import tally_of
 
 USUAL_LEAST_SEEDS = 10
@@ -47,16 +50,32 @@ def opening(kind: K, cells: Sequence[Cell]) -> Opening[K]:
     }
 
 
-def cell_totals(cell: Cell, baseline: Cell | None = None, max_risk: float | None = None) -> Totals:
-    runs = cell.summaries()
-    tally = tally_of(runs, [] if baseline is None or baseline is cell else baseline.summaries())
-    stood_at = {c["crossing"] for run in runs for c in run["coverage"] if c["design_vehicle_stood"]}
+def cell_totals(
+    cell: Cell,
+    baseline: Cell | None = None,
+    max_risk: float | None = None,
+    rivals: Sequence[Cell] = (),
+) -> Totals:
+    """`rivals` are those that it is ranked against."""
+    runs, baseline = cell.summaries(), None if baseline is cell else baseline
+    tally = tally_of(runs, [] if baseline is None else baseline.summaries())
+    sampled = Sampled(cell)
+    risk = sampled.risk(baseline, [rival for rival in rivals if rival is not cell])
+    every = [run.summary for run in cell.streams.values()]
+    stood_at = {
+        c["crossing"] for run in every for c in run["coverage"] if c["design_vehicle_stood"]
+    }
     movements = [rows_of(run, MOVEMENTS) for run in cell.finished()]
     unserved = unserved_movements(cell.case.site.simulation, movements)
-    grounds = grounds_of(cell.case, cell.trains(), stood_at, unserved)
-    target = None if max_risk is None else Target(max_risk, tally["measures"][TRAPPED])
-    evidence = evidence_of_runs(tally, grounds, len(cell.failures))
-    return {**tally, **grounds, "judgement": judge(evidence, target)}
+    trains: list[SimulatedTrain] = [
+        t for run in cell.streams.values() for t in rows_of(run, TRAINS)
+    ]
+    trains += [row for row in sampled.rows if row["branched"]]
+    grounds = grounds_of(cell.case, trains, stood_at, unserved)
+    share = tally["measures"][TRAPPED] if risk is None else as_compared(risk)
+    target = None if max_risk is None else Target(max_risk, share)
+    evidence = replace(evidence_of_runs(tally, grounds, len(cell.failures)), sampled=risk)
+    return {**tally, **grounds, "risk": risk, "judgement": judge(evidence, target)}
 
 
 def crossings_of(cell: Cell) -> list[BuiltCrossing]:
@@ -115,7 +134,7 @@ def merged_warnings(cells: Sequence[Cell]) -> list[str]:
         lines.append(
             warning if alike else f"{warning} ({first.name}, seed {seed}; runs like it: {where})"
         )
-    return lines
+    return [*lines, *sampling_warnings(cells)]
 
 
 def measure_rows(entry: Totals) -> list[MeasureRow]:

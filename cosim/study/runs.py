@@ -1,11 +1,24 @@
 """The job that a study hands to a worker. It loads no statistics, and its sender no SUMO."""
 
-from cosim.core.options import Progress
+from cosim.core.options import Backend, Progress
+from cosim.results.results import Results, tables_of
 from cosim.scenario.case import Case
+from cosim.workers.jobs import part_of
 from cosim.workers.store import packed
 
 
-def packed_run(case: Case, seed: int, progress: Progress) -> bytes:
+def packed_run(
+    case: Case, seed: int, every_ms: int | None, backend: Backend, progress: Progress
+) -> bytes:
+    """With `every_ms`, it has sampled trains too. Only libsumo can be branched."""
     from cosim.simulation.single import run_briefly
+    from cosim.study.risk.stream import sampled_run
 
-    return packed(run_briefly(case.as_studied(seed), seed, progress))
+    case = case.as_studied(seed)
+    if every_ms is None:
+        return packed(run_briefly(case, seed, progress, backend))
+    if backend is Backend.LIBSUMO:
+        return packed(sampled_run(case, seed, every_ms, progress))
+    run = run_briefly(case, seed, part_of(progress, 0, 0.5), backend)
+    sampled = sampled_run(case, seed, every_ms, part_of(progress, 0.5, 1))
+    return packed(Results(run.summary, tables_of(sampled) | tables_of(run)))

@@ -1,30 +1,43 @@
 """Adding the worst train's run, in detail, to the results of many runs."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import partial
 
+from cosim.core.errors import InputError
 from cosim.core.options import Backend, Progress
 from cosim.results.example import EXAMPLE_PREFIX, Example
 from cosim.results.results import Results, rows_of, tables_of
-from cosim.results.run import RunSummary
 from cosim.results.summaries import StudySummary
 from cosim.results.table import Table
-from cosim.results.trains import TRAINS
+from cosim.results.trains import TRAINS, SimulatedTrain
 from cosim.scenario.case import Case
-from cosim.simulation.example import QUEUES_AFTER_MS, choose_example, record_example
+from cosim.simulation.example import (
+    QUEUES_AFTER_MS,
+    choose_example,
+    record_example,
+    record_with_trains,
+)
 from cosim.study.cells import Cell
+from cosim.study.risk.alone import alone
 from cosim.workers.jobs import Runner, run_all
 
 
-def _least_margin_s(run: Results[RunSummary]) -> float:
-    margin_s = run.summary["min_clearance_margin_s"]
-    return float("inf") if margin_s is None else margin_s
+def _trains(cell: Cell) -> Iterator[tuple[int, SimulatedTrain]]:
+    """Each with its seed: the runs' own first, then those that were sent into copies."""
+    for seed, run in cell.streams.items():
+        yield from ((seed, train) for train in rows_of(run, TRAINS))
+    for seed, rows in cell.sampled().items():
+        yield from ((seed, row) for row in rows if row["branched"])
+
+
+def _margin_s(found: tuple[int, SimulatedTrain]) -> float:
+    return found[1]["clearance_margin_s"]
 
 
 def worst_cell(cells: Sequence[Cell]) -> Cell:
     return min(
         (cell for cell in cells if cell.runs),
-        key=lambda cell: min(map(_least_margin_s, cell.runs.values())),
+        key=lambda cell: min(map(_margin_s, _trains(cell)), default=float("inf")),
     )
 
 
@@ -35,33 +48,38 @@ def add_worst_train(
     progress: Progress,
     backend: Backend = Backend.LIBSUMO,
 ) -> None:
-    """The seed with the least margin in any of `cells`, one to a strategy, is repeated in all."""
+    """The train with the least margin in any of `cells`, one to a strategy, is repeated in all."""
     worst = worst_cell(cells)
-    run = min(worst.finished(), key=_least_margin_s)
-    seed = run.summary["seed"]
-    end_ms = min(cell.case.site.simulation.end_ms for cell in cells)
-    chosen = choose_example(rows_of(run, TRAINS), end_ms)
-    if chosen is None:
+    if (found := min(_trains(worst), key=_margin_s, default=None)) is None:
         return
+    seed, train = found
+    chosen = choose_example([train], min(cell.case.site.simulation.end_ms for cell in cells))
+    assert chosen
     example: Example = {"strategy": worst.case.strategy, "seed": seed, **chosen}
     if worst.values:
         example["values"] = worst.values
     results.summary["example"] = example
-
-    def case_of(cell: Cell) -> Case:
-        return cell.case.with_signal_lead(round(1000 * cell.runs[seed].summary["signal_lead_s"]))
-
-    shown = [cell for cell in cells if seed in cell.runs]
-    jobs = [
-        partial(record_example, case_of(cell), seed, example, backend, QUEUES_AFTER_MS)
-        for cell in shown
-    ]
+    shown = [(c, case) for c in cells if (case := _case_for(c, seed, train))]
+    record = record_example if worst.every_ms is None else record_with_trains
+    jobs = [partial(record, case, seed, example, backend, QUEUES_AFTER_MS) for _, case in shown]
     recorded = run_all(runner, jobs, progress)
-    for cell, tables in zip(shown, recorded, strict=True):
-        trains = tables_of(cell.runs[seed])[TRAINS.name]
+    for (cell, _), tables in zip(shown, recorded, strict=True):
+        trains = tables.get(TRAINS.name) or tables_of(cell.runs[seed])[TRAINS.name]
         tables[TRAINS.name] = Table.stacked([({"seed": seed}, trains)])
     for name in recorded[0]:
         tables_of(results)[EXAMPLE_PREFIX + name] = Table.stacked(
             ({"strategy": cell.case.strategy}, tables[name])
-            for cell, tables in zip(shown, recorded, strict=True)
+            for (cell, _), tables in zip(shown, recorded, strict=True)
         )
+
+
+def _case_for(cell: Cell, seed: int, train: SimulatedTrain) -> Case | None:
+    """None where that seed failed, or the strategy has other trains."""
+    if seed in cell.failures:
+        return None
+    if cell.every_ms is None:
+        return cell.case.with_signal_lead(round(1000 * cell.runs[seed].summary["signal_lead_s"]))
+    try:
+        return alone(cell.case, seed, train["train"])
+    except InputError:
+        return None

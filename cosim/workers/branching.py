@@ -17,7 +17,12 @@ from cosim.workers.jobs import Failure
 from cosim.workers.pool import how_it_ended
 
 T = TypeVar("T")
-CAN_BRANCH = hasattr(os, "fork")
+NO_FORK = "COSIM_NO_FORK"
+"""Set in the environment, it has any system work as Windows must."""
+
+
+def can_fork() -> bool:
+    return hasattr(os, "fork") and not os.environ.get(NO_FORK)
 
 
 def on_a_copy(work: Callable[[], T]) -> T:
@@ -34,7 +39,7 @@ def on_a_copy(work: Callable[[], T]) -> T:
     for descriptor, position in positions.items():
         os.lseek(descriptor, position, os.SEEK_SET)
     if status:
-        raise RunError(f"a branch of the sweep died ({how_it_ended(status)})")
+        raise RunError(f"a branch of the run died ({how_it_ended(status)})")
     outcome: T | Failure = pickle.loads(answer)
     if isinstance(outcome, Failure):
         raise outcome.error()

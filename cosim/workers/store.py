@@ -8,7 +8,6 @@ from contextlib import suppress
 from pathlib import Path
 
 from cosim.core.errors import RunError
-from cosim.results.claim import STORE_FOLDER
 from cosim.results.results import Results, tables_of
 from cosim.results.run import RunSummary
 from cosim.results.table import Table
@@ -50,8 +49,16 @@ def unpacked(data: bytes) -> Results[RunSummary]:
 class Store:
     """With no folder it keeps nothing."""
 
-    def __init__(self, out: Path | None) -> None:
-        self.folder = out and out / STORE_FOLDER
+    def __init__(self, folder: Path | None) -> None:
+        self.folder = folder
+
+    def discard(self) -> None:
+        """Remove the runs, and the folder if it holds nothing else."""
+        if self.folder is not None:
+            with suppress(OSError):
+                for path in self.folder.glob("*.run"):
+                    path.unlink()
+                self.folder.rmdir()
 
     def load(self, key: str, seed: int) -> Results[RunSummary] | None:
         """None if the run is missing or damaged."""

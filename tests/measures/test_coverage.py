@@ -9,6 +9,7 @@ from cosim.core.observations import ZoneRecord
 from cosim.measures.coverage import Conditions
 from cosim.measures.passages import Passage
 from cosim.measures.trapping import ZoneHistory
+from cosim.scenario.demand_levels import DemandLevels
 from cosim.scenario.loading import ScenarioFile
 from helpers import ONE_LANE
 
@@ -18,6 +19,7 @@ def test_the_design_vehicle_counts_only_between_the_call_and_the_arrival(stood_s
     zone = ZoneHistory(ZoneRecord(design_vehicle_ms=array("q", [1000 * stood_s])))
     flashers = Span(175_000, 220_000)
     passage = Passage("main", "T1", "single", "east", 200_000, 210_000, flashers, None, None)
-    conditions = Conditions(ScenarioFile(ONE_LANE).case(), "main", [], zone)
+    case = ScenarioFile(ONE_LANE).case()
+    conditions = Conditions(case.site, "main", DemandLevels(case, "main"), [], zone)
     exposure = conditions.met_by(passage, {"call_to_arrival_s": 40}, "local")
     assert exposure["design_vehicle_on_tracks"] is met

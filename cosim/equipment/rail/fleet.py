@@ -12,10 +12,11 @@ from cosim.core.units import seconds
 from cosim.equipment.rail import spacing
 from cosim.equipment.rail.detection import TrackCircuit
 from cosim.equipment.rail.motion import CLOSE_M, wake_ms
-from cosim.equipment.rail.train import Train, TrainPlan, unimpeded_time_ms
+from cosim.equipment.rail.train import Train, unimpeded_time_ms
 from cosim.equipment.rail.wiring import Wiring, proceed_contact
 from cosim.equipment.wires import Wires
 from cosim.model.site import Site
+from cosim.model.train_plan import TrainPlan
 
 _RUN_IN_M = 10.0
 
@@ -68,6 +69,7 @@ class Fleet:
             self._marks_m[stretch.track] |= {stretch.low_m, stretch.high_m}
         for signal in self._signals:
             self._marks_m[signal.track].add(signal.at_m)
+        self._predictors = wiring.predictors
         self._foresight_s = max((p.time_ms / 1000 for p in wiring.predictors), default=0.0)
         self.services = {plan.name: plan.label for plan in plans}
         """By train, the service or move that it belongs to."""
@@ -97,13 +99,45 @@ class Fleet:
         to_go = len(self._running) + len(self._coming) + sum(map(len, self._waiting.values()))
         return gone / (gone + to_go) if to_go else 1.0
 
-    def add(self, plan: TrainPlan) -> None:
+    def add(self, plan: TrainPlan, now_ms: int) -> None:
+        """One that was due already is put where it would be, had nothing been in its way."""
         self.services[plan.name] = plan.label
-        insort(self._coming, self._placed(plan), key=_order)
+        run = self._placed(plan)
+        if run.due_ms > now_ms:
+            insort(self._coming, run, key=_order)
+        else:
+            run.train.advance(now_ms)
+            self._running.append(run)
+
+    def withdraw(self, name: str) -> None:
+        self._coming = [run for run in self._coming if run.plan.name != name]
+
+    def noticed_ms(self, plan: TrainPlan) -> int:
+        """When such a train, alone on its track, first comes to anything or is predicted."""
+        run = self._placed(plan)
+        acts_at_once = plan.on or plan.from_rest or any(point.track for point in plan.waypoints)
+        if acts_at_once or any(signal.track == plan.track for signal in self._signals):
+            return run.due_ms
+        train = run.train
+        points_m = [*run.marks_m[1:-1], *(point.at_m for point in plan.waypoints[:1])]
+        first_m = min(plan.direction * point_m for point_m in points_m)
+        while True:
+            drops_s = (predictor.next_drop_s(train) for predictor in self._predictors)
+            soonest_s = min([train.piece.time_at_s(first_m), *drops_s])
+            if min(soonest_s, train.piece.end_s) == math.inf or train.standing:
+                return run.due_ms
+            if soonest_s <= train.piece.end_s:
+                return max(run.due_ms, math.floor(1000 * soonest_s) - 1)
+            train.advance(wake_ms(train.piece.end_s))
 
     def enters_ms(self, plan: TrainPlan) -> int:
         """When such a train would come on; it affects nothing before then."""
         return self._placed(plan).due_ms
+
+    def arrives_ms(self, plan: TrainPlan) -> int:
+        """When it would reach the first crossing, slowed only by its own plan."""
+        start_m = self._placed(plan).start_m
+        return unimpeded_time_ms(plan, start_m, plan.direction * plan.passes_m - start_m)
 
     def on_roadway(self, crossing: str) -> bool:
         return any(crossing in run.over for run in self._running)

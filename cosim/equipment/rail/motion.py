@@ -4,6 +4,8 @@ import math
 from collections.abc import Iterable
 from typing import NamedTuple
 
+from cosim.model.train_plan import Handling
+
 CLOSE_M = 1e-6
 """Positions nearer than this are the same point."""
 _CLOSE_MPS = 1e-6
@@ -14,11 +16,6 @@ class Target(NamedTuple):
 
     at_m: float
     speed_mps: float
-
-
-class Handling(NamedTuple):
-    acceleration_mps2: float
-    braking_mps2: float
 
 
 def time_to_cover_s(distance_m: float, speed_mps: float, acceleration_mps2: float) -> float:

@@ -9,13 +9,13 @@ from cosim.equipment.rail.fleet import Fleet
 from cosim.equipment.rail.motion import wake_ms
 from cosim.equipment.rail.panel import Panel
 from cosim.equipment.rail.relays import RelayLogic
-from cosim.equipment.rail.train import TrainPlan
 from cosim.equipment.rail.warning import WarningDevices
 from cosim.equipment.rail.wiring import Wiring
 from cosim.equipment.wires import Wires
 from cosim.model.rail import CrossingContact
 from cosim.model.rail_events import FaultKind
 from cosim.model.site import Site
+from cosim.model.train_plan import TrainPlan
 
 
 class Railroad:
@@ -61,10 +61,11 @@ class Railroad:
         inboxes = (self._relays.inbox, self.fleet.inbox, self.panel.inbox)
         return any(inboxes) or any(device.inbox for device in self.devices.values())
 
-    def add_train(self, plan: TrainPlan) -> None:
-        """Add a train that is not yet due to come on."""
-        self.fleet.add(plan)
-        self._trains_due_ms = min(self._trains_due_ms, self.fleet.first_ms)
+    def add_train(self, plan: TrainPlan, now_ms: int) -> None:
+        """Add a train that nothing has yet noticed."""
+        self.fleet.add(plan, now_ms)
+        due_ms = max(now_ms + 1, self.fleet.enters_ms(plan))
+        self._trains_due_ms = min(self._trains_due_ms, due_ms)
         self.due_ms = min(self.due_ms, self._trains_due_ms)
 
     def come_to_rest(self) -> None:

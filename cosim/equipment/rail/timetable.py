@@ -6,11 +6,10 @@ from random import Random
 
 from cosim.core.randomness import stream
 from cosim.core.units import DAY_MS
-from cosim.equipment.rail.motion import Handling
-from cosim.equipment.rail.train import TrainPlan, Waypoint
 from cosim.model.checks.trains import step_position_m
 from cosim.model.positions import stretches_of, within
 from cosim.model.site import Site
+from cosim.model.train_plan import Handling, TrainPlan, Waypoint
 from cosim.model.trains import ListedTrain, Move, Service, Working
 
 _DRAWN_PAST_END_MS = 600_000
@@ -36,7 +35,7 @@ def timetable(
         for name, service in site.trains.services.items():
             plans += _service_plans(site, name, service, seed)
         for name, move in site.trains.moves.items():
-            plans += _move_plans(site, name, _times_ms(site, move), seed)
+            plans += _move_plans(site, name, move_times_ms(site, move), seed)
     plans.sort(key=lambda plan: plan.passes_ms)
     return [replace(plan, name=f"T{number}") for number, plan in enumerate(plans, 1)]
 
@@ -49,18 +48,25 @@ def _listed_plan(site: Site, train: ListedTrain) -> TrainPlan:
 
 
 def _service_plans(site: Site, name: str, service: Service, seed: int) -> Iterator[TrainPlan]:
-    draw = stream(seed, "trains", name)
     if service.headway_ms is None:
+        draw = stream(seed, "trains", name)
         for due_ms in _random_times_ms(site, service, stream(seed, "train times", name)):
-            yield _drawn(site, name, service, draw, due_ms, 0)
-        return
+            yield drawn_train(site, name, service, draw, due_ms)
+    else:
+        yield from (plan for _, plan in at_headways(site, name, seed) if plan.passes_ms >= 0)
+
+
+def at_headways(site: Site, name: str, seed: int) -> Iterator[tuple[int, TrainPlan]]:
+    """A service's times before any jitter, each with the train that was drawn for it."""
+    service, draw = site.trains.services[name], stream(seed, "trains", name)
+    assert service.headway_ms is not None
     jitter_ms = service.most_off_time_ms
     first_ms = round(draw.random() * service.headway_ms)
     end_ms = site.simulation.end_ms + jitter_ms + _DRAWN_PAST_END_MS
     for due_ms in range(first_ms, end_ms, service.headway_ms):
-        plan = _drawn(site, name, service, draw, due_ms, jitter_ms)
-        if plan.passes_ms >= 0 and within(service.hours, site.simulation.start_ms + due_ms):
-            yield plan
+        plan = drawn_train(site, name, service, draw, due_ms, jitter_ms)
+        if within(service.hours, site.simulation.start_ms + due_ms):
+            yield due_ms, plan
 
 
 def _random_times_ms(site: Site, service: Service, draw: Random) -> Iterator[int]:
@@ -77,7 +83,7 @@ def _random_times_ms(site: Site, service: Service, draw: Random) -> Iterator[int
         yield from sorted(time_ms for time_ms in times_ms if time_ms < end_ms)
 
 
-def _times_ms(site: Site, move: Move) -> list[int]:
+def move_times_ms(site: Site, move: Move) -> list[int]:
     timing = site.simulation
     firsts_ms = ((clock_ms - timing.start_ms) % DAY_MS for clock_ms in move.times)
     end_ms = timing.end_ms + _DRAWN_PAST_END_MS
@@ -91,12 +97,13 @@ def _move_plans(site: Site, name: str, times_ms: Iterable[int], seed: int) -> It
     move = site.trains.moves[name]
     draw = stream(seed, "moves", name)
     for time_ms in times_ms:
-        yield _drawn(site, name, move, draw, time_ms, 0)
+        yield drawn_train(site, name, move, draw, time_ms)
 
 
-def _drawn(
-    site: Site, name: str, working: Working, draw: Random, due_ms: int, jitter_ms: int
+def drawn_train(
+    site: Site, name: str, working: Working, draw: Random, due_ms: int, jitter_ms: int = 0
 ) -> TrainPlan:
+    """One train of a service or move, with its own speed, length and dwell."""
     least_dwell_ms, most_dwell_ms = working.dwell_ms or (0, 0)
     dwell_ms = round(draw.uniform(least_dwell_ms, most_dwell_ms))
     train = ListedTrain(

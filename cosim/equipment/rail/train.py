@@ -2,59 +2,11 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
 
-from cosim.equipment.rail.motion import CLOSE_M, Handling, Piece, Target, next_piece, wake_ms
-from cosim.model.trains import ButtonPress
-
-
-class Waypoint(NamedTuple):
-    """What a train does when its front reaches a position."""
-
-    at_m: float
-    dwell_ms: int | None = None
-    """Stop here for this long."""
-    reverse: bool = False
-    """After the stop, the other end leads."""
-    speed_mps: float | None = None
-    """The running speed from here on."""
-    track: str | None = None
-    """Change to this track here."""
-    switch: str | None = None
-    """The switch that leads to that track."""
-    ends: bool = False
-    """After the stop, the train leaves the model."""
-    on: tuple[str, ...] = ()
-    """Inputs turned on, on arriving."""
-    off: tuple[str, ...] = ()
-    """Inputs turned off, on leaving."""
-
-
-@dataclass(frozen=True)
-class TrainPlan:
-    name: str
-    track: str
-    direction: int
-    speed_mps: float
-    length_m: float
-    handling: Handling
-    passes_m: float
-    passes_ms: int
-    """When the front would be at `passes_m` if nothing slowed it."""
-    waypoints: tuple[Waypoint, ...] = ()
-    from_rest: bool = False
-    """It appears standing at `passes_m`, and does not run in from outside."""
-    on: tuple[str, ...] = ()
-    """Inputs that are on from when it comes on."""
-    label: str = ""
-    """The service or move that it belongs to."""
-    button_press: ButtonPress | None = None
-
-    @property
-    def tracks(self) -> set[str]:
-        return {self.track, *(waypoint.track for waypoint in self.waypoints if waypoint.track)}
+from cosim.equipment.rail.motion import CLOSE_M, Piece, Target, next_piece, wake_ms
+from cosim.model.train_plan import TrainPlan, Waypoint
 
 
 class Stretch(NamedTuple):

@@ -1,12 +1,10 @@
 """One intersection's cabinet: its rings, its preemptor and the signals at the gate."""
 
-import heapq
-from collections.abc import Iterable, Iterator
-from typing import NamedTuple
+from collections.abc import Iterable
 
 from cosim.core.advice import Advice, Adviser, SignalView
 from cosim.core.events import NEVER, Aspect, EventLog, Permission, PreemptState
-from cosim.core.randomness import stream
+from cosim.equipment.signals.crosswalk import Arrivals
 from cosim.equipment.signals.forecasts import Forecasts
 from cosim.equipment.signals.overlap import OverlapHead
 from cosim.equipment.signals.phase import PhaseTimer
@@ -25,16 +23,6 @@ _PERMISSIONS = {
     Aspect.GREEN: Permission.GO,
     Aspect.YELLOW: Permission.STOP_IF_ABLE,
 }
-
-
-class Press(NamedTuple):
-    """A pedestrian pushes a phase's button."""
-
-    time_ms: int
-    phase: str
-
-
-_NO_PRESS = Press(NEVER, "")
 
 
 class Cabinet:
@@ -97,13 +85,12 @@ class Cabinet:
         if self._preemptor:
             watched |= self._preemptor.contacts
         self.inbox = wires.watch(watched)
-        self._presses = heapq.merge(
-            *(
-                presses(seed, place, name, phase.pedestrians_vph)
-                for name, phase in settings.phases.items()
-            )
-        )
-        self._next_press = next(self._presses, _NO_PRESS)
+        self._pedestrians = {
+            name: Arrivals(seed, place, name, phase.pedestrians_vph)
+            for name, phase in settings.phases.items()
+            if phase.pedestrians_vph
+        }
+        self._next_press_ms = -NEVER
         self.due_ms = NEVER
 
     @property
@@ -126,13 +113,12 @@ class Cabinet:
     def update(self, now_ms: int) -> None:
         self.inbox.clear()
         self._rings.run_timers(now_ms)
-        while self._next_press.time_ms <= now_ms:
-            self.phases[self._next_press.phase].crosswalk.press(now_ms)
-            self._next_press = next(self._presses, _NO_PRESS)
+        if self._next_press_ms <= now_ms:
+            self._press_buttons(now_ms)
         if self._wires[self._call] and not self._was_called:
             self.forecasts.fulfilled(now_ms)
         self._was_called = self._wires[self._call]
-        timers_ms = [self._next_press.time_ms]
+        timers_ms = [self._next_press_ms]
         min_green_ms = NEVER
         if preemptor := self._preemptor:
             preemptor.update(now_ms)
@@ -182,6 +168,12 @@ class Cabinet:
     def _preempted(self) -> bool:
         return self._preemptor is not None and self._preemptor.in_control
 
+    def _press_buttons(self, now_ms: int) -> None:
+        for name, arrivals in self._pedestrians.items():
+            for _ in range(arrivals.take(now_ms)):
+                self.phases[name].crosswalk.press(now_ms)
+        self._next_press_ms = min((a.next_ms for a in self._pedestrians.values()), default=NEVER)
+
     def _advice(self, now_ms: int) -> Advice:
         due_in_ms = self.forecasts.due_in_ms(now_ms)
         view = SignalView(
@@ -206,13 +198,3 @@ class Cabinet:
             return NEVER
         tick_ms = now_ms - now_ms % ADVISED_EVERY_MS + ADVISED_EVERY_MS
         return tick_ms if self._own_adviser else max(tick_ms, self.forecasts.first_heard_ms)
-
-
-def presses(seed: int, place: str, phase: str, per_hour: float) -> Iterator[Press]:
-    if not per_hour:
-        return
-    draw = stream(seed, "pedestrians", place, phase)
-    time_ms = 0.0
-    while True:
-        time_ms += draw.expovariate(per_hour / 3_600_000)
-        yield Press(round(time_ms), phase)

@@ -3,6 +3,7 @@
 from enum import StrEnum
 
 from cosim.core.events import NEVER, Event, EventLog, Kind
+from cosim.core.randomness import stream
 from cosim.model.signals import Phase
 
 
@@ -61,3 +62,23 @@ class Crosswalk:
     def _enter(self, now_ms: int, state: Walking) -> None:
         self.state, self._since_ms = state, now_ms
         self._log.append(Event(now_ms, Kind.PEDESTRIAN, self._name, state, self._place))
+
+
+class Arrivals:
+    """When pedestrians come to a phase's button."""
+
+    def __init__(self, seed: int, place: str, phase: str, per_hour: float) -> None:
+        self._draw, self._per_ms = stream(seed, "pedestrians", place, phase), per_hour / 3_600_000
+        self._time_ms = self._draw.expovariate(self._per_ms)
+
+    @property
+    def next_ms(self) -> int:
+        return round(self._time_ms)
+
+    def take(self, until_ms: int) -> int:
+        """How many more have come by then."""
+        count = 0
+        while self.next_ms <= until_ms:
+            count += 1
+            self._time_ms += self._draw.expovariate(self._per_ms)
+        return count

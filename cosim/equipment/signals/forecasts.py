@@ -17,6 +17,9 @@ class Forecasts:
     def expect(self, call_ms: int) -> None:
         insort(self._calls_ms, call_ms)
 
+    def cancel(self, call_ms: int) -> None:
+        self._calls_ms.remove(call_ms)
+
     @property
     def first_heard_ms(self) -> int:
         return self._calls_ms[0] - self._settings.horizon_ms if self._calls_ms else NEVER

@@ -2,13 +2,13 @@
 
 from collections.abc import Iterator
 
-from cosim.report.page.tables import PageTable, left_out, movement_table
+from cosim.report.page.tables import PageTable, cause_tables, left_out, movement_table
 from cosim.report.saved import Saved, records
 from cosim.report.words.cells import batch_cells, design_cells
 from cosim.report.words.figures import RISK, SECONDS, delay_text, measures, short_names
 from cosim.results.batch import BatchSummary, baselines_of
 from cosim.results.design import DesignSummary
-from cosim.results.many_runs import DELAY, RISK_AND_DELAY, TRAPPED
+from cosim.results.many_runs import DELAY, RISK_AND_DELAY, risk_in
 from cosim.results.sweep import SWEEP, SweepSummary
 
 _MOST_CELLS = 200
@@ -28,7 +28,7 @@ def batch_tables(saved: Saved[BatchSummary]) -> Iterator[PageTable]:
         (
             cell["strategy"],
             *cell["values"].values(),
-            RISK.difference(cell["measures"][TRAPPED]),
+            RISK.difference(risk_in(cell)),
             delay_text(
                 SECONDS.difference(cell["measures"][DELAY]), cell, *baselines_of(cell, batch)
             ),
@@ -43,6 +43,7 @@ def batch_tables(saved: Saved[BatchSummary]) -> Iterator[PageTable]:
             changes,
             "Paired by seed. An interval that holds zero is within noise.",
         )
+    yield from cause_tables(saved.summary)
     yield movement_table(saved)
 
 
@@ -74,4 +75,5 @@ def design_tables(saved: Saved[DesignSummary]) -> Iterator[PageTable]:
         f"A value meets the target if its interval ends at {100 * design['max_risk']:g}% or less, "
         "it has no other fault, and its runs could show the danger.",
     )
+    yield from cause_tables(saved.summary)
     yield movement_table(saved)

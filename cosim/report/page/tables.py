@@ -9,7 +9,9 @@ from cosim.core.units import FOOT
 from cosim.report.saved import Saved, records
 from cosim.report.words.cells import comparison_cells, run_cells, worksheet_cells
 from cosim.report.words.figures import NOT_CARRIED, SECONDS, length_measure, values_text
-from cosim.report.words.verdict import coverage_cells, designs_of, reliance_cells
+from cosim.report.words.finding import by_sampled_risk
+from cosim.report.words.risk import cause_cells, risk_cells
+from cosim.report.words.verdict import coverage_cells, designs_of, reliance_cells, risks_of
 from cosim.results.batch import CellTotals
 from cosim.results.compare import CompareSummary
 from cosim.results.records import ASSUMPTIONS, DRIVING, WORKSHEET, DrivingRow
@@ -52,9 +54,24 @@ def run_tables(saved: Saved[RunSummary]) -> Iterator[PageTable]:
     yield movement_table(saved)
 
 
+def cause_tables(summary: SimulatedSummary) -> Iterator[PageTable]:
+    """Nothing, where no sampled train met a vehicle."""
+    header, rows = cause_cells(risks_of(summary))
+    if rows:
+        note = "Each cause's share of the risk, and its sampled trains. Several may apply to one."
+        yield PageTable("Why trains met vehicles", header, rows[:MOST_ROWS], note)
+
+
 def comparison_tables(saved: Saved[CompareSummary]) -> Iterator[PageTable]:
+    if order := by_sampled_risk(saved.summary["strategies"]):
+        note = (
+            "Every train is in risk.csv, with its weight. "
+            "To repeat one: cosim run SCENARIO --strategy S --seed N --sampled TRAIN."
+        )
+        yield PageTable("Sampled risk, with 95% intervals", *risk_cells(order), note)
+        yield from cause_tables(saved.summary)
     means, changes = comparison_cells(saved.summary["strategies"], saved.summary["units"])
-    yield PageTable("Totals and extremes, then means over the seeds with 95% intervals", *means)
+    yield PageTable("The runs themselves: totals, extremes, and means with 95% intervals", *means)
     if len(saved.strategies) > 1:
         note = "Paired by seed. An interval that holds zero is within noise."
         yield PageTable("Differences from the baseline, with 95% intervals", *changes, note)

@@ -6,6 +6,7 @@ from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 from matplotlib.image import AxesImage
 
+from cosim.core.words import two_figures
 from cosim.report.plots import style
 from cosim.report.plots.study_figures import caption, intervals, scale_of
 from cosim.report.words.figures import NOT_CARRIED, measures, short_names
@@ -75,7 +76,9 @@ def _draw_map(
     for (x, y), (mean, high) in worst.items():
         values[y, x] = mean
         if max(values.shape) <= _MOST_LABELLED:
-            text = f"<{high:.1f}" if measure == TRAPPED and mean == 0 else f"{mean:.1f}"
+            text = f"{mean:.1f}"
+            if measure == TRAPPED:
+                text = two_figures(mean) if mean else f"<{two_figures(high)}"
             ink = "white" if norm(mean) > 0.6 else "black"
             axes.text(x, y, text, ha="center", va="center", size=8, color=ink)
     for x, y in jammed:

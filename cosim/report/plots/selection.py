@@ -10,6 +10,7 @@ from cosim.report.plots.design import design_plot
 from cosim.report.plots.frontier import frontier_plot
 from cosim.report.plots.heat_map import heat_map_plot
 from cosim.report.plots.margin import margin_plot
+from cosim.report.plots.margin_tail import margin_tail_plot
 from cosim.report.plots.queue import queue_plot
 from cosim.report.plots.response import response_plot
 from cosim.report.plots.study_figures import file_names
@@ -19,6 +20,7 @@ from cosim.report.plots.timing_chart import timing_chart
 from cosim.report.plots.track_diagram import track_diagram
 from cosim.report.plots.tradeoff import tradeoff_plot
 from cosim.report.saved import Saved
+from cosim.report.words.finding import by_sampled_risk, ranked
 from cosim.results.batch import BatchSummary
 from cosim.results.compare import CompareSummary
 from cosim.results.design import DesignSummary
@@ -47,9 +49,12 @@ def figures(saved: Saved[DrawnSummary]) -> Figures:
 
 
 def _of_runs(saved: Saved[RunSummary | CompareSummary]) -> Figures:
+    summary = saved.summary
+    if summary["kind"] == "compare" and ranked(summary["strategies"]):
+        yield "trapping-vs-delay", tradeoff_plot(summary)
+        if by_sampled_risk(summary["strategies"]):
+            yield "margin-tail", margin_tail_plot(Saved(saved.folder, summary))
     if not saved.frame(TRAINS).empty:
-        if saved.summary["kind"] == "compare":
-            yield "trapping-vs-delay", tradeoff_plot(saved.summary)
         yield "clearance-margin", margin_plot(saved)
     if details := details_of(saved):
         yield "queue", queue_plot(saved, details)
@@ -66,7 +71,7 @@ def _of_cells(summary: BatchSummary | DesignSummary) -> Figures:
             yield f"response-{name}", response_plot(summary, key)
         for across, up in islice(combinations(names, 2), _MOST_HEAT_MAPS):
             yield f"heat-map-{names[across]}-{names[up]}", heat_map_plot(summary, across, up)
-    if any(cell["trains"] for cell in summary["cells"]):
+    if ranked(summary["cells"]):
         yield "frontier", frontier_plot(summary)
 
 

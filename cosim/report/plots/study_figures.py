@@ -13,7 +13,7 @@ from cosim.report.plots import style
 from cosim.report.words.figures import NOT_CARRIED, measures, short_names
 from cosim.results.batch import BatchSummary
 from cosim.results.design import DesignSummary
-from cosim.results.many_runs import DELAY, TRAPPED, MeasureName, Totals
+from cosim.results.many_runs import DELAY, TRAPPED, MeasureName, Totals, figures_in
 
 T = TypeVar("T")
 _QUANTITY = re.compile(r"\s*([-+]?\d+\.?\d*(?:e[-+]?\d+)?)\s*(\D.*)?")
@@ -52,7 +52,7 @@ def file_names(keys: Sequence[str]) -> dict[str, str]:
 
 def intervals(cells: Sequence[Totals], measure: MeasureName) -> NDArray[np.float64]:
     """Rows of mean, low and high in the plotted unit; NaN where there is no steady figure."""
-    own = [cell["measures"][measure] for cell in cells]
+    own = [figures_in(cell, measure) for cell in cells]
     ends = [[f["mean"] for f in own], [f["low"] for f in own], [f["high"] for f in own]]
     scaled: NDArray[np.float64] = np.array(ends, dtype=float) * measures("us")[measure].factor
     if measure == DELAY:
@@ -85,6 +85,8 @@ def draw_band(
 def caption(summary: BatchSummary | DesignSummary, *notes: str) -> str:
     cells = summary["cells"]
     said = [f"{summary['title']}. {counted(len(summary['seeds']), 'seed')}.", *notes]
+    if any(cell["risk"] for cell in cells):
+        said.append("The risk is from sampled trains.")
     if any(cell["gridlocked_runs"] for cell in cells):
         said.append("A red cross: a run gridlocked.")
     if short := sum(bool(cell["unserved"]) for cell in cells):

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator, NullFormatter
 
 WIDTH_IN = 9.0
 DANGER = "#b2182b"
@@ -97,3 +98,12 @@ def legend_below(figure: Figure, entries: dict[str, Artist], columns: int = 6) -
     figure.legend(
         entries.values(), entries.keys(), loc="outside lower center", ncols=columns, fontsize=8.5
     )
+
+
+def log_percent(axes: Axes, least: float, most: float) -> None:
+    """The upright scale, with plain numbers at 1, 2 and 5 of each decade."""
+    axes.set(yscale="log", ylim=(least, most))
+    axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+    axes.yaxis.set_major_formatter("{x:g}")
+    axes.yaxis.set_minor_formatter(NullFormatter())
+    axes.grid()

@@ -1,64 +1,67 @@
-"""Trapping against delay, with intervals."""
+"""Risk, on a log scale, against delay."""
 
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from cosim.core.words import counted
+from cosim.core.words import counted, percent
 from cosim.report.plots import style
 from cosim.report.words.figures import NOT_CARRIED, measures
+from cosim.report.words.finding import by_sampled_risk, ranked
 from cosim.results.compare import CompareSummary
-from cosim.results.many_runs import DELAY, TRAPPED, Interval, Totals
+from cosim.results.many_runs import DELAY, TRAPPED, Totals, risk_in
+
+_BOUND_REACHES = 2.5
+"""How far down the arrow of a bound is drawn, as a factor."""
+_DEEPEST_INTERVAL = 10
+"""The bar of a lone meeting reaches far down, and runs off the scale."""
+
+
+def _place(entry: Totals) -> tuple[float, float, float]:
+    """Its mark, and the ends of its bar, in percent."""
+    mean, low, high = (100 * (risk_in(entry)[end] or 0) for end in ("mean", "low", "high"))
+    if not mean:
+        return high, high / _BOUND_REACHES, high
+    return mean, low, high
 
 
 def _draw_point(axes: Axes, entry: Totals, look: style.Look, at: float | None = None) -> None:
-    """Hollow where nothing was trapped: the bar is then an upper bound."""
-    risk, delay = entry["measures"][TRAPPED], entry["measures"][DELAY]
-    if risk["mean"] is None or delay["mean"] is None:
+    delay, is_bound = entry["measures"][DELAY], not risk_in(entry)["mean"]
+    if delay["mean"] is None:
         return
-    x, y = delay["mean"] if at is None else at, 100 * risk["mean"]
-    axes.errorbar(
-        x,
-        y,
-        xerr=_arms(x, delay, 1) if at is None else None,
-        yerr=_arms(y, risk, 100),
-        marker=look.marker,
-        color=look.colour,
-        markerfacecolor=look.colour if y else "none",
-        markersize=8,
-        capsize=4,
-        linewidth=1.2,
-        clip_on=False,
-        zorder=3,
-    )
+    x, (y, low, high) = delay["mean"] if at is None else at, _place(entry)
+    line = {"color": look.colour, "linewidth": 1.2}
+    if is_bound:
+        axes.annotate("", (x, low), (x, y), arrowprops={"arrowstyle": "->", "shrinkA": 4, **line})
+    else:
+        axes.errorbar(x, y, [[y - low], [high - y]], capsize=4, color=look.colour, linewidth=1.2)
+    if at is None and delay["low"] is not None and delay["high"] is not None:
+        arms = [[x - delay["low"]], [delay["high"] - x]]
+        axes.errorbar(x, y, xerr=arms, capsize=4, color=look.colour, linewidth=1.2)
+    face = "white" if is_bound else look.colour
+    axes.plot(x, y, look.marker, color=look.colour, markerfacecolor=face, markersize=8, zorder=3)
 
 
-def _arms(at: float, figures: Interval, factor: float) -> list[list[float]] | None:
-    low, high = figures["low"], figures["high"]
-    return None if low is None or high is None else [[at - factor * low], [factor * high - at]]
-
-
-def _label_axes(axes: Axes, units: str) -> None:
-    named = measures(units)
-    axes.set(xlabel=named[DELAY].title, ylabel=named[TRAPPED].title)
-    axes.set_xlim(left=0)
-    top = axes.get_ylim()[1]
-    axes.set_ylim(-0.04 * top, top)
-    axes.grid()
+def _label(entry: Totals) -> str:
+    risk = risk_in(entry)
+    share = percent(risk["mean"]) if risk["mean"] else f"under {percent(risk['high'] or 1)}"
+    return f"{entry['strategy']}: {share}"
 
 
 def tradeoff_plot(summary: CompareSummary) -> Figure:
     looks = style.looks([entry["strategy"] for entry in summary["strategies"]])
+    sampled = [entry for entry, _ in by_sampled_risk(summary["strategies"])]
+    shown = sampled or ranked(summary["strategies"])
     figure = style.new_figure(
-        "Trapping against delay",
+        "Risk against delay",
         f"{summary['title']}. {counted(len(summary['seeds']), 'seed')} of "
-        f"{summary['duration_s']:g} s; bars are 95% "
-        "intervals. A hollow mark means nothing was trapped, and its bar is the upper bound. "
+        f"{summary['duration_s']:g} s{', with sampled trains' if sampled else ''}; bars are 95% "
+        "intervals. A hollow mark with an arrow is an upper bound: no train met a vehicle. "
         "Lower left is better.",
         4.6,
     )
-    short = [entry for entry in summary["strategies"] if entry["unserved"]]
+    short = [entry for entry in shown if entry["unserved"]]
     if short:
         axes, beside = figure.subplots(1, 2, sharey=True, width_ratios=(8, 1 + len(short) / 2))
         beside.set(xlabel=f"Demand {NOT_CARRIED}", xticks=[], xlim=(-1, len(short)))
@@ -66,19 +69,16 @@ def tradeoff_plot(summary: CompareSummary) -> Figure:
     else:
         (axes,) = style.panels(figure, 1)
     entries: dict[str, Artist] = {}
-    for entry in summary["strategies"]:
+    for entry in shown:
         look = looks[entry["strategy"]]
         if entry["unserved"]:
             _draw_point(beside, entry, look, at=short.index(entry))
         else:
             _draw_point(axes, entry, look)
-        label = (
-            f"{entry['strategy']}: {entry['trains_with_trapped']} of "
-            f"{counted(entry['trains'], 'train')}"
-        )
-        entries[label] = Line2D(
-            [], [], color=look.colour, marker=look.marker, linestyle="", markersize=7
-        )
-    _label_axes(axes, summary["units"])
+        entries[_label(entry)] = Line2D([], [], color=look.colour, marker=look.marker, ls="", ms=7)
+    named, places = measures(summary["units"]), [_place(entry) for entry in shown]
+    axes.set(xlabel=named[DELAY].title, ylabel=named[TRAPPED].title)
+    least = min(max(low, mark / _DEEPEST_INTERVAL) for mark, low, _ in places) / 1.5
+    style.log_percent(axes, least, min(120, 1.5 * max(high for _, _, high in places)))
     style.legend_below(figure, entries, columns=4)
     return figure

@@ -5,7 +5,16 @@ from collections.abc import Sequence
 
 from cosim.core.units import FOOT
 from cosim.core.words import counted, rule_tally
-from cosim.report.words.figures import RISK, SECONDS, Measure, delay_text, measures, short_names
+from cosim.report.words.figures import (
+    RISK,
+    SECONDS,
+    Cells,
+    Measure,
+    delay_text,
+    measures,
+    short_names,
+)
+from cosim.report.words.risk import risk_figure
 from cosim.results.batch import BatchSummary
 from cosim.results.design import DesignSummary
 from cosim.results.judgement import Grounds, Standing
@@ -19,8 +28,6 @@ OUTCOMES: dict[Standing, str] = {
     "not-shown": "not shown",
     "no-fault-seen": "no fault seen",
 }
-Cells = tuple[list[str], list[list[str]]]
-"""A table as text: its header and its rows."""
 
 
 def worksheet_cells(lines: Sequence[WorksheetRow], units: str) -> Cells:
@@ -140,11 +147,15 @@ def run_cells(run: RunSummary) -> list[list[str]]:
 
 def cell_figures(cell: Totals) -> list[str]:
     """One combination's line under `CELL_FIGURES`."""
+    delay = delay_text(SECONDS.interval(cell["measures"][DELAY]), cell)
+    if risk := cell["risk"]:
+        met = f"{risk['met']:,} of {risk['sampled']:,} sampled"
+        return [met, risk_figure(risk), SECONDS.number(risk["least_margin_s"]), delay]
     return [
         f"{cell['trains_with_trapped']:,} of {cell['trains']:,}",
         RISK.interval(cell["measures"][TRAPPED]),
         SECONDS.number(cell["least_clearance_margin_s"]),
-        delay_text(SECONDS.interval(cell["measures"][DELAY]), cell),
+        delay,
     ]
 
 

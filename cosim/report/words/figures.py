@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from cosim.core.units import FOOT, rounded
+from cosim.core.words import two_figures
 from cosim.results.batch import CellTotals
 from cosim.results.heading import Values
 from cosim.results.judgement import Grounds
@@ -17,6 +18,8 @@ WORKSHEET_CAUTION = (
 )
 
 
+Cells = tuple[list[str], list[list[str]]]
+"""A table as text: its header and its rows."""
 _CONDITIONS = ("demand.", "drivers.", "vehicles.", "trains.", "simulation.")
 
 
@@ -25,6 +28,8 @@ class Measure(NamedTuple):
     unit: str
     factor: float = 1.0
     decimals: int = 1
+    may_be_tiny: bool = False
+    """Then two figures are shown, however many decimals that takes."""
 
     @property
     def title(self) -> str:
@@ -33,6 +38,8 @@ class Measure(NamedTuple):
     def number(self, value: float | None, signed: bool = False) -> str:
         if value is None:
             return "n/a"
+        if self.may_be_tiny:
+            return ("+" if signed and value >= 0 else "") + two_figures(value * self.factor)
         shown = rounded(value * self.factor, self.decimals)
         return f"{shown:{'+' if signed else ''},.{self.decimals}f}"
 
@@ -51,7 +58,7 @@ class Measure(NamedTuple):
         return self.interval(difference_of(figures), signed=True)
 
 
-RISK = Measure("Trains that met a vehicle", "%", 100)
+RISK = Measure("Trains that met a vehicle", "%", 100, may_be_tiny=True)
 SECONDS = Measure("", "s")
 
 

@@ -6,9 +6,16 @@ from typing import TypeVar, cast
 
 from cosim.core.words import counted, listed
 from cosim.report.words.figures import measures, values_text
+from cosim.report.words.risk import (
+    Ranked,
+    ranking_sentences,
+    risk_in_words,
+    why_and_how_often,
+    year_notes,
+)
 from cosim.report.words.verdict import verdict_sentences
 from cosim.results.heading import Values
-from cosim.results.many_runs import DELAY, TRAPPED, Compared, Interval, Totals
+from cosim.results.many_runs import DELAY, TRAPPED, Compared, Interval, Totals, risk_in
 from cosim.results.run import RunSummary
 from cosim.results.search import SearchSummary
 from cosim.results.sweep import SweepSummary
@@ -19,27 +26,34 @@ _MOST_COSTS = 3
 
 
 def risk_of(entry: Totals) -> float:
-    return entry["measures"][TRAPPED]["mean"] or 0
+    return risk_in(entry)["mean"] or 0
 
 
 def bound_of(entry: Totals) -> float:
     """The most that the share of trains could be."""
-    high = entry["measures"][TRAPPED]["high"]
+    high = risk_in(entry)["high"]
     return 1.0 if high is None else high
 
 
 def margin_of(entry: Totals) -> float:
-    margin_s = entry["least_clearance_margin_s"]
+    risk = entry["risk"]
+    margin_s = risk["least_margin_s"] if risk else entry["least_clearance_margin_s"]
     return math.inf if margin_s is None else margin_s
 
 
 def ranked(entries: Sequence[E]) -> list[E]:
     """From the least trapping to the most; among equals, from the least delay."""
-    with_trains = [entry for entry in entries if entry["trains"]]
+    with_trains = [entry for entry in entries if entry["trains"] or entry["risk"]]
     return sorted(
         with_trains,
         key=lambda e: (risk_of(e), bool(e["unserved"]), e["measures"][DELAY]["mean"] or 0),
     )
+
+
+def by_sampled_risk(entries: Sequence[Totals]) -> Ranked:
+    """Among those that met no vehicle, from the widest margin."""
+    sampled = [(entry, entry["risk"]) for entry in entries if entry["risk"]]
+    return sorted(sampled, key=lambda pair: (pair[1]["per_train"], -pair[1]["least_margin_s"]))
 
 
 def named(entry: Totals | RunSummary | SweepSummary) -> str:
@@ -49,6 +63,8 @@ def named(entry: Totals | RunSummary | SweepSummary) -> str:
 
 
 def tally(entry: Totals) -> str:
+    if entry["risk"]:
+        return risk_in_words(entry["risk"])
     return trains_met(entry["trains_with_trapped"], entry["trains"], entry["measures"][TRAPPED])
 
 
@@ -111,6 +127,9 @@ def _ranking(entries: Sequence[Totals]) -> Iterator[str]:
     if not order:
         yield "No train arrived in the measured time, so these runs say nothing about trapping."
         return
+    if sampled := by_sampled_risk(entries):
+        yield from _sampled_ranking(sampled, baseline)
+        return
     best = order[0]
     tied = [entry for entry in order if risk_of(entry) == risk_of(best)]
     if len(order) == 1:
@@ -128,6 +147,18 @@ def _ranking(entries: Sequence[Totals]) -> Iterator[str]:
             f"{_noise(rivals[0]['measures'][TRAPPED])}."
         )
     yield from (_cost(rival, baseline) for rival in rivals[:_MOST_COSTS])
+
+
+def _sampled_ranking(order: Ranked, baseline: Totals) -> Iterator[str]:
+    if order[1:]:
+        yield from ranking_sentences(order)
+    else:
+        yield f"Under {named(order[0][0])}, {risk_in_words(order[0][1])}."
+    rivals = [entry for entry, _ in order if entry is not baseline]
+    yield from (_cost(rival, baseline) for rival in rivals[:_MOST_COSTS])
+    for entry, risk in order:
+        yield from why_and_how_often(named(entry), risk)
+    yield from year_notes([risk for _, risk in order])
 
 
 def _tie(tied: Sequence[Totals], everyone: bool) -> Iterator[str]:

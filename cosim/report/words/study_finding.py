@@ -1,6 +1,7 @@
 """The finding of a batch, a sweep or a design search, in plain words."""
 
 from collections.abc import Iterator, Sequence
+from statistics import fmean
 
 from cosim.core.words import counted, listed
 from cosim.report.words.cells import own_value
@@ -19,12 +20,13 @@ from cosim.report.words.finding import (
     trace_finding,
     trains_met,
 )
+from cosim.report.words.risk import why_and_how_often, year_notes
 from cosim.report.words.staged import staged_sentences
 from cosim.report.words.verdict import verdict_sentences
 from cosim.results.batch import BatchSummary, CellTotals, baselines_of
 from cosim.results.design import DesignSummary, judged_cell
 from cosim.results.judgement import Reason
-from cosim.results.many_runs import DELAY, TRAPPED
+from cosim.results.many_runs import DELAY, TRAPPED, risk_in
 from cosim.results.search import SearchSummary
 from cosim.results.summaries import DrawnSummary
 from cosim.results.sweep import SweepSummary
@@ -74,8 +76,7 @@ def _under_the_hardest_conditions(order: Sequence[CellTotals]) -> Iterator[str]:
 
     def hardness(group: tuple[object, list[CellTotals]]) -> tuple[float, float]:
         _, cells = group
-        met = sum(cell["trains_with_trapped"] for cell in cells)
-        return met / sum(cell["trains"] for cell in cells), -min(map(margin_of, cells))
+        return fmean(map(risk_of, cells)), -min(map(margin_of, cells))
 
     groups = by_conditions(order)
     conditions, cells = max(groups, key=hardness)
@@ -108,11 +109,11 @@ def _best_and_worst(order: Sequence[CellTotals]) -> Iterator[str]:
         margins_s = [margin_of(cell) for cell in order[:tied]]
         yield (
             "A tie is not equal safety: its least clearance margin was "
-            f"{best['least_clearance_margin_s']:.1f} s, "
+            f"{margin_of(best):.1f} s, "
             f"and theirs range from {min(margins_s):.1f} to {max(margins_s):.1f} s."
         )
     if tied < len(order):
-        apart = bound_of(best) < (worst["measures"][TRAPPED]["low"] or 0)
+        apart = bound_of(best) < (risk_in(worst)["low"] or 0)
         yield (
             f"The most was under {named(worst)}: {tally(worst)}. The two intervals "
             + ("are apart, so that is beyond noise." if apart else "overlap, so that may be noise.")
@@ -126,7 +127,7 @@ def _best_and_worst(order: Sequence[CellTotals]) -> Iterator[str]:
 
 
 def _against_baseline(cells: Sequence[CellTotals], batch: BatchSummary) -> str:
-    signs = [direction(cell["measures"][TRAPPED]) for cell in cells]
+    signs = [direction(risk_in(cell)) for cell in cells]
     changes_s = [
         cell["measures"][DELAY]["difference"] or 0
         for cell in cells
@@ -178,8 +179,11 @@ def design_finding(design: DesignSummary) -> Iterator[str]:
     value = judged["values"][design["key"]]
     name = f"The answer, {value}," if design["answer"] else f"The nearest value, {value},"
     yield verdict_sentences(name, design["judgement"])
-    if own["trains"]:
+    if own["trains"] or own["risk"]:
         yield f"With {own_value(design)}, {tally(own)}."
+    if risk := own["risk"]:
+        yield from why_and_how_often("that", risk)
+        yield from year_notes([risk])
     if (answer := design["answer"]) and not own["unserved"]:
         change = answer["delay_change_from_as_written_s"]
         mean, low, high = change["mean"], change["low"], change["high"]

@@ -3,12 +3,13 @@
 from collections.abc import Iterable, Iterator, Sequence
 
 from cosim.core.words import counted, listed
-from cosim.report.words.cells import Cells
-from cosim.report.words.figures import SECONDS, values_text
+from cosim.report.words.figures import SECONDS, Cells, values_text
 from cosim.results.batch import CellTotals
 from cosim.results.design import judged_cell
 from cosim.results.judgement import Coverage, Grounds, Judged, Judgement, Reason
+from cosim.results.many_runs import Totals
 from cosim.results.records import Adequacy, Reliance
+from cosim.results.risk import Risk
 from cosim.results.summaries import SimulatedSummary
 
 
@@ -67,7 +68,21 @@ def designs_of(summary: SimulatedSummary) -> list[tuple[str, Judged]]:
     cells: Sequence[CellTotals] = (
         summary["cells"] if summary["kind"] == "batch" else [judged_cell(summary)]
     )
-    return [(", ".join(filter(None, (c["strategy"], values_text(c["values"])))), c) for c in cells]
+    return [(_cell_name(cell), cell) for cell in cells]
+
+
+def risks_of(summary: SimulatedSummary) -> list[tuple[str, Risk]]:
+    """Each design that was sampled, with its name."""
+    named: list[tuple[str, Totals]] = []
+    if summary["kind"] == "compare":
+        named = [(entry["strategy"], entry) for entry in summary["strategies"]]
+    elif summary["kind"] == "batch" or summary["kind"] == "design":
+        named = [(_cell_name(cell), cell) for cell in summary["cells"]]
+    return [(name, entry["risk"]) for name, entry in named if entry["risk"]]
+
+
+def _cell_name(cell: CellTotals) -> str:
+    return ", ".join(filter(None, (cell["strategy"], values_text(cell["values"]))))
 
 
 def reliance_cells(reliances: Iterable[Reliance]) -> Cells:

@@ -1,6 +1,7 @@
 """Sampling the queue on every approach."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 from cosim.core.observations import Key, QueueRecord
 from cosim.model.site import Site
@@ -69,3 +70,18 @@ class QueueWatch:
                     waiting.update(names[names.index(name) :])
                     break
         return back_m
+
+
+class InLane(NamedTuple):
+    vehicle: int
+    front_m: float
+    """From the stop line."""
+    speed_mps: float
+
+
+def vehicles_in(sumo: Sumo, lane: ApproachLane) -> Iterator[InLane]:
+    """From the stop line back."""
+    query = sumo.vehicle
+    for piece in lane.pieces:
+        for name in reversed(sumo.lane.getLastStepVehicleIDs(piece.lane)):
+            yield InLane(int(name), piece.far_m - query.getLanePosition(name), query.getSpeed(name))

@@ -39,7 +39,7 @@ class TripWatch:
         most of the braking and starting round it."""
         self._lost_s: dict[str, float] = {}
         self._vehicles = vehicles
-        self._trips: list[Trip] = []
+        self.record: list[Trip] = []
 
     def follow_buses(self, sumo: Sumo) -> None:
         """After each step, once those that finished in it are noted."""
@@ -48,7 +48,7 @@ class TripWatch:
             share = query.getSpeed(name) / query.getAllowedSpeed(name)
             self._lost_s[name] += self._step_s * max(0, 1 - share)
         entered = self.stopping.intersection(sumo.simulation.getDepartedIDList())
-        self._lost_s |= dict.fromkeys(entered, 0)
+        self._lost_s = dict.fromkeys(entered, 0) | self._lost_s
 
     def note(self, sumo: Sumo, names: Sequence[str], finish_ms: int | None) -> None:
         """Those that finished in the last step; with None, those still travelling at the end."""
@@ -57,7 +57,7 @@ class TripWatch:
             vehicle = self._vehicles[int(name)]
             lost_s = self._lost_s.pop(name) if name in self._lost_s else query.getTimeLoss(name)
             delay_s = int(lost_s * 1000 + 0.5) / 1000 + query.getDepartDelay(name)
-            self._trips.append(Trip(vehicle.movement, vehicle.depart_ms, True, finish_ms, delay_s))
+            self.record.append(Trip(vehicle.movement, vehicle.depart_ms, True, finish_ms, delay_s))
 
     def close(self, sumo: Sumo, end_ms: int) -> None:
         """Add those still travelling, and those still waiting to enter."""
@@ -65,15 +65,15 @@ class TripWatch:
         for name in sumo.simulation.getPendingVehicles():
             vehicle = self._vehicles[int(name)]
             waited_s = (end_ms - vehicle.depart_ms) / 1000
-            self._trips.append(Trip(vehicle.movement, vehicle.depart_ms, False, None, waited_s))
+            self.record.append(Trip(vehicle.movement, vehicle.depart_ms, False, None, waited_s))
 
     def every_trip(self) -> list[Trip]:
-        if len(self._trips) != len(self._vehicles):
+        if len(self.record) != len(self._vehicles):
             raise RunError(
-                f"SUMO accounted for {len(self._trips)} of {len(self._vehicles)} vehicles; "
+                f"SUMO accounted for {len(self.record)} of {len(self._vehicles)} vehicles; "
                 "the run is void"
             )
-        return self._trips
+        return self.record
 
 
 def read_mishaps(folder: Path) -> Mishaps:

@@ -103,6 +103,11 @@ class ZoneWatch:
         entries_ms = (vehicle.entered_ms for vehicle in self._followed.values())
         return any(entered_ms is not None and entered_ms <= time_ms for entered_ms in entries_ms)
 
+    @property
+    def is_left_alone(self) -> bool:
+        """Whether nobody is in the zone, or past a gate on the way into it."""
+        return all(v.has_crossed and v.entered_ms is None for v in self._followed.values())
+
     def finish(self) -> ZoneRecord:
         for vehicle in self._followed.values():
             if vehicle.entered_ms is not None:

@@ -18,23 +18,31 @@ from cosim.results.run import BuiltCrossing
 from cosim.results.table import Labels, Table
 from cosim.study import gathering
 from cosim.study.batch.study_file import Precision, StudyFile, label
-from cosim.study.cells import Cell, RunSupply
+from cosim.study.cells import Cell
+from cosim.study.risk.day import follow_the_day
+from cosim.study.risk.effort import spacing_ms, top_up
+from cosim.study.risk.totals import risk_tables
 from cosim.study.statistics.measures import measure_estimate
 from cosim.study.statistics.precision import next_seed_count, widest_half_width
+from cosim.study.supply import RunSupply
 from cosim.study.worst_train import add_worst_train, worst_cell
 
 
 def run_batch(
-    file: StudyFile, cells: Sequence[Cell], supply: RunSupply, example: bool
+    file: StudyFile, cells: Sequence[Cell], sample: int, supply: RunSupply, example: bool
 ) -> tuple[Results[BatchSummary], list[Cell]]:
     """The results, and each strategy's cell at the values that had the worst train."""
     study, seeds = file.study, file.study.seeds
+    for cell in cells:
+        cell.every_ms = spacing_ms(cell, seeds, sample)
     supply.fill(cells, range(1, seeds + 1), f"Seeds 1 to {seeds}")
     if not any(cell.runs for cell in cells):
         raise cells[0].failures[1].error(f"every run failed. {cells[0].name}, seed 1: ")
     precision = None
     if study.precision:
         seeds, precision = _narrow(cells, seeds, study.precision, supply)
+    top_up(supply, cells, sample, seeds + 1)
+    follow_the_day(supply, cells)
     worst = worst_cell(cells)
     beside_worst = [cell for cell in cells if cell.values == worst.values and cell.runs]
     baselines = cells[: len(cells) // len(study.strategies)]
@@ -42,7 +50,11 @@ def run_batch(
         {
             "values": cell.values,
             "failed_runs": len(cell.failures),
-            **gathering.cell_totals(cell, baselines[index % len(baselines)]),
+            **gathering.cell_totals(
+                cell,
+                baselines[index % len(baselines)],
+                rivals=cells[index % len(baselines) :: len(baselines)],
+            ),
         }
         for index, cell in enumerate(cells)
         if cell.runs
@@ -78,6 +90,7 @@ def run_batch(
     )
     tables = {
         **gathering.run_tables(cells),
+        **risk_tables(cells),
         **gathering.cell_table(({}, cell) for cell in summaries),
         FAILURES.name: failure_table,
     }

@@ -11,6 +11,7 @@ from pydantic import Field, ValidationError, field_validator, model_validator
 
 from cosim.core.errors import InputError
 from cosim.core.key_problems import KeyProblem, choices, require
+from cosim.core.options import MAX_SAMPLED
 from cosim.files.toml import check_format_version, read_toml
 from cosim.model.overrides import leaves, plain_key
 from cosim.model.problems import problems_in
@@ -56,6 +57,7 @@ class Study(Section):
     scenario: str
     strategies: tuple[str, ...]
     seeds: _Count
+    sample: Annotated[int, Field(ge=0, le=MAX_SAMPLED, strict=True)] = 0
     duration_s: _Positive | None = None
     hang_after_s: _Positive = HANG_AFTER_S
     vary: dict[str, Any] = Field(default_factory=dict)

@@ -3,19 +3,21 @@
 from collections.abc import Iterator
 from decimal import Decimal
 
-from cosim.core.words import counted
+from cosim.core.words import counted, percent
 from cosim.report.words.finding import bound_of
 from cosim.results.design import Answer, DesignCell, DesignSummary, Outcome, Stage
-from cosim.results.many_runs import DELAY, TRAPPED, Interval
+from cosim.results.many_runs import DELAY, Interval, risk_in
 from cosim.results.results import Results, rows_of
 from cosim.results.table import part_as
 from cosim.results.trains import TRAINS
 from cosim.study import gathering
-from cosim.study.cells import Cell, RunSupply
-from cosim.study.design.search import DesignSearch, Verdict, verdict_of
+from cosim.study.cells import Cell
+from cosim.study.design.search import DesignSearch, Verdict, seeds_for_zero_bound, verdict_of
 from cosim.study.design.value_range import seconds_at
-from cosim.study.statistics.intervals import runs_for_zero_bound
-from cosim.study.statistics.measures import as_interval, counts, paired_difference
+from cosim.study.risk.day import follow_the_day
+from cosim.study.risk.totals import risk_tables
+from cosim.study.statistics.measures import as_interval, paired_difference
+from cosim.study.supply import RunSupply
 from cosim.study.worst_train import add_worst_train
 from cosim.timing.worksheet_values import worksheet_value
 
@@ -32,6 +34,7 @@ def run_design(
     """The results, and the answer's cell; with no answer, that of the value that came nearest."""
     answer, span, own = search.run(supply), search.span, search.as_written
     tried = dict(sorted(search.tried.items()))
+    follow_the_day(supply, [own])
     cells = [_entry(search, "search", value, cell) for value, cell in tried.items()]
     confirmations = [_entry(search, "confirmation", *item) for item in search.confirmations.items()]
     as_written = _entry(search, "as-written", None, own)
@@ -75,6 +78,7 @@ def run_design(
     tables = gathering.run_tables(every) | gathering.cell_table(
         ({"stage": entry["stage"], "verdict": entry["verdict"]}, entry) for entry in entries
     )
+    tables |= risk_tables(every, [{"stage": entry["stage"]} for entry in entries])
     results = Results(summary, tables)
     if example:
         supply.on_stage("Recording the worst train")
@@ -110,7 +114,7 @@ def _answer(search: DesignSearch, value: Decimal, confirmation: DesignCell) -> A
     return {
         "value": float(value),
         "setting": search.span.written(value),
-        "risk": part_as(Interval, confirmation["measures"][TRAPPED]),
+        "risk": part_as(Interval, risk_in(confirmation)),
         "delay_s": part_as(Interval, confirmation["measures"][DELAY]),
         "delay_cost_s": delay_beyond(search.tried[search.span.low]),
         "delay_change_from_as_written_s": delay_beyond(search.as_written),
@@ -127,15 +131,19 @@ def _conclusion(
     span, target = search.span, f"{100 * search.max_risk:g}% of trains"
     if answer is not None:
         fresh = confirmations[-1]
+        met = f"{fresh['trains_with_trapped']:,} of {counted(fresh['trains'], 'train')}"
+        if risk := fresh["risk"]:
+            met = f"{risk['met']:,} of {counted(risk['sampled'], 'sampled train')}"
         return (
             f"{span.key} = {span.written(answer)} is the least value tried that bounds trapping "
             f"at {target}. On {counted(fresh['runs'], 'fresh seed')}, "
-            f"{fresh['trains_with_trapped']:,} of {counted(fresh['trains'], 'train')} met a "
-            f"vehicle, an upper bound of {bound_of(fresh):.1%}."
+            f"{met} met a vehicle, an upper bound of {percent(bound_of(fresh))}."
         )
     whole = f"of {span.key} from {span.written(span.low)} to {span.written(span.high)}"
     best = min(cells, key=bound_of)
-    nearest = f"The lowest upper bound was {bound_of(best):.1%}, at {best['values'][span.key]}."
+    nearest = (
+        f"The lowest upper bound was {percent(bound_of(best))}, at {best['values'][span.key]}."
+    )
     if _outcome(answer, cells) == "none-will-do":
         return (
             f"No value {whole} will do: each one tried traps more than {target}, breaks a rule, "
@@ -150,7 +158,7 @@ def _conclusion(
     kinds = {gap["kind"] for cell in cells for gap in cell["judgement"]["gaps"]}
     if kinds & {"no-traffic", "careful-drivers", "off-peak"}:
         return f"No value {whole} was shown to meet {target}: these runs could not show the danger."
-    needed = runs_for_zero_bound(search.max_risk, counts(search.tried[span.low].summaries()))
+    needed = seeds_for_zero_bound(search.max_risk, search.tried[span.low])
     advice = (
         f"Even with nothing trapped it takes {needed:,} seeds of this length; give more --seeds."
         if needed > len(search.search_seeds)
@@ -170,7 +178,7 @@ def _cautions(
     def listed(entries: list[DesignCell]) -> str:
         return ", ".join(str(entry["values"][span.key]) for entry in entries)
 
-    first_runs = [rows_of(cell.runs[1], TRAINS) for cell in search.tried.values()]
+    first_runs = [(rows_of(c.runs[1], TRAINS), c.sampled().get(1)) for c in search.tried.values()]
     if all(run == first_runs[0] for run in first_runs):
         yield (
             f"{span.key} changed nothing that the first seed's trains met; "

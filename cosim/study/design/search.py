@@ -11,13 +11,17 @@ from enum import StrEnum
 from cosim.core.errors import InputError
 from cosim.results.judgement import Judgement
 from cosim.scenario.case import Case
-from cosim.study.cells import Cell, RunSupply, refuse_too_much
+from cosim.study.cells import Cell, refuse_too_much
 from cosim.study.design.value_range import DesignRange
 from cosim.study.gathering import USUAL_LEAST_SEEDS, cell_totals
+from cosim.study.risk.day import follow_the_day
+from cosim.study.risk.effort import spacing_ms, top_up
+from cosim.study.risk.totals import Sampled
 from cosim.study.statistics.intervals import runs_for_zero_bound
-from cosim.study.statistics.measures import counts
+from cosim.study.supply import RunSupply
 
 PILOT_SEEDS = 4
+_FIRST_FRESH_EXTRA_SEED = 1_000_001
 _HEADROOM = 3
 """With nothing trapped the bound is this far under the target, so that one stray vehicle in all
 the runs does not by itself reject a value."""
@@ -51,6 +55,11 @@ def verdict_on(cell: Cell, max_risk: float) -> Verdict:
     return verdict_of(cell_totals(cell, max_risk=max_risk)["judgement"])
 
 
+def seeds_for_zero_bound(bound: float, cell: Cell) -> int:
+    """How many runs like the cell's, with nothing trapped, bring the upper bound to `bound`."""
+    return runs_for_zero_bound(bound, Sampled(cell).trials / len(cell.streams))
+
+
 @dataclass
 class DesignSearch:
     span: DesignRange
@@ -59,6 +68,8 @@ class DesignSearch:
     max_risk: float
     seeds: int | None
     """Chosen from the pilot runs if not given."""
+    sample: int | None
+    """Trains for each value: those of its seeds with None, and none with 0."""
     tried: dict[Decimal, Cell] = field(default_factory=dict)
     confirmations: dict[Decimal, Cell] = field(default_factory=dict)
 
@@ -67,6 +78,7 @@ class DesignSearch:
         coarse = self.span.coarse()
         every = [*coarse, *(below for value in coarse for below in self.span.just_below(value))]
         self._cases = {value: self._case(value) for value in every}
+        self.as_written.every_ms = self._spacing_ms(self.as_written)
         self.tried = {value: self._cell(value) for value in coarse}
         self._refuse_too_much(self.seeds or USUAL_LEAST_SEEDS)
 
@@ -81,24 +93,30 @@ class DesignSearch:
     def run(self, supply: RunSupply) -> Decimal | None:
         """The least value that meets the target in the search, and again on fresh seeds."""
         coarse = list(self.tried.values())
-        self._fill(supply, coarse, self.search_seeds[:PILOT_SEEDS], "Pilot")
+        supply.fill(coarse, self.search_seeds[:PILOT_SEEDS], "Pilot")
         self._choose_seeds(coarse)
         self._fill(supply, [*self._open(coarse), self.as_written], self.search_seeds, "Search")
         for value in self._meeting(self.span.coarse()):
             finer = {below: self._cell(below) for below in self.span.just_below(value)}
             self.tried |= finer
-            self._fill(supply, list(finer.values()), self.search_seeds[:PILOT_SEEDS], "Finer pilot")
+            supply.fill(finer.values(), self.search_seeds[:PILOT_SEEDS], "Finer pilot")
             self._fill(supply, self._open(finer.values()), self.search_seeds, "Finer search")
             for candidate in self._meeting([*finer, value]):
                 cell = self.confirmations[candidate] = self._cell(candidate)
                 stage = f"Confirming {self.span.written(candidate)}"
                 self._fill(supply, [cell], self.fresh_seeds, stage)
+                follow_the_day(supply, [cell])
                 if verdict_on(cell, self.max_risk) is Verdict.MEETS:
                     return candidate
         return None
 
     def _cell(self, value: Decimal) -> Cell:
-        return Cell(self._cases[value], {self.span.key: self.span.written(value)})
+        cell = Cell(self._cases[value], {self.span.key: self.span.written(value)})
+        cell.every_ms = self._spacing_ms(cell)
+        return cell
+
+    def _spacing_ms(self, cell: Cell) -> int | None:
+        return spacing_ms(cell, self.seeds or USUAL_LEAST_SEEDS, self.sample)
 
     def _case(self, value: Decimal) -> Case:
         written = self.span.written(value)
@@ -118,25 +136,21 @@ class DesignSearch:
         return [cell for cell in cells if verdict_on(cell, self.max_risk) in hopeful]
 
     def _choose_seeds(self, cells: Sequence[Cell]) -> None:
-        pilots = [counts(cell.summaries()) for cell in cells]
-        if not all(any(run.trains for run in pilot) for pilot in pilots):
+        if not all(cell.trains() or Sampled(cell).rows for cell in cells):
             raise InputError(
                 f"{self.as_written.case.origins.path}: no train arrived in the measured time, so "
                 "there is no risk to bound; add trains, or give a longer --duration"
             )
         if self.seeds is None:
-            needed = (runs_for_zero_bound(self.max_risk / _HEADROOM, pilot) for pilot in pilots)
-            self.seeds = max(USUAL_LEAST_SEEDS, *needed)
+            needed = [seeds_for_zero_bound(self.max_risk / _HEADROOM, cell) for cell in cells]
+            self.seeds = USUAL_LEAST_SEEDS if self.sample else max(USUAL_LEAST_SEEDS, *needed)
             self._refuse_too_much(self.seeds)
 
     def _refuse_too_much(self, seeds: int) -> None:
         refuse_too_much("--vary and --max-risk", list(self.tried.values()), seeds, _FIX)
 
-    @staticmethod
-    def _fill(supply: RunSupply, cells: Sequence[Cell], seeds: range, stage: str) -> None:
-        """A bound that left out a failed run would not be one."""
+    def _fill(self, supply: RunSupply, cells: Sequence[Cell], seeds: range, stage: str) -> None:
+        """No run of the search may be used again to confirm."""
         supply.fill(cells, seeds, stage)
-        for cell in cells:
-            if cell.failures:
-                seed = min(cell.failures)
-                raise cell.failures[seed].error(f"{cell.name}, seed {seed}: ")
+        first = self.fresh_seeds.stop if seeds == self.search_seeds else _FIRST_FRESH_EXTRA_SEED
+        top_up(supply, cells, self.sample, first)

@@ -11,7 +11,7 @@ CONFIDENCE = 0.95
 ASSUMED_CORRELATION = 0.1
 """Between two closures of one run, until enough runs have trapped a vehicle to measure it."""
 _ASSUMPTION_WEIGHT_RUNS = 5
-_TAIL = (1 - CONFIDENCE) / 2
+TAIL = (1 - CONFIDENCE) / 2
 
 
 class Estimate(NamedTuple):
@@ -30,14 +30,14 @@ class Count(NamedTuple):
     closures: int
 
 
-def _t(degrees: float) -> float:
-    return float(stdtrit(degrees, 1 - _TAIL))
+def student_t(degrees: float) -> float:
+    return float(stdtrit(degrees, 1 - TAIL))
 
 
 def mean_estimate(values: Sequence[float]) -> Estimate:
     if len(values) < 2:
         return Estimate(values[0] if values else None)
-    mean, half = fmean(values), _t(len(values) - 1) * stdev(values) / math.sqrt(len(values))
+    mean, half = fmean(values), student_t(len(values) - 1) * stdev(values) / math.sqrt(len(values))
     return Estimate(mean, mean - half, mean + half)
 
 
@@ -51,8 +51,8 @@ def count_estimate(values: Sequence[float]) -> Estimate:
     clumps, scale = sum(values) / clump, clump / len(values)
     return Estimate(
         mean,
-        max(0.0, min(low, float(gammaincinv(clumps, _TAIL)) * scale)),
-        max(high, float(gammaincinv(clumps + 1, 1 - _TAIL)) * scale),
+        max(0.0, min(low, float(gammaincinv(clumps, TAIL)) * scale)),
+        max(high, float(gammaincinv(clumps + 1, 1 - TAIL)) * scale),
     )
 
 
@@ -68,10 +68,9 @@ def assumed_trials(runs: Sequence[Count]) -> float:
     return closures / (1 + (typical - 1) * ASSUMED_CORRELATION)
 
 
-def runs_for_zero_bound(bound: float, pilot: Sequence[Count]) -> int:
-    """How many runs like the pilot's, with nothing trapped, bring the upper bound to `bound`."""
-    trials = math.log(1 - CONFIDENCE) / math.log1p(-bound)
-    return math.ceil(trials * len(pilot) / assumed_trials(pilot))
+def runs_for_zero_bound(bound: float, trials_a_run: float) -> int:
+    """How many runs, with nothing trapped, bring the upper bound to `bound`."""
+    return math.ceil(math.log(1 - CONFIDENCE) / math.log1p(-bound) / trials_a_run)
 
 
 def _residuals(runs: Sequence[Count]) -> list[float]:
@@ -86,7 +85,7 @@ def _effective_trials(runs: Sequence[Count], rate: float) -> float:
     if len(runs) < 2:
         return assumed_trials(runs)
     spread = sum(r * r for r in _residuals(runs)) * len(runs) / (len(runs) - 1) / trains**2
-    few_runs = (_t(max(1, trains - 1)) / _t(len(runs) - 1)) ** 2
+    few_runs = (student_t(max(1, trains - 1)) / student_t(len(runs) - 1)) ** 2
     measured = max(1 / closures, spread / (rate * (1 - rate) * few_runs))
     telling = min(sum(run.hits > 0 for run in runs), sum(run.hits < run.trains for run in runs))
     trust = telling / (telling + _ASSUMPTION_WEIGHT_RUNS)
@@ -104,24 +103,33 @@ def rate_estimate(runs: Sequence[Count]) -> Estimate:
         return Estimate(1.0, 1 - zero_bound(assumed_trials(runs)), 1.0)
     rate = hits / trains
     trials = _effective_trials(runs, rate)
-    low = betaincinv(rate * trials, (1 - rate) * trials + 1, _TAIL)
-    high = betaincinv(rate * trials + 1, (1 - rate) * trials, 1 - _TAIL)
+    low = betaincinv(rate * trials, (1 - rate) * trials + 1, TAIL)
+    high = betaincinv(rate * trials + 1, (1 - rate) * trials, 1 - TAIL)
     return Estimate(rate, float(low), float(high))
 
 
 def rate_difference(runs: Sequence[Count], baseline: Sequence[Count]) -> Estimate:
+    own, base = rate_estimate(runs), rate_estimate(baseline)
+    if own.value is None or base.value is None:
+        return Estimate(None)
+    return difference_between(own, base, pairing(_residuals(runs), _residuals(baseline)))
+
+
+def pairing(own: Sequence[float], other: Sequence[float]) -> float:
+    """The correlation of two sets of residuals, shrunk: a few often agree perfectly by chance."""
+    try:
+        return correlation(own, other) * max(0, 1 - 3 / len(own))
+    except StatisticsError:
+        return 0.0
+
+
+def difference_between(first: Estimate, second: Estimate, paired: float) -> Estimate:
     """Built from the two rates' own intervals (Newcombe), so two zeros are not "surely equal"."""
-    own, own_low, own_high = rate_estimate(runs)
-    base, base_low, base_high = rate_estimate(baseline)
+    (own, own_low, own_high), (base, base_low, base_high) = first, second
     if own is None or own_low is None or own_high is None:
         return Estimate(None)
     if base is None or base_low is None or base_high is None:
         return Estimate(None)
-    try:
-        # Shrunk, because a few runs often correlate perfectly by chance.
-        paired = correlation(_residuals(runs), _residuals(baseline)) * max(0, 1 - 3 / len(runs))
-    except StatisticsError:
-        paired = 0.0
 
     def reach(first: float, second: float) -> float:
         return math.sqrt(max(0.0, first**2 + second**2 - 2 * paired * first * second))

@@ -1,7 +1,7 @@
 """Which train a sweep sends, and when."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from statistics import fmean
@@ -10,19 +10,21 @@ from typing import Any
 from cosim.core.errors import InputError
 from cosim.core.events import Span
 from cosim.core.key_problems import choices
+from cosim.core.options import Backend
 from cosim.core.randomness import stream
 from cosim.core.units import FOOT, MPH
 from cosim.equipment.assembly import Equipment
 from cosim.equipment.rail.timetable import timetable
-from cosim.equipment.rail.train import TrainPlan
 from cosim.measures.passages import passages
 from cosim.measures.preemption import first_call_ms
 from cosim.model.site import Site
 from cosim.model.traffic import Demand
+from cosim.model.train_plan import TrainPlan
 from cosim.model.trains import Move, Working
 from cosim.scenario.case import Case, naming_keys
-from cosim.scenario.demand_levels import DemandLevels
+from cosim.scenario.demand_levels import DemandLevels, levels_by_crossing
 from cosim.scenario.plugins import advisers_of
+from cosim.workers.branching import can_fork
 
 DEFAULT_WINDOW_S = 120
 MAX_WINDOW_S = 3600
@@ -65,6 +67,14 @@ class SweepPlan:
                 found[self.case.site.movement_label(place, name)] = demand.scale * most_vph
         return found
 
+    @cached_property
+    def levels(self) -> dict[str, DemandLevels]:
+        return levels_by_crossing(self.case)
+
+    def branches_with(self, backend: Backend) -> bool:
+        """Otherwise each train is run from the start."""
+        return backend is Backend.LIBSUMO and not self.design_vehicle
+
     def for_seed(self, seed: int) -> "SeedPlan":
         return SeedPlan(self, seed)
 
@@ -79,7 +89,7 @@ class SeedPlan:
     def case_at(self, second: int | None) -> Case:
         """An ordinary run whose only train is that second's; with None, it has no train."""
         case = self._case_with(None if second is None else self.due_ms(second))
-        end_ms = self.due_ms(self.sweep.seconds) + self._passing_ms + _FOLLOWED_FOR_MS
+        end_ms = self.due_ms(self.sweep.seconds) + self._train_due(0).passing_ms + _FOLLOWED_FOR_MS
         timing = case.site.simulation
         timing = timing.model_copy(update={"duration_ms": end_ms - timing.warmup_ms})
         case = case.with_tables(simulation=timing)
@@ -107,27 +117,33 @@ class SeedPlan:
     def train_at(self, second: int) -> TrainPlan:
         return self._train_due(self.due_ms(second))
 
+    def branches_ms(self, seconds: Iterable[int]) -> dict[int, int]:
+        """When a run with no train is copied, to get each second's."""
+        equipment = self._equipment
+        return {second: equipment.noticed_ms(self.train_at(second)) - 1 for second in seconds}
+
+    def as_branched(self, second: int, backend: Backend) -> Case:
+        """The ordinary run that gives that second's row, on this system."""
+        if can_fork() or not self.sweep.branches_with(backend):
+            return self.case_at(second)
+        return self.case_at(second).reloading(*self.branches_ms([second]).values())
+
     def due_ms(self, second: int) -> int:
         """When the front would reach the first crossing if nothing slowed it."""
         return self._first_due_ms + 1000 * second
 
-    @cached_property
-    def _first_due_ms(self) -> int:
-        sweep, site = self.sweep, self.sweep.case.site
-        plan = self._train_due(0)
-        with naming_keys(sweep.case):
-            equipment = Equipment(site, [], self.seed, advisers_of(sweep.case))
-        lead_ms = max(0, plan.passes_ms - equipment.enters_ms(plan))
-        earliest_ms = sweep.warm_ms + lead_ms
-        return earliest_ms + (sweep.offset_ms - earliest_ms) % (sweep.cycle_ms or 1000)
+    @property
+    def _equipment(self) -> Equipment:
+        case = self.sweep.case
+        with naming_keys(case):
+            return Equipment(case.site, [], self.seed, advisers_of(case))
 
     @cached_property
-    def _passing_ms(self) -> int:
-        """Its stops, and its own length at its slowest, in whole seconds."""
-        train = self._train_due(0)
-        slowest_mps = min([train.speed_mps, *(p.speed_mps or math.inf for p in train.waypoints)])
-        stops_ms = sum(point.dwell_ms or 0 for point in train.waypoints)
-        return 1000 * math.ceil(stops_ms / 1000 + train.length_m / slowest_mps)
+    def _first_due_ms(self) -> int:
+        sweep, plan = self.sweep, self._train_due(0)
+        lead_ms = max(0, plan.passes_ms - self._equipment.enters_ms(plan))
+        earliest_ms = sweep.warm_ms + lead_ms
+        return earliest_ms + (sweep.offset_ms - earliest_ms) % (sweep.cycle_ms or 1000)
 
     def _train_due(self, due_ms: int) -> TrainPlan:
         case = self._case_with(due_ms)

@@ -26,7 +26,6 @@ from cosim.study.sweep.plan import SweepPlan
 from cosim.study.sweep.rows import Swept, branched_rows, separate_rows
 from cosim.study.sweep.staged import staged_case, unstaged
 from cosim.study.worst_train import add_worst_train
-from cosim.workers.branching import CAN_BRANCH
 from cosim.workers.jobs import Job, part_of, run_all
 from cosim.workers.pool import Workers
 
@@ -60,13 +59,13 @@ def run_sweep(
     example: bool,
     progress: Progress,
 ) -> Results[SweepSummary]:
-    branch = CAN_BRANCH and backend is Backend.LIBSUMO and not plan.design_vehicle
+    branch = plan.branches_with(backend)
     jobs = sweep_jobs(plan, seeds, pool.count, backend, branch)
     parts = run_all(pool, jobs, part_of(progress, 0, _SWEEP_SHARE))
     swept = sorted(chain(*parts), key=lambda train: (train.row["seed"], train.row["cycle_second"]))
     rows = [train.row for train in swept]
     worst = min(rows, key=lambda row: row["clearance_margin_s"])
-    case = plan.for_seed(worst["seed"]).case_at(worst["cycle_second"])
+    case = plan.for_seed(worst["seed"]).as_branched(worst["cycle_second"], backend)
     repeat = partial(run_briefly, case, worst["seed"], backend=backend)
     (alone,) = run_all(pool, [repeat], part_of(progress, _SWEEP_SHARE, 1))
     cell = Cell(case, {}, {worst["seed"]: alone})

@@ -2,26 +2,26 @@
 
 from collections.abc import Iterator, Sequence
 from functools import partial
+from operator import itemgetter
 from typing import NamedTuple
 
 from cosim.core.errors import RunError
 from cosim.core.events import NEVER, Aspect, EventLog, Kind, TrainState
 from cosim.core.options import Backend, Progress
 from cosim.core.units import FOOT, MPH
-from cosim.equipment.rail.train import TrainPlan
 from cosim.measures.audit.rules import audit
-from cosim.measures.coverage import Conditions
-from cosim.measures.passages import arrival_row, passages, to_seconds
-from cosim.measures.preemption import first_call_ms, preemption_row, preemptions
+from cosim.measures.encounters import Encounters
+from cosim.measures.passages import passages
+from cosim.measures.preemption import first_call_ms
 from cosim.measures.soundness import gridlock
-from cosim.measures.trapping import ZoneHistory, trapping_row
+from cosim.model.train_plan import TrainPlan
 from cosim.results.run_tables import ViolationRow
 from cosim.results.sweep import SweepRow
 from cosim.results.trains import SweptTrainRow
 from cosim.simulation.loop import Simulation, prepared
 from cosim.street.session import Sumo, sumo_session
+from cosim.study.branches import Branches
 from cosim.study.sweep.plan import SeedPlan
-from cosim.workers.branching import on_a_copy
 
 _LOOK_EVERY_MS = 1000
 
@@ -37,26 +37,22 @@ class Swept(NamedTuple):
 
 
 def branched_rows(plan: SeedPlan, seconds: Sequence[int], progress: Progress) -> list[Swept]:
-    """One run with no train; just before each train would come on, a copy of it gets that train."""
-    rows: list[Swept] = []
+    """One run with no train; just before each train would be noticed, a copy gets that train."""
+    branches = Branches[Swept]()
 
-    def still_going(_: float) -> None:
-        progress(len(rows) / len(seconds))
+    def branch(second: int, simulation: Simulation, sumo: Sumo) -> list[Swept]:
+        simulation.equipment.add_train(plan.train_at(second), simulation.now_ms)
+        done = seconds.index(second) / len(seconds)
+        return [_row(plan, second, simulation, sumo, lambda _: progress(done))]
 
-    with prepared(plan.case_at(None), plan.seed) as trunk:
+    with prepared(plan.case_at(None), plan.seed, keeps_views=not branches.forks) as trunk:
         streets = trunk.streets
         with sumo_session(streets.write_inputs(), streets.folder, Backend.LIBSUMO) as sumo:
-
-            def branch(second: int, train: TrainPlan) -> Swept:
-                trunk.equipment.add_train(train)
-                return _row(plan, second, trunk, sumo, still_going)
-
             # A forecast's error can have a later train heard of first.
-            trains = {second: plan.train_at(second) for second in seconds}
-            for second in sorted(seconds, key=lambda s: trunk.equipment.enters_ms(trains[s])):
-                trunk.run_until(sumo, trunk.equipment.enters_ms(trains[second]) - 1, still_going)
-                rows.append(on_a_copy(partial(branch, second, trains[second])))
-    return rows
+            for second, time_ms in sorted(plan.branches_ms(seconds).items(), key=itemgetter(1)):
+                trunk.run_until(sumo, time_ms, lambda _: progress(0))
+                branches.branch(trunk, sumo, partial(branch, second))
+        return branches.results()
 
 
 def separate_rows(
@@ -87,8 +83,11 @@ def _row(
             break
     else:
         simulation.run_until(sumo, site.simulation.end_ms, progress)
-    zones = {name: ZoneHistory(zone.finish()) for name, zone in simulation.streets.zones.items()}
-    met = [(p, trapping_row(site, p, zones[p.crossing])) for p in passages(log)]
+    zones = {name: zone.finish() for name, zone in simulation.streets.zones.items()}
+    violations = [found for found in audit(site, log) if found["time_s"] * 1000 >= heard_ms]
+    encounters = Encounters(site, plan.sweep.levels, log, zones, simulation.now_ms)
+    rules = {violation["rule"] for violation in violations}
+    met = [(each, encounters.row(each, train.label, rules)) for each in encounters.passages]
     if not met:
         raise RunError(
             f"seed {plan.seed}, second {second}: the train had not reached a crossing by "
@@ -96,7 +95,6 @@ def _row(
         )
     passage, worst = min(met, key=lambda found: found[1]["clearance_margin_s"])
     call_ms = first_call_ms(log, passage, site.street.crossings[passage.crossing].place)
-    violations = [found for found in audit(site, log) if found["time_s"] * 1000 >= heard_ms]
     # For one that never left, the end of the run gives the best that its margin could have been.
     staged_s = [
         (each.arrival_ms - (left_ms or simulation.now_ms)) / 1000
@@ -125,23 +123,8 @@ def _row(
         "violations": len(violations),
         "design_vehicle_margin_s": min(staged_s, default=None),
     }
-    described: list[SweptTrainRow] = []
-    for each, trapping in met:
-        zone, place = zones[each.crossing], site.street.crossings[each.crossing].place
-        signal = preemption_row(each, preemptions(log, place), zone, simulation.now_ms)
-        described.append(
-            {
-                **arrival_row(each),
-                "cleared_s": to_seconds(each.cleared_ms),
-                "unprotected_s": to_seconds(each.unprotected_ms),
-                **trapping,
-                **signal,
-                **Conditions(plan.sweep.case, each.crossing, log, zone).met_by(
-                    each, signal, train.label
-                ),
-            }
-        )
-    return Swept(row, described, violations, [n for n, z in zones.items() if z.design_vehicle_ms])
+    stood_at = [name for name, zone in zones.items() if zone.design_vehicle_ms]
+    return Swept(row, [described for _, described in met], violations, stood_at)
 
 
 def _staged_left_ms(simulation: Simulation, crossing: str) -> Iterator[int | None]:

@@ -10,10 +10,10 @@ from cosim.core.options import Backend, unwatched
 from cosim.scenario.loading import ScenarioFile
 from cosim.study.sweep.plan import plan_sweep
 from cosim.study.sweep.rows import branched_rows, separate_rows
-from cosim.workers.branching import CAN_BRANCH
+from cosim.workers.branching import NO_FORK, can_fork
 from helpers import ONE_LANE, cli, read_csv, trains_file
 
-needs_fork = pytest.mark.skipif(not CAN_BRANCH, reason="branches by fork")
+needs_fork = pytest.mark.skipif(not can_fork(), reason="branches by fork")
 LOCAL = {"track": "single", "direction": "east", "speed": "60 mph", "length": "300 ft"}
 SETTINGS = {"trains.services.local": LOCAL | {"headway": "5 min"}}
 FIGURES = ("trapped", "clearance_margin_s", "arrival_s", "warning_s", "entered_after_arrival")
@@ -75,12 +75,26 @@ def test_the_folder_holds_the_plot_the_replay_and_the_records(swept):
 
 
 @needs_fork
-def test_without_fork_the_rows_are_the_same(swept, monkeypatch):
-    monkeypatch.setattr("cosim.study.sweep.results.CAN_BRANCH", False)
+def test_over_a_socket_each_train_is_run_from_the_start_and_the_rows_are_the_same(swept):
     options = {"strategy": "none", "seeds": 1, "jobs": 1, "settings": SETTINGS}
-    separate = cosim.sweep(ONE_LANE, **options, window_s=4)
+    separate = cosim.sweep(ONE_LANE, **options, window_s=2, backend="traci")
     assert (swept.summary["branched"], separate.summary["branched"]) == (True, False)
-    assert separate.table("sweep") == swept.table("sweep")[:4]
+    assert separate.table("sweep") == swept.table("sweep")[:2]
+
+
+@needs_fork
+def test_without_a_fork_a_sweep_branches_from_saved_states(swept, monkeypatch):
+    monkeypatch.setenv(NO_FORK, "1")
+    options = {"strategy": "none", "settings": SETTINGS}
+    saved = cosim.sweep(ONE_LANE, **options, seeds=1, jobs=1)
+    rows = saved.table("sweep")
+    pairs = list(zip(rows, swept.table("sweep"), strict=False))
+    assert saved.summary["branched"]
+    assert sum(own == forked for own, forked in pairs) > len(pairs) / 2
+    assert abs(sum(a["clearance_margin_s"] - b["clearance_margin_s"] for a, b in pairs)) < 15
+    odd = next((own for own, forked in pairs if own != forked), rows[0])
+    (alone,) = cosim.sweep(ONE_LANE, **options, row=(1, odd["cycle_second"])).table("trains")
+    assert alone["clearance_margin_s"] == odd["clearance_margin_s"]
 
 
 @needs_fork
@@ -102,7 +116,7 @@ def test_a_vehicle_that_drives_into_a_swept_train_has_met_it(monkeypatch):
         train.row.update(trapped=0, entered_after_arrival=1)
         return [train]
 
-    monkeypatch.setattr("cosim.study.sweep.results.CAN_BRANCH", False)
+    monkeypatch.setattr("cosim.study.sweep.plan.SweepPlan.branches_with", lambda *_: False)
     monkeypatch.setattr("cosim.study.sweep.results.separate_rows", with_a_late_entry)
     monkeypatch.setattr(
         "cosim.study.sweep.results.run_all", lambda _, jobs, progress: [j(progress) for j in jobs]

@@ -1,0 +1,64 @@
+"""What each train met, and why: the part of its row that runs, sweeps and samples share."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Mapping
+
+from cosim.core.events import EventLog
+from cosim.core.observations import ZoneRecord
+from cosim.measures.causes import causes_of
+from cosim.measures.coverage import Conditions
+from cosim.measures.passages import Passage, arrival_row, passages, to_seconds
+from cosim.measures.preemption import preemption_row, preemptions
+from cosim.measures.trapping import ZoneHistory, trapping_row
+from cosim.model.site import Site
+from cosim.results.run_tables import ViolationRow
+from cosim.results.trains import SweptTrainRow, met_a_vehicle
+from cosim.scenario.demand_levels import DemandLevels
+
+
+class Encounters:
+    def __init__(
+        self,
+        site: Site,
+        levels: Mapping[str, DemandLevels],
+        events: EventLog,
+        zones: Mapping[str, ZoneRecord],
+        end_ms: int,
+    ) -> None:
+        """`levels` and `zones` are by crossing. The zones were watched until `end_ms`."""
+        self._site, self._end_ms = site, end_ms
+        self.passages = passages(events)
+        self.zones = {name: ZoneHistory(record) for name, record in zones.items()}
+        self.calls = {
+            name: preemptions(events, layout.place)
+            for name, layout in site.street.crossings.items()
+        }
+        self._conditions = {
+            name: Conditions(site, name, levels[name], events, zone)
+            for name, zone in self.zones.items()
+        }
+
+    def row(self, passage: Passage, service: str, rules: Collection[str]) -> SweptTrainRow:
+        """`rules` are those that were broken for this train."""
+        name, zone = passage.crossing, self.zones[passage.crossing]
+        signal = preemption_row(passage, self.calls[name], zone, self._end_ms)
+        trapping = trapping_row(self._site, passage, zone, self._end_ms)
+        causes = []
+        if met_a_vehicle(trapping):
+            causes = causes_of(passage, trapping, signal, zone, self.passages, rules)
+        return {
+            **arrival_row(passage),
+            "cleared_s": to_seconds(passage.cleared_ms),
+            "unprotected_s": to_seconds(passage.unprotected_ms),
+            **trapping,
+            **signal,
+            **self._conditions[name].met_by(passage, signal, service),
+            "causes": " ".join(causes),
+        }
+
+
+def rules_by_train(violations: Iterable[ViolationRow]) -> defaultdict[str | None, set[str]]:
+    found = defaultdict[str | None, set[str]](set)
+    for violation in violations:
+        found[violation["train"]].add(violation["rule"])
+    return found

@@ -1,0 +1,112 @@
+"""Sampled risk: the rows of risk.csv, and what they come to."""
+
+from typing_extensions import TypedDict
+
+from cosim.results.table import TableType
+from cosim.results.trains import Cause, SweptTrainRow
+
+
+class Weighted(TypedDict):
+    """A sampled train's part in the sum."""
+
+    weight: float
+    """The share of all trains that it stands for. A strategy's weights add up to 1."""
+    met_a_vehicle: bool
+    """Whether it met one. The weights of those that did add up to the risk."""
+    branched: bool
+    """False for one of the run's own trains."""
+    rules: str
+    """The rules that were broken for it."""
+
+
+class SampledRow(Weighted, SweptTrainRow):
+    """A row for each sampled train, at the crossing where its margin was least."""
+
+
+SAMPLED = TableType("risk", SampledRow)
+SAMPLED_BY_DAY = TableType("risk_by_day", SampledRow)
+
+
+class CauseTally(TypedDict):
+    """One cause of meetings."""
+
+    cause: Cause
+    """See [causes](measures.md#causes)."""
+    trains: int
+    """The sampled trains to which it applied."""
+    share: float
+    """Their share of the risk. Several causes may apply, so the shares can pass 1."""
+
+
+class TrainDelay(TypedDict):
+    """The time that one more train costs all vehicles together, until 10 minutes after it."""
+
+    mean_s: float
+    """In vehicle-seconds."""
+    low_s: float | None
+    """The lower end of its 95% interval."""
+    high_s: float | None
+    """The upper end."""
+    trains: int
+    """How many trains were followed."""
+
+
+class Risk(TypedDict):
+    """The chance that a train meets a vehicle, from [sampled trains](risk.md)."""
+
+    per_train: float
+    """The estimate, for the trains of the measured time."""
+    low: float
+    """The lower end of its 95% interval."""
+    high: float
+    """The upper end; with no meeting, a one-sided bound."""
+    per_year: float
+    """The meetings expected in a year."""
+    per_year_low: float
+    """The lower end of its interval."""
+    per_year_high: float
+    """The upper end."""
+    year_assumes: str
+    """What the yearly figure rests on, in words."""
+    trains_a_day: float
+    """The count that it uses."""
+    sampled: int
+    """Trains sampled."""
+    met: int
+    """Those that met a vehicle. Dangerous moments are sampled more, so this is not a rate."""
+    met_at_other_hours: int
+    """Likewise in the runs that follow the profile through the day, if there are any."""
+    streams: int
+    """The runs that they were sent into, in the measured time."""
+    difference: float | None
+    """The paired difference from the baseline."""
+    difference_low: float | None
+    """Its lower end."""
+    difference_high: float | None
+    """Its upper end."""
+    safer_than: list[str]
+    """The strategies whose risk is higher, beyond noise."""
+    causes: list[CauseTally]
+    """Why trains met vehicles, from the commonest cause."""
+    least_margin_s: float
+    """The least clearance margin of any sampled train."""
+    late_entries: int
+    """Vehicles that drove into the zone after a sampled train had arrived."""
+    rules: dict[str, int]
+    """By rule, the sampled trains for which it was broken."""
+    gridlocked_streams: int
+    """The runs that gridlocked."""
+    delay_per_train: TrainDelay | None
+    """Given where there are fewer than four trains an hour, and the runs are long enough."""
+
+
+class RefusedRow(TypedDict):
+    problem: str
+
+
+class FollowedRow(TypedDict):
+    delay_s: float
+
+
+REFUSED, FOLLOWED = TableType("refused", RefusedRow), TableType("followed", FollowedRow)
+"""These two are kept with a sampled run, and never written as files."""

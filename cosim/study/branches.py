@@ -1,0 +1,52 @@
+"""Trying things on copies of a running simulation, by a fork or from a saved state."""
+
+from collections import deque
+from collections.abc import Callable
+from functools import partial
+from typing import Generic, TypeVar
+
+from cosim.simulation.loop import Simulation
+from cosim.simulation.snapshot import Snapshot
+from cosim.street.session import Sumo
+from cosim.workers.branching import can_fork, on_a_copy
+
+T = TypeVar("T")
+Work = Callable[[Simulation, Sumo], list[T] | None]
+"""None says that it spoilt its copy before it had an answer."""
+
+
+class Branches(Generic[T]):
+    """A fork is tried at once, and a saved state once the run is over. So work must depend on
+    nothing that changes after it is handed in. It may branch again."""
+
+    def __init__(self) -> None:
+        self.forks = can_fork()
+        self._found: list[T] = []
+        self._waiting: deque[tuple[Snapshot, tuple[Work[T], ...]]] = deque()
+
+    def branch(self, simulation: Simulation, sumo: Sumo, *attempts: Work[T]) -> None:
+        """Each attempt gets a copy of its own, until one has an answer."""
+        if not self.forks:
+            self._waiting.append((Snapshot(simulation, sumo), attempts))
+            return
+        for work in attempts:
+            if (found := on_a_copy(partial(self._in_a_fork, work, simulation, sumo))) is not None:
+                self._found += found
+                return
+
+    def results(self) -> list[T]:
+        """In no set order. The run's own SUMO must have ended."""
+        while self._waiting:
+            snapshot, attempts = self._waiting.popleft()
+            for work in attempts:
+                with snapshot.resumed() as (simulation, sumo):
+                    found = work(simulation, sumo)
+                if found is not None:
+                    self._found += found
+                    break
+        return self._found
+
+    def _in_a_fork(self, work: Work[T], simulation: Simulation, sumo: Sumo) -> list[T] | None:
+        before = len(self._found)
+        found = work(simulation, sumo)
+        return None if found is None else self._found[before:] + found

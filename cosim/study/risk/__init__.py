@@ -1,0 +1,1 @@
+"""Measuring a rare risk, by sending many trains into copies of each run."""

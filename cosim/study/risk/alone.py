@@ -1,0 +1,45 @@
+"""The ordinary run that repeats one sampled train."""
+
+import re
+from dataclasses import replace
+
+from cosim.core.errors import InputError
+from cosim.equipment.assembly import Equipment
+from cosim.scenario.case import Case, SampledTrain, naming_keys
+from cosim.scenario.case_trains import planned_trains
+from cosim.scenario.plugins import advisers_of
+from cosim.study.risk.day import later_in_the_day
+from cosim.study.risk.moments import slots_of
+from cosim.study.risk.schedule import Carrier, schedule_of
+from cosim.workers.branching import can_fork
+
+_BY_DAY = re.compile(r"(\d{1,9})s:(.*)")
+
+
+def name_by_day(later_ms: int, train: str) -> str:
+    return f"{later_ms // 1000}s:{train}"
+
+
+def alone(case: Case, seed: int, name: str) -> Case:
+    """`name` is the train's in risk.csv or risk_by_day.csv."""
+    if by_day := _BY_DAY.fullmatch(name):
+        case, name = later_in_the_day(case, 1000 * int(by_day[1])), by_day[2]
+    case = case.as_studied(seed)
+    plans = planned_trains(case, seed)
+    if any(plan.name == name for plan in plans):
+        return case
+    with naming_keys(case):
+        equipment = Equipment(case.site, plans, seed, advisers_of(case))
+        steps = schedule_of(equipment, plans, slots_of(case, seed)).steps
+    for step in steps:
+        for turn in step.turns if isinstance(step, Carrier) else [step]:
+            if turn.moment.plan.name == name:
+                train = SampledTrain(
+                    turn.moment.plan, turn.replaces.name if turn.replaces else None
+                )
+                found = replace(case, sampled=train)
+                return found if can_fork() else found.reloading(*{step.time_ms, turn.time_ms})
+    raise InputError(
+        f'--sampled: seed {seed} has no train "{name}"; take both from one row of risk.csv, '
+        "and give the same --duration, --trains and --set as then"
+    )

@@ -1,0 +1,110 @@
+"""A rough guess at how dangerous a moment is. It steers the effort, and never enters a result.
+
+The queue is closed up on paper, given its green after the transfer, and timed off the tracks.
+"""
+
+import math
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from cosim.core.events import Permission
+from cosim.core.observations import HALTED_MPS
+from cosim.core.units import FOOT
+from cosim.model.train_plan import TrainPlan
+from cosim.scenario.case import Case
+from cosim.simulation.loop import Simulation
+from cosim.street.build.demand import Vehicle
+from cosim.street.build.survey import ApproachLane, Survey
+from cosim.street.session import Sumo
+from cosim.street.watch.queues import vehicles_in
+from cosim.timing.hand_calculation import HandCalculation
+
+_EVEN_ODDS_S, _BLUR_S, _AMPLE_S = 2.0, 1.5, 30.0
+_FIRST_IN_QUEUE_M = 1.0
+_SLOWEST_APPROACH_MPS = 6.0
+_ENTERS_AFTER_FLASHERS_S = 4.0
+_EFFORT = 0.85
+"""The share of its acceleration that a starting vehicle keeps up."""
+
+
+class _Times(NamedTuple):
+    """From now."""
+
+    arrival_s: float
+    shut_s: float
+    green_s: float
+
+
+class Guide:
+    def __init__(self, case: Case, survey: Survey) -> None:
+        self._approaches = [_Approach(each, survey) for each in case.calculations()]
+
+    def danger(self, simulation: Simulation, sumo: Sumo, train: TrainPlan) -> float:
+        """From 0 to 1."""
+        lead_s = (simulation.equipment.railroad.fleet.arrives_ms(train) - simulation.now_ms) / 1000
+        spares_s = [each.spare_s(simulation, sumo, lead_s) for each in self._approaches]
+        spare_s = max(-_AMPLE_S, min([_AMPLE_S, *spares_s]))
+        return 1 / (1 + math.exp((spare_s - _EVEN_ODDS_S) / _BLUR_S))
+
+
+class _Approach:
+    def __init__(self, by_hand: HandCalculation, survey: Survey) -> None:
+        site, crossing = by_hand.site, by_hand.crossing
+        self._place, self._bodies = by_hand.place, site.vehicles.by_name()
+        leg = (self._place, site.street.leg(crossing)[0])
+        self._lanes = [
+            lane
+            for lane in survey.approach_lanes
+            if (lane.movements[0].place, lane.movements[0].approach) == leg
+        ]
+        self._storage_m, self._gate_m = by_hand.storage_ft * FOOT, by_hand.gate_m
+        self._is_preempted, self._guarded = by_hand.is_preempted, site.has_signal_at_gate(crossing)
+        self._walkers_transfer_s = by_hand.transfer_s
+        self._transfer_s = by_hand.shortest_transfer_s + max(by_hand.vehicle_transfers_s.values())
+        self._warning_s = site.crossings[crossing].warning_time_ms / 1000
+        self._gap_m, self._startup_s = (
+            site.drivers.stopped_gap_m,
+            site.drivers.startup_delay_ms / 1000,
+        )
+
+    def spare_s(self, simulation: Simulation, sumo: Sumo, lead_s: float) -> float:
+        cabinet, vehicles = simulation.equipment.cabinets[self._place], simulation.streets.vehicles
+        shown = cabinet.permissions()
+        walking = any(phase.crosswalk.busy for phase in cabinet.phases.values())
+        transfer_s = self._walkers_transfer_s if walking else self._transfer_s
+        shut_s = max(0, lead_s - self._warning_s) + _ENTERS_AFTER_FLASHERS_S
+        spare_s = math.inf
+        for lane in self._lanes:
+            is_green = all(shown.get(m.name, 0) >= Permission.YIELD for m in lane.movements)
+            green_s = (0 if is_green else transfer_s) if self._is_preempted else lead_s
+            own = self._in_lane(sumo, lane, vehicles)
+            spare_s = min(spare_s, self._lane_spare_s(own, _Times(lead_s, shut_s, green_s)))
+        return spare_s
+
+    @staticmethod
+    def _in_lane(
+        sumo: Sumo, lane: ApproachLane, vehicles: list[Vehicle]
+    ) -> Iterable[tuple[Vehicle, float, float]]:
+        for number, front_m, speed_mps in vehicles_in(sumo, lane):
+            if vehicles[number].movement in lane.movements:
+                yield vehicles[number], front_m, speed_mps
+
+    def _lane_spare_s(self, lane: Iterable[tuple[Vehicle, float, float]], times: _Times) -> float:
+        place_m, slowest_mps2, spare_s = _FIRST_IN_QUEUE_M, math.inf, math.inf
+        for ahead, (vehicle, front_m, speed_mps) in enumerate(lane):
+            if speed_mps < HALTED_MPS and times.green_s and self._is_preempted:
+                place_m = front_m
+            to_gate_s = (front_m - self._gate_m) / max(speed_mps, _SLOWEST_APPROACH_MPS)
+            if place_m > self._gate_m or to_gate_s > times.shut_s:
+                break
+            body, habits = self._bodies[vehicle.kind], vehicle.habits
+            slowest_mps2 = min(slowest_mps2, body.acceleration_mps2 * vehicle.traits.acceleration)
+            if (to_clear_m := place_m + body.length_m - self._storage_m) > 0:
+                heedless = habits.runs_pre_signal if self._guarded else habits.stops_on_tracks
+                if front_m > self._gate_m and not heedless:
+                    break
+                moves_s = times.green_s + (ahead + 0.5) * self._startup_s
+                clear_s = moves_s + math.sqrt(2 * to_clear_m / (_EFFORT * slowest_mps2))
+                spare_s = min(spare_s, times.arrival_s - clear_s)
+            place_m += body.length_m + self._gap_m
+        return spare_s

@@ -1,0 +1,149 @@
+"""The other moments at which a run's trains could have come, and how likely each is.
+
+They follow from the timetable and the seed alone, so every strategy gets the same.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from random import Random
+from typing import NamedTuple
+
+from cosim.core.randomness import stream
+from cosim.equipment.rail.timetable import at_headways, drawn_train
+from cosim.model.positions import within
+from cosim.model.train_plan import TrainPlan
+from cosim.model.trains import Working
+from cosim.scenario.case import Case
+from cosim.scenario.case_trains import planned_trains
+
+APART_MS = 4000
+"""Between the moments of one train. Few dangers are over sooner, and none is missed on average."""
+_RECOVERED_AFTER_MS = 720_000
+_UNHEARD_OF_BEFORE_MS = 180_000
+_LEAST_SLIDE_MS, _MOST_SLIDE_MS = 30_000, 300_000
+_SHORTEST_STEADY_MS = 900_000
+
+
+class Moment(NamedTuple):
+    plan: TrainPlan
+    trains: float
+    """How much of a train it stands for."""
+
+
+class Slot(NamedTuple):
+    """The moments of one train of the timetable, or of all the trains of a `per_day` service."""
+
+    replaces: TrainPlan | None
+    moments: list[Moment]
+    stands_for: list[str]
+    """The names of the timetable's own trains, which are a sample of the same."""
+
+
+def slots_of(case: Case, seed: int) -> list[Slot]:
+    """A train that has no slot can be sampled only as it comes."""
+    site, plans = case.site, planned_trains(case, seed)
+    drawing = _Drawing(case, seed, plans)
+    if case.listed_trains is not None:
+        return [slot for plan in plans for slot in drawing.slid(plan, plan.passes_ms, None)]
+    slots: list[Slot] = []
+    for name, service in site.trains.services.items():
+        slots += drawing.at_headways(name) if service.headway_ms else [drawing.at_random(name)]
+    for plan in plans:
+        if plan.label in site.trains.moves and plan.label not in site.trains.services:
+            slots += drawing.slid(plan, plan.passes_ms, site.trains.moves[plan.label])
+    return slots
+
+
+class _Drawing:
+    def __init__(self, case: Case, seed: int, plans: Sequence[TrainPlan]) -> None:
+        self._site, self._seed, self._plans = case.site, seed, plans
+        self._from_ms, self._to_ms = case.site.simulation.warmup_ms, case.site.simulation.end_ms
+        self._may_slide = not _is_timed_to_its_trains(case)
+
+    def at_random(self, name: str) -> Slot:
+        """Each is one more than the day's count."""
+        service, draw = self._site.trains.services[name], stream(self._seed, "moments", name)
+        count = math.ceil((self._to_ms - self._from_ms) / APART_MS)
+        trains = (self._to_ms - self._from_ms) / count / service.mean_headway_ms
+        moments = [
+            Moment(self._train(f"{name}.{number}", name, service, draw, time_ms), trains)
+            for number, time_ms in _spread(self._from_ms, self._to_ms, count, draw)
+            if within(service.hours, self._site.simulation.start_ms + time_ms)
+        ]
+        return Slot(None, moments, [plan.name for plan in self._plans if plan.label == name])
+
+    def at_headways(self, name: str) -> Iterator[Slot]:
+        service = self._site.trains.services[name]
+        jitter_ms = service.most_off_time_ms
+        named = {plan.passes_ms: plan for plan in self._plans if plan.label == name}
+        for number, (due_ms, drawn) in enumerate(at_headways(self._site, name, self._seed), 1):
+            own = named.get(drawn.passes_ms)
+            if own and (slid := list(self.slid(own, due_ms, service, jitter_ms))):
+                yield from slid
+            elif 2 * jitter_ms >= APART_MS:
+                early_ms, late_ms = due_ms - jitter_ms, due_ms + jitter_ms
+                label = own.name if own else f"{name}-{number}"
+                yield self._slot(label, own or drawn, service, early_ms, late_ms)._replace(
+                    replaces=own, stands_for=[own.name] if own else []
+                )
+
+    def slid(
+        self, own: TrainPlan, due_ms: int, working: Working | None, jitter_ms: int = 0
+    ) -> Iterator[Slot]:
+        """A train that keeps to its time would meet the same a little sooner or later, if no other
+        is near it: each seed sets the signals and the traffic anew against it."""
+        others_ms = [plan.passes_ms - due_ms for plan in self._plans if plan is not own]
+        slide_ms = min(
+            _MOST_SLIDE_MS,
+            due_ms - self._from_ms,
+            self._to_ms - due_ms,
+            *(
+                -ms - _RECOVERED_AFTER_MS if ms <= 0 else ms - _UNHEARD_OF_BEFORE_MS
+                for ms in others_ms
+            ),
+        )
+        if self._may_slide and slide_ms >= _LEAST_SLIDE_MS > jitter_ms:
+            yield self._slot(own.name, own, working, due_ms - slide_ms, due_ms + slide_ms)
+
+    def _slot(
+        self, name: str, own: TrainPlan, working: Working | None, early_ms: int, late_ms: int
+    ) -> Slot:
+        draw = stream(self._seed, "moments", name)
+        count = math.ceil((late_ms - early_ms) / APART_MS)
+        moments = [
+            Moment(
+                self._train(f"{name}.{number}", own.label, working, draw, time_ms)
+                if working
+                else replace(own, name=f"{name}.{number}", passes_ms=time_ms),
+                1 / count,
+            )
+            for number, time_ms in _spread(early_ms, late_ms, count, draw)
+            if self._from_ms <= time_ms <= self._to_ms
+        ]
+        return Slot(own, moments, [own.name])
+
+    def _train(
+        self, name: str, label: str, working: Working, draw: Random, time_ms: int
+    ) -> TrainPlan:
+        return replace(drawn_train(self._site, label, working, draw, time_ms), name=name)
+
+
+def _spread(from_ms: int, to_ms: int, count: int, draw: Random) -> Iterator[tuple[int, int]]:
+    """One at random in each of so many equal stretches, with its number."""
+    for index in range(count):
+        yield index + 1, round(from_ms + (index + draw.random()) * (to_ms - from_ms) / count)
+
+
+def _is_timed_to_its_trains(case: Case) -> bool:
+    """Whether something else is on the run's clock, so that a train's exact time may matter."""
+    site = case.site
+    inputs = site.rail.inputs | site.rail.switches
+    preempts = [controller.active_preempt for controller in site.controllers.values()]
+    return bool(
+        site.rail.faults
+        or site.demand.routes
+        or any(each.on for each in inputs.values())
+        or any(preempt and preempt.calls for preempt in preempts)
+        or (site.demand.profiles and site.demand.profile_interval_ms < _SHORTEST_STEADY_MS)
+    )

@@ -1,0 +1,102 @@
+"""When a run is copied for each moment, and from what.
+
+A moment that comes after its own train would have must meet a run without that train. So just
+before the train comes on, a carrier is copied from the run and goes on without it.
+"""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from cosim.core.events import NEVER, EventLog, TrainState
+from cosim.equipment.assembly import Equipment
+from cosim.equipment.rail.fleet import Fleet
+from cosim.equipment.wires import Wires
+from cosim.model.train_plan import TrainPlan
+from cosim.study.risk.moments import Moment, Slot
+
+
+class Turn(NamedTuple):
+    """At this time a copy gets one moment's train, in place of the timetable's."""
+
+    time_ms: int
+    moment: Moment
+    replaces: TrainPlan | None
+
+
+class Carrier(NamedTuple):
+    time_ms: int
+    without: TrainPlan
+    turns: list[Turn]
+
+
+class Schedule(NamedTuple):
+    steps: list[Turn | Carrier]
+    """In order of time."""
+    stands_for: set[str]
+    """The timetable's trains that have other moments."""
+
+    @property
+    def turns(self) -> Iterator[Turn]:
+        for step in self.steps:
+            yield from step.turns if isinstance(step, Carrier) else [step]
+
+
+def schedule_of(
+    equipment: Equipment, plans: Sequence[TrainPlan], slots: Sequence[Slot]
+) -> Schedule:
+    """`equipment` has `plans` for its trains, and has not begun to run."""
+    in_use = list(_tracks_in_use(equipment, plans))
+    steps: list[Turn | Carrier] = []
+    stands_for: set[str] = set()
+    for slot in slots:
+        own = slot.replaces
+        withdraw_ms = equipment.enters_ms(own) - 1 if own else NEVER
+        # A train that is on its way as the run starts cannot be taken out of it.
+        if withdraw_ms < 0:
+            continue
+        stands_for.update(slot.stands_for)
+        others = [use for use in in_use if use.plan != own]
+        turns = sorted(
+            (
+                Turn(_branches_ms(equipment, moment.plan, others), moment, own)
+                for moment in slot.moments
+                if equipment.enters_ms(moment.plan) > 0
+            ),
+            key=lambda turn: turn.time_ms,
+        )
+        steps += [turn for turn in turns if turn.time_ms <= withdraw_ms]
+        if own and (later := [turn for turn in turns if turn.time_ms > withdraw_ms]):
+            steps.append(Carrier(withdraw_ms, own, later))
+    return Schedule(sorted(steps, key=lambda step: step.time_ms), stands_for)
+
+
+class _Use(NamedTuple):
+    plan: TrainPlan
+    from_ms: int
+    to_ms: int
+
+
+def _branches_ms(equipment: Equipment, plan: TrainPlan, others: Sequence[_Use]) -> int:
+    """Its approach is skipped, unless another train could be in its way or wait for it."""
+    enters_ms, noticed_ms = equipment.enters_ms(plan), equipment.noticed_ms(plan)
+    shares_its_track = any(
+        use.from_ms <= noticed_ms and enters_ms <= use.to_ms and use.plan.tracks & plan.tracks
+        for use in others
+    )
+    return (enters_ms if shares_its_track else noticed_ms) - 1
+
+
+def _tracks_in_use(equipment: Equipment, plans: Sequence[TrainPlan]) -> Iterator[_Use]:
+    """From running the trains alone. With signals of their own, how long they take is unknown."""
+    site, left_ms = equipment.site, {}
+    if not site.rail.signals:
+        log: EventLog = []
+        fleet = Fleet(site, equipment.railroad.wiring, plans, Wires(), log)
+        now_ms = fleet.first_ms
+        while now_ms <= site.simulation.end_ms:
+            fleet.move(now_ms)
+            fleet.obey(now_ms)
+            now_ms = max(now_ms + 1, fleet.due_ms(now_ms))
+        left_ms = {event.name: event.time_ms for event in log if event.state is TrainState.LEAVES}
+    for plan in plans:
+        yield _Use(plan, equipment.railroad.fleet.enters_ms(plan), left_ms.get(plan.name, NEVER))

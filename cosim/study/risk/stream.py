@@ -1,0 +1,166 @@
+"""One run, with trains sent into copies of it. The run itself is the same as without them."""
+
+from collections.abc import Sequence
+from functools import partial
+from itertools import groupby
+from typing import NamedTuple
+
+from cosim.core.key_problems import KeyProblem
+from cosim.core.options import Backend, Progress
+from cosim.core.randomness import stream
+from cosim.measures.encounters import rules_by_train
+from cosim.measures.run_results import run_results
+from cosim.results.results import Results, rows_of, tables_of
+from cosim.results.risk import FOLLOWED, REFUSED, SAMPLED, SampledRow
+from cosim.results.run import RunSummary
+from cosim.results.trains import TRAINS
+from cosim.scenario.case import Case
+from cosim.scenario.case_trains import planned_trains, trains_an_hour
+from cosim.scenario.demand_levels import levels_by_crossing
+from cosim.simulation.loop import Simulation, prepared
+from cosim.simulation.single import briefly
+from cosim.street.session import Sumo, sumo_session, sumo_version
+from cosim.study.branches import Branches
+from cosim.study.risk.chooser import Chooser
+from cosim.study.risk.guide import Guide
+from cosim.study.risk.moments import slots_of
+from cosim.study.risk.schedule import Carrier, Schedule, Turn, schedule_of
+from cosim.study.risk.train_delay import Spent, delays_per_train_s, time_spent, trains_to_follow
+from cosim.study.risk.trial import Trial, hears_the_street, sampled_row
+
+
+class _Refusal(NamedTuple):
+    problem: str
+
+
+_Found = SampledRow | _Refusal | Spent
+
+
+def sampled_run(case: Case, seed: int, every_ms: int, progress: Progress) -> Results[RunSummary]:
+    """A brief run, and its sampled trains: one for about each `every_ms` of measured time."""
+    branches = Branches[_Found]()
+    with prepared(case, seed, keeps_views=not branches.forks) as trunk:
+        schedule = schedule_of(trunk.equipment, planned_trains(case, seed), slots_of(case, seed))
+        sampler = _Sampler(case, seed, every_ms, trunk, schedule, branches, progress)
+        streets = trunk.streets
+        with sumo_session(streets.write_inputs(), streets.folder, Backend.LIBSUMO) as sumo:
+            version = sumo_version(sumo)
+            sampler.walk(schedule.steps, Chooser(stream(seed, "choices")), trunk, sumo)
+            trunk.run_until(sumo, case.site.simulation.end_ms, sampler.still_going)
+        results = briefly(run_results(case, seed, *trunk.finish(version)))
+        found = branches.results()
+    rows = [each for each in found if isinstance(each, dict)]
+    rows += _own_rows(results, schedule.stands_for, sampler.share)
+    rows.sort(key=lambda row: (row["arrival_s"], row["train"]))
+    refused = sorted(each.problem for each in found if isinstance(each, _Refusal))
+    delays_s = delays_per_train_s(each for each in found if isinstance(each, Spent))
+    tables_of(results).update(
+        SAMPLED.holding(rows)
+        | REFUSED.holding({"problem": problem} for problem in refused)
+        | FOLLOWED.holding({"delay_s": delay_s} for delay_s in delays_s)
+    )
+    return results
+
+
+def _own_rows(run: Results[RunSummary], shared: set[str], share: float) -> list[SampledRow]:
+    """The run's own trains are a sample too, and cost nothing more."""
+    rules = rules_by_train(run.summary["violations"])
+    trains = sorted(rows_of(run, TRAINS), key=lambda row: row["train"])
+    return [
+        sampled_row(list(own), share if name in shared else 1.0, rules[name], branched=False)
+        for name, own in groupby(trains, key=lambda row: row["train"])
+    ]
+
+
+class _Sampler:
+    def __init__(
+        self,
+        case: Case,
+        seed: int,
+        every_ms: int,
+        trunk: Simulation,
+        schedule: Schedule,
+        branches: Branches[_Found],
+        progress: Progress,
+    ) -> None:
+        self._seed, self._branches, self._progress = seed, branches, progress
+        self._timing, self._levels = case.site.simulation, levels_by_crossing(case)
+        self._guide, self._done = Guide(case, trunk.streets.survey), 0.0
+        self._looks_ahead = (False,) if hears_the_street(case.site) else (True, False)
+        self._followed = trains_to_follow(case, seed, schedule)
+        self.share = min(1.0, trains_an_hour(case) * every_ms / 3_600_000)
+        """How much of a train a usual sample stands for. Each of the run's own stands for that
+        much, and its other moments for the rest."""
+
+    def still_going(self, _: float) -> None:
+        self._progress(self._done)
+
+    def walk(
+        self,
+        steps: Sequence[Turn | Carrier],
+        chooser: Chooser,
+        simulation: Simulation,
+        sumo: Sumo,
+        chance: float = 1.0,
+    ) -> None:
+        """`chance` is that which this simulation had of being run."""
+        for step in steps:
+            simulation.run_until(sumo, step.time_ms, self.still_going)
+            self._done = max(self._done, step.time_ms / self._timing.end_ms)
+            if isinstance(step, Carrier):
+                self._carry(step, chooser, simulation, sumo)
+                continue
+            plan, trains = step.moment.plan, (1 - self.share) * step.moment.trains / chance
+            danger = self._guide.danger(simulation, sumo, plan)
+            if taken := chooser.takes(trains / self.share, danger):
+                tries = (
+                    partial(self._try, step, trains / taken, ahead) for ahead in self._looks_ahead
+                )
+                self._branches.branch(simulation, sumo, *tries)
+            for comes in (True, False) if plan.name in self._followed else ():
+                self._branches.branch(simulation, sumo, partial(self._follow, step, comes))
+
+    def _carry(
+        self, carrier: Carrier, chooser: Chooser, simulation: Simulation, sumo: Sumo
+    ) -> None:
+        """One that would yield less than a sample is run only by chance."""
+        draw = stream(self._seed, "carrier", carrier.without.name)
+        trains = (1 - self.share) * sum(turn.moment.trains for turn in carrier.turns)
+        follows = any(turn.moment.plan.name in self._followed for turn in carrier.turns)
+        chance = 1.0 if follows else min(1.0, trains / self.share)
+        own = chooser.afresh(draw)
+
+        def carry(simulation: Simulation, sumo: Sumo) -> list[_Found]:
+            simulation.equipment.withdraw_train(carrier.without)
+            turns = [turn._replace(replaces=None) for turn in carrier.turns]
+            self.walk(turns, own, simulation, sumo, chance)
+            return []
+
+        if draw.random() < chance:
+            self._branches.branch(simulation, sumo, carry)
+
+    def _try(
+        self, turn: Turn, weight: float, looks_ahead: bool, simulation: Simulation, sumo: Sumo
+    ) -> list[_Found] | None:
+        trial = Trial(simulation, turn.moment.plan)
+        try:
+            _give(simulation, turn, comes=True)
+            if not trial.run(sumo, looks_ahead, self.still_going):
+                return None
+        except KeyProblem as problem:
+            return [_Refusal(f"{problem.key}: {problem}")]
+        return list(trial.rows(self._levels, weight))
+
+    def _follow(self, turn: Turn, comes: bool, simulation: Simulation, sumo: Sumo) -> list[_Found]:
+        try:
+            _give(simulation, turn, comes)
+            return [time_spent(simulation, sumo, turn.moment.plan, comes, self.still_going)]
+        except KeyProblem:
+            return []
+
+
+def _give(simulation: Simulation, turn: Turn, comes: bool) -> None:
+    if turn.replaces:
+        simulation.equipment.withdraw_train(turn.replaces)
+    if comes:
+        simulation.equipment.add_train(turn.moment.plan, simulation.now_ms)

@@ -1,0 +1,211 @@
+"""What a cell's sampled trains come to."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from itertools import zip_longest
+from typing import get_args
+
+from cosim.core.units import DAY_MS
+from cosim.core.words import counted
+from cosim.measures.coverage import trials_in
+from cosim.results.results import rows_of
+from cosim.results.risk import (
+    FOLLOWED,
+    REFUSED,
+    SAMPLED,
+    SAMPLED_BY_DAY,
+    CauseTally,
+    Risk,
+    SampledRow,
+    TrainDelay,
+)
+from cosim.results.table import Labels, Table, Tables
+from cosim.results.trains import Cause
+from cosim.scenario.case import Case
+from cosim.scenario.case_trains import trains_a_day
+from cosim.study.cells import Cell
+from cosim.study.risk.alone import name_by_day
+from cosim.study.risk.day import profile_span_ms
+from cosim.study.statistics.intervals import (
+    Estimate,
+    assumed_trials,
+    difference_between,
+    mean_estimate,
+    pairing,
+    rate_estimate,
+)
+from cosim.study.statistics.measures import counts
+from cosim.study.statistics.weighted import Sample, Stream, trials_worth, weighted_estimate
+
+_DAYS_A_YEAR = 365
+_SPREAD_OVER_TENTHS = 9
+_BySeed = dict[int, list[SampledRow]]
+
+
+class Sampled:
+    """The sampled trains of one cell."""
+
+    def __init__(self, cell: Cell) -> None:
+        self._cell, self._by_seed = cell, cell.sampled()
+        self.rows = [row for own in self._by_seed.values() for row in own]
+        self._streams = {seed: _stream(cell.case, own) for seed, own in self._by_seed.items()}
+        self._counts = counts([run.summary for run in cell.streams.values()])
+        self._is_plain_count = not any(row["branched"] for row in self.rows)
+
+    @cached_property
+    def estimate(self) -> Estimate:
+        if self._is_plain_count:
+            return rate_estimate(self._counts)
+        return weighted_estimate(list(self._streams.values()))
+
+    @property
+    def trials(self) -> float:
+        """What they would be worth if none met a vehicle."""
+        if self._is_plain_count:
+            return assumed_trials(self._counts)
+        return trials_worth(list(self._streams.values()))
+
+    def less(self, other: "Sampled") -> Estimate:
+        """The difference in risk, paired over the seeds that both have."""
+        if not other.rows:
+            return Estimate(None)
+        seeds = sorted(self._streams.keys() & other._streams.keys())
+        own, others = (
+            [each._streams[seed].residual(each.estimate.value or 0) for seed in seeds]
+            for each in (self, other)
+        )
+        shared = len(seeds) / math.sqrt(len(self._streams) * len(other._streams))
+        return difference_between(self.estimate, other.estimate, shared * pairing(own, others))
+
+    def risk(self, baseline: Cell | None, rivals: Sequence[Cell]) -> Risk | None:
+        """None if no train was sampled."""
+        if not self.rows:
+            return None
+        cell, rows = self._cell, self.rows
+        per_train, low, high = (_figure(end or 0) for end in self.estimate)
+        a_day, counted_how = trains_a_day(cell.case)
+        by_day = self._by_day()
+        streams = [_stream(cell.case, own) for own in by_day.values()]
+        yearly = weighted_estimate(streams) if any(by_day.values()) else self.estimate
+        a_year = [_figure((end or 0) * a_day * _DAYS_A_YEAR) for end in yearly]
+        change = Estimate(None) if baseline is None else self.less(Sampled(baseline))
+        every = [*rows, *(row for own in by_day.values() for row in own)]
+        runs = [*cell.streams.values(), *(r for p in cell.by_day for r in p.cell.streams.values())]
+        return {
+            "per_train": per_train,
+            "low": low,
+            "high": high,
+            "per_year": a_year[0],
+            "per_year_low": a_year[1],
+            "per_year_high": a_year[2],
+            "year_assumes": _year_in_words(cell, a_day, counted_how, any(by_day.values())),
+            "trains_a_day": round(a_day, 2),
+            "sampled": len(rows),
+            "met": sum(row["met_a_vehicle"] for row in rows),
+            "met_at_other_hours": sum(row["met_a_vehicle"] for row in every[len(rows) :]),
+            "streams": len(self._streams),
+            "difference": change.value and _figure(change.value),
+            "difference_low": change.low and _figure(change.low),
+            "difference_high": change.high and _figure(change.high),
+            "safer_than": [
+                rival.case.strategy for rival in rivals if (self.less(Sampled(rival)).high or 0) < 0
+            ],
+            "causes": _causes(rows),
+            "least_margin_s": min(row["clearance_margin_s"] for row in rows),
+            "late_entries": sum(row["entered_after_arrival"] for row in every),
+            "rules": dict(Counter(rule for row in every for rule in row["rules"].split())),
+            "gridlocked_streams": sum(run.summary["gridlock"] for run in runs),
+            "delay_per_train": _delay_per_train(cell),
+        }
+
+    def tables(self) -> Iterator[tuple[str, Labels, Table]]:
+        """Each table's name, and one run's part of it."""
+        for table, by_seed in ((SAMPLED, self._by_seed), (SAMPLED_BY_DAY, self._by_day())):
+            total = math.fsum(row["weight"] for own in by_seed.values() for row in own)
+            for seed, own in by_seed.items():
+                rows = (_weighing(row, _figure(row["weight"] / total, 10)) for row in own)
+                yield table.name, self._cell.labels(seed), table.of(rows)
+
+    def _by_day(self) -> _BySeed:
+        return {
+            seed: [
+                _weighing(row, part.scale * row["weight"], name_by_day(part.later_ms, row["train"]))
+                for row in own
+            ]
+            for part in self._cell.by_day
+            for seed, own in part.cell.sampled().items()
+        }
+
+
+def risk_tables(cells: Sequence[Cell], more_labels: Sequence[Labels] = ()) -> Tables:
+    parts: dict[str, list[tuple[Labels, Table]]] = {}
+    for cell, more in zip_longest(cells, more_labels):
+        for name, labels, table in Sampled(cell).tables():
+            parts.setdefault(name, []).append(({**labels, **(more or {})}, table))
+    return {name: Table.stacked(own) for name, own in parts.items()}
+
+
+def sampling_warnings(cells: Sequence[Cell]) -> Iterator[str]:
+    for cell in (cell for cell in cells if cell.every_ms):
+        if refused := [row for run in cell.streams.values() for row in rows_of(run, REFUSED)]:
+            yield (
+                f"Under {cell.name}, {counted(len(refused), 'sampled train')} could not be run, "
+                f"and the risk leaves them out. The first: {refused[0]['problem']}"
+            )
+
+
+def _weighing(row: SampledRow, weight: float, train: str | None = None) -> SampledRow:
+    return {**row, "weight": weight, "train": train or row["train"]}
+
+
+def _figure(value: float, digits: int = 6) -> float:
+    return float(f"{value:.{digits}g}")
+
+
+def _stream(case: Case, rows: Sequence[SampledRow]) -> Stream:
+    samples = [Sample(row["arrival_s"], row["weight"], row["met_a_vehicle"]) for row in rows]
+    tenths = trials_in(case, rows, len(rows))
+    is_locked = tenths < min(len(rows), _SPREAD_OVER_TENTHS)
+    return Stream(samples, tenths if is_locked else math.inf)
+
+
+def _causes(rows: Sequence[SampledRow]) -> list[CauseTally]:
+    met = [row for row in rows if row["met_a_vehicle"]]
+    total, found = math.fsum(row["weight"] for row in met), list[CauseTally]()
+    for cause in get_args(Cause):
+        if own := [row["weight"] for row in met if cause in row["causes"].split()]:
+            found.append({"cause": cause, "trains": len(own), "share": round(sum(own) / total, 3)})
+    return sorted(found, key=lambda tally: -tally["share"])
+
+
+def _delay_per_train(cell: Cell) -> TrainDelay | None:
+    delays_s = [row["delay_s"] for run in cell.streams.values() for row in rows_of(run, FOLLOWED)]
+    mean_s, low_s, high_s = (end and round(end, 1) for end in mean_estimate(delays_s))
+    if mean_s is None:
+        return None
+    return {"mean_s": mean_s, "low_s": low_s, "high_s": high_s, "trains": len(delays_s)}
+
+
+def _year_in_words(cell: Cell, a_day: float, counted_how: str, by_day: bool) -> str:
+    timing, span_ms = cell.case.site.simulation, profile_span_ms(cell.case)
+    covered_ms = span_ms if by_day else timing.duration_ms
+    from_ms = timing.start_ms + timing.warmup_ms
+    period = " to ".join(_clock(time_ms) for time_ms in (from_ms, from_ms + covered_ms))
+    trains = f"{a_day:,.3g}" if a_day < 100 else f"{a_day:,.0f}"
+    opening = f"{trains} trains a day ({counted_how}), on {_DAYS_A_YEAR} days alike"
+    if covered_ms >= DAY_MS:
+        demand = "follows its profile through the day" if span_ms else "has no profile of a day"
+        return f"{opening}; the demand {demand}"
+    if 0 < span_ms <= covered_ms:
+        return (
+            f"{opening}; the demand follows its profile from {period}, "
+            "and the trains of other hours get the mean risk of those"
+        )
+    return f"{opening}, all with the risk of the trains and the traffic of {period}"
+
+
+def _clock(time_ms: int) -> str:
+    hours, minutes = divmod(time_ms % DAY_MS // 60_000, 60)
+    return f"{hours:02}:{minutes:02}"

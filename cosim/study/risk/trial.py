@@ -1,0 +1,129 @@
+"""One sampled train in its copy of the run, followed only until its outcome is certain."""
+
+from collections.abc import Mapping, Sequence
+
+from cosim.core.events import EventLog, GateState, Kind, TrainState
+from cosim.core.options import Progress
+from cosim.measures.audit.rules import passage_violations
+from cosim.measures.encounters import Encounters
+from cosim.model.checks.rail import equations
+from cosim.model.signals import red_contact
+from cosim.model.site import Site
+from cosim.model.train_plan import TrainPlan
+from cosim.results.risk import SampledRow
+from cosim.results.table import part_as
+from cosim.results.trains import SimulatedTrain, SweptTrainRow, met_a_vehicle
+from cosim.scenario.demand_levels import DemandLevels
+from cosim.simulation.loop import Simulation
+from cosim.street.session import Sumo
+
+_LOOK_EVERY_MS = 1000
+_TRAPPED_FOLLOWED_MS = 60_000
+_MEASURED = (Kind.TRAIN, Kind.FLASHERS, Kind.GATES, Kind.PREEMPT, Kind.SIGNAL)
+
+
+def hears_the_street(site: Site) -> bool:
+    """Whether what the railroad does could depend on the traffic."""
+    contacts = set(map(red_contact, site.active_pre_signals()))
+    return any(
+        equation.names() & contacts
+        for key, equation in equations(site)
+        if not key.startswith("controllers.")
+    )
+
+
+class Trial:
+    """For a simulation that has just been given the train."""
+
+    def __init__(self, simulation: Simulation, train: TrainPlan) -> None:
+        self._simulation, self._train = simulation, train
+        self._log, self._end_ms = simulation.equipment.log, simulation.site.simulation.end_ms
+        self._seen = len(self._log)
+        self._crossings = set(simulation.site.crossings)
+        self._comes_back = any(point.reverse for point in train.waypoints)
+        self._arrived_ms: dict[str, int] = {}
+        self._cleared_ms: dict[str, int] = {}
+        self._has_left = False
+
+    def run(self, sumo: Sumo, looks_ahead: bool, progress: Progress) -> bool:
+        """With `looks_ahead`, the traffic is stopped once the gates have shut on an empty zone.
+
+        False if they then rose before the train came, so that it was stopped too soon.
+        """
+        simulation = self._simulation
+        while simulation.now_ms + simulation.site.simulation.step_ms <= self._end_ms:
+            until_ms = min(simulation.now_ms + _LOOK_EVERY_MS, self._end_ms)
+            simulation.run_until(sumo, until_ms, progress)
+            self._read_log()
+            if all(self._is_settled(name, looks_ahead) for name in self._crossings):
+                break
+        return self._run_equipment_on()
+
+    def rows(self, levels: Mapping[str, DemandLevels], weight: float) -> list[SampledRow]:
+        """None for a train that had not come by the end of the run."""
+        simulation, name = self._simulation, self._train.name
+        log = [event for event in self._log if event.kind in _MEASURED]
+        zones = {crossing: zone.finish() for crossing, zone in simulation.streets.zones.items()}
+        met = Encounters(simulation.site, levels, log, zones, simulation.now_ms)
+        broken = passage_violations(simulation.site, met.passages, log)
+        rules = {violation.rule for violation in broken if violation.train == name}
+        own = [p for p in met.passages if p.train == name and p.arrival_ms <= self._end_ms]
+        passages = [met.row(passage, self._train.label, rules) for passage in own]
+        return [sampled_row(passages, weight, rules, branched=True)] if passages else []
+
+    def _is_settled(self, crossing: str, looks_ahead: bool) -> bool:
+        simulation, zone = self._simulation, self._simulation.streets.zones[crossing]
+        if self._comes_back and not self._has_left:
+            return False
+        if crossing not in self._arrived_ms:
+            return self._has_left or (looks_ahead and simulation.is_shut(crossing))
+        arrived_ms, cleared_ms = self._arrived_ms[crossing], self._cleared_ms.get(crossing)
+        if zone.holds_one_from(cleared_ms or simulation.now_ms):
+            return simulation.now_ms >= arrived_ms + _TRAPPED_FOLLOWED_MS
+        return cleared_ms is not None or simulation.is_shut(crossing)
+
+    def _run_equipment_on(self) -> bool:
+        """Until the train is past, for the audit of its passage."""
+        equipment = self._simulation.equipment
+        awaited = self._crossings - self._arrived_ms.keys()
+        while not self._is_past and equipment.due_ms <= self._end_ms:
+            equipment.advance(equipment.due_ms)
+            for event in self._read_log():
+                rising = event.kind is Kind.GATES and event.state is GateState.RAISING
+                if rising and event.name in awaited:
+                    return False
+                if event.state is TrainState.ARRIVES and event.name == self._train.name:
+                    awaited.discard(event.place)
+                    record = self._simulation.streets.zones[event.place].record
+                    record.at_arrival[event.time_ms] = []
+        return True
+
+    @property
+    def _is_past(self) -> bool:
+        return self._has_left or (
+            not self._comes_back and self._cleared_ms.keys() == self._crossings
+        )
+
+    def _read_log(self) -> EventLog:
+        news, self._seen = self._log[self._seen :], len(self._log)
+        for time_ms, kind, name, state, place, _ in news:
+            if kind is Kind.TRAIN and name == self._train.name:
+                self._has_left |= state is TrainState.LEAVES
+                if state is TrainState.ARRIVES:
+                    self._arrived_ms[place] = time_ms
+                elif state is TrainState.CLEARS:
+                    self._cleared_ms[place] = time_ms
+        return news
+
+
+def sampled_row(
+    passages: Sequence[SimulatedTrain], weight: float, rules: set[str], branched: bool
+) -> SampledRow:
+    worst = min(passages, key=lambda row: (not met_a_vehicle(row), row["clearance_margin_s"]))
+    return {
+        "weight": weight,
+        "met_a_vehicle": met_a_vehicle(worst),
+        "branched": branched,
+        "rules": " ".join(sorted(rules)),
+        **part_as(SweptTrainRow, worst),
+    }

@@ -1,0 +1,94 @@
+"""The 95% interval of a rate from weighted samples, whose hits come in clumps."""
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from scipy.special import betaincinv
+
+from cosim.study.statistics.intervals import TAIL, Estimate, student_t, zero_bound
+
+CLUMP_S = 30
+"""Trains this close together count as one trial, where no hit shows how long a danger lasts."""
+_BLOCK_S = 300
+_LEAST_DEGREES = 4
+"""The spread between blocks backs up that between a very few streams."""
+
+
+class Sample(NamedTuple):
+    time_s: float
+    weight: float
+    hit: bool
+
+
+class Stream(NamedTuple):
+    """The samples from one run."""
+
+    samples: Sequence[Sample]
+    most_trials: float = math.inf
+    """Few, where its trains keep to one part of the signal's cycle."""
+
+    @property
+    def weight(self) -> float:
+        return math.fsum(sample.weight for sample in self.samples)
+
+    def residual(self, rate: float) -> float:
+        return math.fsum(sample.weight * (sample.hit - rate) for sample in self.samples)
+
+
+def trials_worth(streams: Sequence[Stream]) -> float:
+    """How many independent trains they are worth in the states that were sampled least."""
+    clumps = [sum(s.weight for s in part) for own in streams for part in _parts(own, CLUMP_S)]
+    total = math.fsum(clumps)
+    heaviest = max(
+        max(sample.weight for stream in streams for sample in stream.samples),
+        math.fsum(clump**2 for clump in clumps) / total,
+        math.fsum(stream.weight**2 / stream.most_trials for stream in streams) / total,
+    )
+    return total / heaviest
+
+
+def weighted_estimate(streams: Sequence[Stream]) -> Estimate:
+    """Korn and Graubard's interval, on the trials that the spread of the hits implies. As in Fay
+    and Feuer's, the upper end allows for one more hit, as heavy as any could be."""
+    samples = [sample for stream in streams for sample in stream.samples]
+    least_trials = trials_worth(streams)
+    if not any(sample.hit for sample in samples):
+        return Estimate(0.0, 0.0, zero_bound(least_trials))
+    if all(sample.hit for sample in samples):
+        return Estimate(1.0, 1 - zero_bound(least_trials), 1.0)
+    total = math.fsum(sample.weight for sample in samples)
+    rate = math.fsum(sample.weight for sample in samples if sample.hit) / total
+    trials = rate * (1 - rate) * total**2 / _variance(streams, rate)
+    hits, misses = rate * trials, (1 - rate) * trials
+    # A further hit that weighs as much as `heavy` usual ones, and the spread that it adds.
+    heavy = max(1.0, trials / least_trials)
+    scale = (hits + heavy) / (hits + heavy**2)
+    return Estimate(
+        rate,
+        float(betaincinv(hits, misses + 1, TAIL)),
+        float(betaincinv(scale * (hits + heavy), scale * misses, 1 - TAIL)),
+    )
+
+
+def _variance(streams: Sequence[Stream], rate: float) -> float:
+    """Of the sum: the most that streams, blocks of minutes or single samples show."""
+    blocks = [Stream(part) for stream in streams for part in _parts(stream, _BLOCK_S)]
+    singles = (s.weight**2 * (s.hit - rate) ** 2 for stream in streams for s in stream.samples)
+    return max(_spread(streams, rate), _spread(blocks, rate), math.fsum(singles))
+
+
+def _spread(units: Sequence[Stream], rate: float) -> float:
+    count = len(units)
+    if count < 2:
+        return 0.0
+    few = (student_t(max(_LEAST_DEGREES, count - 1)) / student_t(1e9)) ** 2
+    return few * count / (count - 1) * math.fsum(unit.residual(rate) ** 2 for unit in units)
+
+
+def _parts(stream: Stream, length_s: int) -> list[list[Sample]]:
+    parts = defaultdict[float, list[Sample]](list)
+    for sample in stream.samples:
+        parts[sample.time_s // length_s].append(sample)
+    return list(parts.values())
