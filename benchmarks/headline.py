@@ -10,6 +10,7 @@ from pathlib import Path
 
 import cosim
 from cosim.report.words.figures import delay_text, measures
+from cosim.report.words.risk import risk_figure
 
 ROOT = Path(__file__).resolve().parents[1]
 PLOTS, RESULTS = ROOT / "plots", ROOT / "results" / "headline"
@@ -22,6 +23,12 @@ COLUMNS = {
         s["measures"]["stopped_on_tracks_share"]["mean"]
     ),
     "Delay (s)": lambda s: delay_text(SECONDS.interval(s["measures"]["mean_delay_s"]), s),
+}
+SAMPLED = {
+    "Risk (%)": lambda s: risk_figure(s["risk"]),
+    "Least margin (s)": lambda s: SECONDS.number(s["risk"]["least_margin_s"]),
+    "Plain count": COLUMNS["Trains that met a vehicle"],
+    **{name: COLUMNS[name] for name in ("Stopped on tracks (%)", "Delay (s)")},
 }
 CUT = "pedestrian_clearances_cut"
 CHANGE = {
@@ -64,15 +71,18 @@ def print_table(columns, labelled):
 
 
 def site(name, more_columns=None, part=None, **options):
-    """A `part` with a name of its own has no figures in plots/."""
-    results = cosim.compare(name, out=RESULTS / (part or name), plots=not part, **options)
+    """A `part` with a name of its own has no sampled trains, and no figures in plots/."""
+    sample = 0 if part else None
+    results = cosim.compare(
+        name, sample=sample, out=RESULTS / (part or name), plots=not part, **options
+    )
     summary = results.summary
     for plot in results.folder.glob("plots/*.png"):
         (PLOTS / name).mkdir(parents=True, exist_ok=True)
         shutil.copy(plot, PLOTS / name)
     print(f"\n`{summary['command']}`")
     print_table(
-        COLUMNS | (more_columns or CHANGE),
+        (COLUMNS if part else SAMPLED) | (more_columns or CHANGE),
         ((f"`{s['strategy']}`", s) for s in summary["strategies"]),
     )
     for strategy in summary["strategies"]:
@@ -80,14 +90,18 @@ def site(name, more_columns=None, part=None, **options):
             f"{strategy['strategy']}: rules broken {dict(strategy['violations_by_rule'])}; "
             f"not carried {strategy['unserved']}"
         )
-    print(*summary["warnings"], sep="\n")
+    print(summary["finding"], *summary["warnings"], sep="\n")
 
 
 def sensitivity():
     rows = []
     for label, settings in SENSITIVITY.items():
         results = cosim.compare(
-            "short-storage", strategies=["as-built", "pre-signal"], seeds=20, settings=settings
+            "short-storage",
+            strategies=["as-built", "pre-signal"],
+            seeds=20,
+            sample=0,
+            settings=settings,
         )
         rows += [(f"{label}: `{s['strategy']}`", s) for s in results.summary["strategies"]]
     print_table(COLUMNS, rows)
@@ -95,7 +109,9 @@ def sensitivity():
 
 def carried():
     """What as-built passes southbound at Laramie, with more than that waiting."""
-    results = cosim.compare("laramie-cermak", strategies=["as-built"], settings=southbound(1.57))
+    results = cosim.compare(
+        "laramie-cermak", strategies=["as-built"], sample=0, settings=southbound(1.57)
+    )
     rows = [row for row in results.table("movements") if row["movement"].startswith("SB")]
     print(f"\nSouthbound as built: {sum(row['served_vph'] for row in rows) / 10:.0f} veh/h")
 

@@ -100,7 +100,7 @@ def search(site):
 
 def compare(site):
     if site in ROAD_ONLY:
-        results = cosim.compare(site)
+        results = cosim.compare(site, sample=0)
         print_comparison(results.summary)
         if site in WORKED_STREET:
             print_movement_delay(results.table("movements"), WORKED_STREET[site])

@@ -14,6 +14,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from cosim.street.programs import command
+from cosim.workers.branching import NO_FORK
 from speed_meter import COSIM, Cost, cost_of, in_turn
 
 Line = tuple[str, str, str, str, str]
@@ -34,8 +35,8 @@ libsumo.start(["sumo", *sys.argv[1:]])
 libsumo.simulationStep(libsumo.simulation.getEndTime())
 """
 WITHOUT_BRANCHING = """
-import cosim.cli, cosim.study.sweep.results
-cosim.study.sweep.results.CAN_BRANCH = False
+import cosim.cli, cosim.study.sweep.plan
+cosim.study.sweep.plan.SweepPlan.branches_with = lambda *_: False
 cosim.cli.main()
 """
 
@@ -118,15 +119,17 @@ def jobs(folder: Path, repeats: int) -> Iterator[Line]:
 def sweep(folder: Path, repeats: int) -> Iterator[Line]:
     for scenario in ("laramie-cermak", "short-storage"):
         arguments = ("sweep", scenario, "--seeds", 1, "--jobs", 1, "--no-plots", "--out")
-        costs = in_turn(
+        forked, separate, saved = in_turn(
             folder,
             repeats,
             (*COSIM, *arguments, "branched"),
             (sys.executable, "-c", WITHOUT_BRANCHING, *arguments, "separate"),
+            ("env", f"{NO_FORK}=1", *COSIM, *arguments, "saved"),
         )
         require_same(folder, "branched/sweep.csv", "separate/sweep.csv")
         label = f"`{scenario}`, one cycle: sweep / the same trains run separately"
-        yield ratio(label, *costs, "at most 0.25")
+        yield ratio(label, forked, separate, "at most 0.25")
+        yield ratio(f"`{scenario}`, one cycle: without a fork / with", saved, forked, "at most 3")
 
 
 def day(

@@ -119,7 +119,7 @@ class Explanation(TypedDict):
     """Each [cause](measures.md#causes) that applied; empty if it met none."""
 
 
-class TrainRow(Passing, Trapping, Recovery, Preempting, Exposure, Explanation):
+class TrainRow(Passing, Trapping, Recovery, Preempting, Explanation, Exposure):
     """A row for each train and crossing."""
 
 
@@ -132,7 +132,7 @@ class Clearing(Arrival):
     """How long it was on the roadway with the flashers dark."""
 
 
-class SweptTrainRow(Clearing, Trapping, Preempting, Exposure, Explanation):
+class SweptTrainRow(Clearing, Trapping, Preempting, Explanation, Exposure):
     """A row for each swept train and crossing."""
 
 

@@ -6,8 +6,9 @@ import pytest
 from pydantic import TypeAdapter
 
 import cosim
+from cosim.results.results import tables_of
 from helpers import ONE_LANE, ROOT
-from results_reference import FOLDERS, PRINTED, VARIED
+from results_reference import FOLDERS, PRINTED, SAMPLED, VARIED
 
 
 def assert_is_a(declared, value):
@@ -23,6 +24,8 @@ def test_a_folder_holds_the_declared_keys_and_columns(results_of, kind):
         varied = list(summary.get("shown_values", ()))
         first = [key for label in labels for key in (varied if label == VARIED else [label])]
         for table in tables:
+            if table in SAMPLED and table.name not in tables_of(results):
+                continue
             name = table.name.replace("case-N", "case-1")
             header = (results.folder / f"{name}.csv").read_text("utf-8").partition("\n")[0]
             assert header.split(",") == [*first, *table.columns]

@@ -181,9 +181,6 @@ def design_finding(design: DesignSummary) -> Iterator[str]:
     yield verdict_sentences(name, design["judgement"])
     if own["trains"] or own["risk"]:
         yield f"With {own_value(design)}, {tally(own)}."
-    if risk := own["risk"]:
-        yield from why_and_how_often("that", risk)
-        yield from year_notes([risk])
     if (answer := design["answer"]) and not own["unserved"]:
         change = answer["delay_change_from_as_written_s"]
         mean, low, high = change["mean"], change["low"], change["high"]
@@ -196,6 +193,9 @@ def design_finding(design: DesignSummary) -> Iterator[str]:
             )
     if design["worksheet_s"] is not None:
         yield f"The worksheet gives {design['worksheet_s']:g} s."
+    if risk := own["risk"]:
+        yield from why_and_how_often(own_value(design), risk)
+        yield from year_notes([risk])
 
 
 def finding_of(summary: DrawnSummary | SearchSummary) -> Iterator[str]:

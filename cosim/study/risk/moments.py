@@ -23,6 +23,8 @@ _RECOVERED_AFTER_MS = 720_000
 _UNHEARD_OF_BEFORE_MS = 180_000
 _LEAST_SLIDE_MS, _MOST_SLIDE_MS = 30_000, 300_000
 _SHORTEST_STEADY_MS = 900_000
+_STREETS_FILL_MS = 300_000
+"""Whatever the warm-up: a train that slid toward the start would meet emptier streets."""
 
 
 class Moment(NamedTuple):
@@ -96,7 +98,7 @@ class _Drawing:
         others_ms = [plan.passes_ms - due_ms for plan in self._plans if plan is not own]
         slide_ms = min(
             _MOST_SLIDE_MS,
-            due_ms - self._from_ms,
+            due_ms - max(self._from_ms, _STREETS_FILL_MS),
             self._to_ms - due_ms,
             *(
                 -ms - _RECOVERED_AFTER_MS if ms <= 0 else ms - _UNHEARD_OF_BEFORE_MS

@@ -19,7 +19,13 @@ def cell(delay_s, risk, jammed=0, **values):
         return {"mean": mean, "low": None, "high": None}
 
     measures = {"mean_delay_s": figures(delay_s), "trains_with_trapped_share": figures(risk)}
-    return {"measures": measures, "gridlocked_runs": jammed, "unserved": [], "values": values}
+    return {
+        "measures": measures,
+        "gridlocked_runs": jammed,
+        "unserved": [],
+        "risk": None,
+        "values": values,
+    }
 
 
 def test_the_frontier_holds_only_cells_that_nothing_beats_and_no_jam():

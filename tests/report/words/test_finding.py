@@ -21,6 +21,7 @@ def entry(strategy, hits, bounds, delay_s, trapping_change=None, delay_change=No
         "violations_by_rule": {},
         "gridlocked_runs": 0,
         "unserved": [],
+        "risk": None,
         "measures": {
             "trains_with_trapped_share": figures(hits / 100, *bounds, trapping_change),
             "mean_delay_s": figures(delay_s, delay_s - 1, delay_s + 1, delay_change),

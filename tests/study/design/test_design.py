@@ -27,7 +27,7 @@ def search(inputs, monkeypatch):
         class MadeUpRuns:
             def each(self, jobs, _progress):
                 for index, job in enumerate(jobs):
-                    case, seed = job.args
+                    case, seed, *_ = job.args
                     advance_s = case.site.crossings["main"].advance_time_ms / 1000
                     figures = {
                         "seed": seed,
@@ -44,6 +44,7 @@ def search(inputs, monkeypatch):
         )
         options = {
             "max_risk": 0.05,
+            "sample": 0,
             "settings": light | {"trains.services.local.headway": "5 min"},
         } | options
         return cosim.design(inputs / "site.toml", vary=f"{KEY}={vary}", **options)

@@ -7,6 +7,7 @@ import pytest
 
 from cosim.study.statistics.intervals import (
     Count,
+    assumed_trials,
     count_estimate,
     mean_estimate,
     rate_difference,
@@ -63,7 +64,7 @@ def test_nothing_trapped_is_a_bound_and_never_a_certainty():
 
 def test_the_seeds_that_a_bound_calls_for_are_the_fewest_that_give_it():
     run = Count(0, 11, 11)
-    needed = runs_for_zero_bound(0.01, [run] * 4)
+    needed = runs_for_zero_bound(0.01, assumed_trials([run]))
     assert rate_estimate([run] * needed).high <= 0.01 < rate_estimate([run] * (needed - 1)).high
 
 

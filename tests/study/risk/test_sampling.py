@@ -1,0 +1,332 @@
+"""Sampled trains on the real SUMO: what they stand for, and that each is what a whole run gives."""
+
+import json
+import math
+
+import pytest
+
+import cosim
+from cosim.results.results import tables_of
+from cosim.workers.branching import NO_FORK, can_fork
+from helpers import ROOT, SAMPLED, cli, files_in, read_csv, trains_file
+
+needs_fork = pytest.mark.skipif(not can_fork(), reason="compares with a fork")
+ALIKE = ("arrival_s", "warning_s", "trapped", "transfer_s", "call_cycle_s", "causes")
+
+
+def sampled(scenario=SAMPLED, strategy="rare-freights", **options):
+    options = {"seeds": 1, "duration_s": 900, "jobs": 1} | options
+    return cosim.compare(scenario, strategies=[strategy], **options)
+
+
+def risk_of(results):
+    return results.summary["strategies"][0]["risk"]
+
+
+def share(rows, condition):
+    return sum(row["weight"] for row in rows if condition(row))
+
+
+def assert_repeats(row, scenario=SAMPLED, **options):
+    options = {"duration_s": 900} | options
+    own = {"strategy": row["strategy"], "seed": row["seed"], "sampled": row["train"]}
+    trains = cosim.run(scenario, **own, **options).table("trains")
+    (alone,) = [train for train in trains if train["train"] == row["train"].rpartition(":")[2]]
+    assert {key: alone[key] for key in ALIKE} == {key: row[key] for key in ALIKE}
+    assert row["never_cleared"] or alone["clearance_margin_s"] == row["clearance_margin_s"]
+
+
+@pytest.fixture(scope="module")
+def rare(tmp_path_factory):
+    """Fourteen trains a day, of which these two hours have none."""
+    return sampled(seeds=2, duration_s=3600, out=tmp_path_factory.mktemp("rare"))
+
+
+def test_rare_trains_get_a_risk_that_anyone_can_add_up_again(rare):
+    risk, rows = risk_of(rare), read_csv(rare.folder / "risk.csv")
+    assert rare.summary["strategies"][0]["trains"] < 3 < 200 < risk["sampled"] == len(rows)
+    assert math.fsum(float(row["weight"]) for row in rows) == pytest.approx(1)
+    met = [float(row["weight"]) for row in rows if row["met_a_vehicle"] == "1"]
+    assert (len(met), sum(met)) == (risk["met"], pytest.approx(risk["per_train"], abs=1e-6))
+    assert risk["per_year"] == pytest.approx(14 * 365 * risk["per_train"], rel=1e-4)
+    assert "14 trains a day" in risk["year_assumes"]
+    assert "07:05 to 08:05" in rare.summary["finding"]
+    assert rare.summary["strategies"][0]["judgement"]["outcome"] == "fails"
+
+
+def test_the_weights_undo_the_hunt_for_danger(rare):
+    # Trains come at random, so each third of the cycle and of the speeds has a third of them.
+    rows, risk = rare.table("risk"), risk_of(rare)
+    assert risk["met"] / risk["sampled"] > 1.5 * risk["per_train"]
+    for third in range(3):
+        in_it = share(rows, lambda row, third=third: row["call_cycle_s"] // 30 == third)
+        assert in_it == pytest.approx(1 / 3, abs=0.08)
+    assert share(rows, lambda row: row["arrival_s"] < 2100) == pytest.approx(0.5, abs=0.04)
+
+
+def test_the_report_replays_the_worst_sampled_train(rare):
+    worst = min(rare.table("risk"), key=lambda row: row["clearance_margin_s"])
+    example = rare.summary["example"]
+    assert (example["seed"], example["train"]) == (worst["seed"], worst["train"])
+    (shown,) = [row for row in rare.table("example_trains") if row["train"] == worst["train"]]
+    assert shown["trapped_vehicles"] == worst["trapped_vehicles"] != ""
+    page = (rare.folder / "report.html").read_text("utf-8")
+    for part in ("Sampled risk", "Why trains met vehicles", "The low tail of the clearance margin"):
+        assert part in page
+
+
+def test_the_runs_are_the_same_as_without_sampling_and_the_bytes_for_any_jobs(tmp_path):
+    options = {"strategy": "frequent", "seeds": 2, "duration_s": 400, "plots": False}
+    one = sampled(**options, out=tmp_path / "one")
+    two = sampled(**options, jobs=2, out=tmp_path / "two")
+    assert files_in(one.folder) == files_in(two.folder)
+    plain = sampled(**options, sample=0)
+    assert risk_of(plain) is None
+    assert "risk" not in tables_of(plain)
+    for name in ("runs", "trains", "movements"):
+        assert one.table(name) == plain.table(name)
+
+
+def test_each_service_has_its_share_and_second_trains_come():
+    rows = sampled(strategy="frequent", duration_s=4200).table("risk")
+    # Every 5 and every 7 minutes.
+    assert share(rows, lambda row: row["service"] == "west") == pytest.approx(7 / 12, abs=0.06)
+    assert any(row["warning_s"] > 25 for row in rows if row["branched"])
+    # A train takes the place of the timetable's, whose neighbours are 150 s away at the least.
+    own = [row for row in rows if not row["branched"] and row["service"] == "west"]
+    for row in (row for row in rows if row["service"] == "west"):
+        others = [o for o in own if o["train"] != row["train"].partition(".")[0]]
+        assert min(abs(other["arrival_s"] - row["arrival_s"]) for other in others) >= 150
+
+
+@pytest.mark.parametrize(
+    ("scenario", "strategy", "forks"),
+    [
+        (SAMPLED, "frequent", True),
+        (SAMPLED, "slowing", True),
+        (SAMPLED, "slowing", False),
+        ("laramie-cermak", "as-built", True),
+        ("laramie-cermak", "none", False),
+        ("suburban-arterial", "transition", True),
+    ],
+)
+def test_a_row_is_what_its_own_whole_run_gives(scenario, strategy, forks, monkeypatch):
+    if not forks:
+        monkeypatch.setenv(NO_FORK, "1")
+    options = {"duration_s": 480, "settings": {"simulation.warmup": "200 s"}}
+    if scenario == "suburban-arterial":
+        options["settings"]["trains.services.commuter.headway"] = "8 min"
+    rows = [r for r in sampled(scenario, strategy, **options).table("risk") if r["branched"]]
+    closest = min(rows, key=lambda row: row["clearance_margin_s"])
+    longest = max(rows, key=lambda row: row["warning_s"])
+    for row in (closest, longest, rows[-1]):
+        assert_repeats(row, scenario, **options)
+
+
+def test_a_train_that_follows_another_on_its_track_is_held_as_in_a_whole_run():
+    settings = {"trains.services.freight.per_day": 300}
+    rows = sampled(settings=settings, duration_s=1200).table("risk")
+    own = [row for row in rows if not row["branched"]]
+    close = [r for r in rows if any(0 < r["arrival_s"] - o["cleared_s"] < 60 for o in own)]
+    assert close
+    assert not [r for r in rows for o in own if 0 < r["arrival_s"] - o["arrival_s"] < 50]
+    assert_repeats(close[0], settings=settings, duration_s=1200)
+
+
+@needs_fork
+def test_saved_states_give_what_forks_give(rare, monkeypatch):
+    monkeypatch.setenv(NO_FORK, "1")
+    saved = {row["train"]: row for row in sampled(duration_s=3600).table("risk")}
+    forked = {row["train"]: row for row in rare.table("risk") if row["seed"] == 1}
+    assert saved.keys() == forked.keys()
+    changes_s = [saved[n]["clearance_margin_s"] - forked[n]["clearance_margin_s"] for n in saved]
+    assert changes_s.count(0) > 0.75 * len(changes_s)
+    assert sum(saved[n]["met_a_vehicle"] != forked[n]["met_a_vehicle"] for n in saved) <= 2
+
+
+COUNTING = """
+import cosim
+calls = 0
+def count(view):
+    global calls
+    calls += 1
+    return cosim.Advice(omit=["main"]) if calls // 200 % 2 else None
+"""
+
+
+@needs_fork
+def test_without_a_fork_a_users_strategy_is_put_back_as_it_was(tmp_path, monkeypatch):
+    (tmp_path / "advice.py").write_text(COUNTING)
+    (tmp_path / "site.toml").write_text(SAMPLED.read_text())
+    settings = {"controllers.corner.python": "advice.py:count"}
+    options = {"settings": settings, "allow_code": True, "duration_s": 600}
+    forked = sampled(tmp_path / "site.toml", **options).table("risk")
+    monkeypatch.setenv(NO_FORK, "1")
+    saved = sampled(tmp_path / "site.toml", **options).table("risk")
+    for key in ("trapped", "call_cycle_s"):
+        assert [row[key] for row in saved] == [row[key] for row in forked]
+    assert len({row["trapped"] for row in forked}) > 1
+
+
+def test_gates_that_rise_again_before_the_train_do_not_end_its_branch():
+    # They shut on an empty zone for the train before, with this one already calling.
+    settings = {
+        "crossings.main.advance_time": "60 s",
+        "crossings.main.hold_gates_on_advance_call": False,
+        "trains.services.west.headway": "100 s",
+    }
+    options = {"settings": settings, "duration_s": 400}
+    rows = sampled(strategy="frequent", **options).table("risk")
+    own = [row for row in rows if not row["branched"]]
+    after = [r for r in rows if any(45 < r["arrival_s"] - o["cleared_s"] < 75 for o in own)]
+    after = [row for row in after if row["branched"] and row["warning_s"] == 22]
+    assert after
+    for row in after[:3]:
+        assert_repeats(row, **options)
+
+
+@pytest.mark.parametrize("wanted", [20, 150])
+def test_about_as_many_trains_are_sampled_as_were_asked_for(wanted):
+    results = sampled(seeds=2, sample=wanted, jobs=2)
+    assert 0.85 * wanted <= risk_of(results)["sampled"] <= 1.6 * wanted
+    assert [row["seed"] for row in results.table("runs")] == results.summary["seeds"] == [1, 2]
+    assert f"--sample {wanted}" in results.summary["command"]
+
+
+def test_a_listed_train_is_moved_only_where_nothing_else_keeps_to_the_clock(tmp_path):
+    trains = trains_file(tmp_path, "700,north,west,50,500,")
+    slid = sampled(trains=trains).table("risk")
+    assert len(slid) > 15
+    assert all(400 <= row["arrival_s"] <= 1000 for row in slid)
+    fault = {"kind": "gate-stuck-up", "crossing": "main", "from": "650 s", "until": "710 s"}
+    fixed = sampled(trains=trains, seeds=2, settings={"rail.faults.stuck": fault})
+    assert [row["arrival_s"] for row in fixed.table("risk")] == [700, 700]
+    plain = fixed.summary["strategies"][0]["measures"]["trains_with_trapped_share"]
+    assert risk_of(fixed)["high"] == pytest.approx(plain["high"], abs=1e-5)
+
+
+def test_trains_locked_to_the_cycle_are_not_taken_for_many_trials():
+    settings = {
+        "trains.services.local.headway": "3 min",
+        "trains.services.local.jitter": "4 s",
+        "demand.scale": 0.1,
+    }
+    risk = risk_of(sampled(strategy="slowing", duration_s=3600, settings=settings))
+    assert risk["sampled"] > 40
+    assert (risk["met"], risk["high"] > 0.3) == (0, True)
+
+
+def test_a_rule_that_only_sampled_trains_break_fails_the_design():
+    results = sampled(duration_s=300, settings={"crossings.main.warning_time": "17 s"})
+    (entry,) = results.summary["strategies"]
+    assert (entry["trains"], entry["violations"]) == (0, 0)
+    assert entry["risk"]["rules"]["short-warning"] == entry["risk"]["sampled"]
+    assert "broken-rule" in [fault["kind"] for fault in entry["judgement"]["faults"]]
+
+
+def test_the_cost_of_a_rare_train_is_that_of_the_queueing_triangle():
+    service = {"track": "single", "direction": "east", "speed": "40 mph", "length": "5000 ft"}
+    settings = {"trains.services.freight.hours": ["01:00", "02:00"]}
+    settings["trains.services.rare"] = service | {"per_day": 14}
+    options = {"settings": settings, "duration_s": 5400, "seeds": 6, "sample": 6, "jobs": 2}
+    results = cosim.compare(ROOT / "benchmarks" / "closure.toml", **options)
+    shut_s, arriving, leaving = 24 + 5022 / (40 * 5280 / 3600) + 4, 600 / 3600, 1900 / 3600
+    triangle = arriving * shut_s**2 / (2 * (1 - arriving / leaving))
+    delay = risk_of(results)["delay_per_train"]
+    assert delay["trains"] >= 15
+    assert delay["mean_s"] == pytest.approx(triangle, rel=0.3)
+
+
+def test_the_yearly_figure_follows_a_profile_through_the_day():
+    # Of eight stretches of three hours, only the third has traffic.
+    settings = {
+        "demand.profile_interval": "3 h",
+        "demand.profiles.corner.SBT": [0, 0, 1, 0, 0, 0, 0, 0],
+        "demand.volumes.corner.SBT": "70 veh/h",
+    }
+    results = sampled(settings=settings, duration_s=600, jobs=2)
+    risk, rows = risk_of(results), results.table("risk_by_day")
+    assert risk["per_train"] == 0
+    assert share(rows, lambda row: row["approach_vph"] == 560) == pytest.approx(1 / 8, abs=0.03)
+    met = [row for row in rows if row["met_a_vehicle"]]
+    assert risk["per_year"] == pytest.approx(14 * 365 * share(met, bool), rel=1e-4)
+    assert risk["per_year"] > 0
+    assert "follows its profile through the day" in risk["year_assumes"]
+    assert results.summary["strategies"][0]["judgement"]["outcome"] == "fails"
+    assert_repeats(met[0], settings=settings, duration_s=600)
+
+
+def test_a_comparison_ranks_and_says_what_is_beyond_noise(tmp_path):
+    options = ("--strategies", "rare-freights,frequent", "--seeds", 4, "--duration", 1500)
+    printed = cli("compare", SAMPLED, *options, "--no-plots", "--out", tmp_path)
+    unpreempted, preempted = json.loads((tmp_path / "summary.json").read_text())["strategies"]
+    assert preempted["risk"]["safer_than"] == ["rare-freights"]
+    assert preempted["risk"]["difference_high"] < 0
+    assert unpreempted["risk"]["causes"][0]["cause"] == "no-clearance"
+    assert "Beyond noise, “frequent” is safer than “rare-freights”." in printed.stdout
+    assert "Meetings a year" in printed.stdout
+    assert not (tmp_path / "unfinished").exists()
+
+
+def test_a_stopped_comparison_resumes(tmp_path):
+    def stop(done):
+        if done > 0.6:
+            raise KeyboardInterrupt
+
+    options = {"seeds": 4, "duration_s": 300, "plots": False}
+    with pytest.raises(KeyboardInterrupt):
+        sampled(**options, out=tmp_path / "stopped", progress=stop)
+    kept = {path: path.stat().st_mtime_ns for path in tmp_path.glob("stopped/unfinished/*.run")}
+    assert 2 <= len(kept) < 4
+
+    def unchanged(_):
+        assert all(path.stat().st_mtime_ns == written for path, written in kept.items())
+
+    resumed = sampled(**options, out=tmp_path / "stopped", progress=unchanged)
+    assert files_in(resumed.folder) == files_in(sampled(**options, out=tmp_path / "whole").folder)
+
+
+def test_a_study_samples_only_if_it_says_so(tmp_path):
+    study = f"scenario = '{SAMPLED}'\nstrategies = ['rare-freights']\nseeds = 1\nduration_s = 300\n"
+    (tmp_path / "plain.toml").write_text(study)
+    (tmp_path / "more.toml").write_text(study + "sample = 20\n[vary]\n'demand.scale' = [1, 2]\n")
+    assert cosim.batch(tmp_path / "plain.toml", jobs=1).summary["cells"][0]["risk"] is None
+    options = {"jobs": 2, "out": tmp_path / "out", "plots": False}
+    first = cosim.batch(tmp_path / "more.toml", **options)
+    for cell in first.summary["cells"]:
+        scale = cell["values"]["demand.scale"]
+        assert cell["risk"]["sampled"] >= 18
+        assert share(
+            first.table("risk"), lambda r, s=scale: r["demand.scale"] == s
+        ) == pytest.approx(1)
+    again = cosim.batch(tmp_path / "more.toml", **options)
+    assert (again.summary["runs_simulated"], again.table("risk")) == (0, first.table("risk"))
+
+
+def test_design_finds_a_warning_time_for_rare_trains_from_sampled_ones():
+    preempt = {"track_phases": ["main"], "track_green": "25 s", "dwell_phases": ["side"]}
+    settings = {"controllers.corner.preempt": preempt | {"delay": "16 s"}}
+    options = {"strategy": "rare-freights", "seeds": 3, "duration_s": 1200, "settings": settings}
+    found = cosim.design(
+        SAMPLED, vary="crossings.main.warning_time=22:56:34", max_risk=0.06, **options
+    )
+    summary = found.summary
+    assert [cell["verdict"] for cell in summary["cells"]][1:] == ["meets"]
+    assert summary["cells"][0]["risk"]["per_train"] > 0.06
+    assert summary["answer"]["risk"]["high"] == summary["confirmations"][0]["risk"]["high"]
+    seeds = {
+        stage: {row["seed"] for row in found.table("risk") if row["stage"] == stage}
+        for stage in ("search", "confirmation")
+    }
+    assert not seeds["search"] & seeds["confirmation"]
+
+
+@pytest.mark.parametrize("wanted", [-1, 2.5, True, 10**7])
+def test_a_bad_number_of_trains_is_refused(wanted):
+    with pytest.raises(cosim.InputError, match=r"sample: .* from 0 to 1,000,000"):
+        sampled(sample=wanted)
+
+
+def test_a_train_that_was_never_sampled_is_refused():
+    with pytest.raises(cosim.InputError, match=r'seed 1 has no train "freight\.9999"'):
+        cosim.run(SAMPLED, strategy="rare-freights", sampled="freight.9999")
