@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING
 from cosim.api import arguments
 from cosim.api.arguments import Inputs, PathLike, Settings
 from cosim.api.destination import destination
-from cosim.api.supplying import store_in, supplying
+from cosim.api.supplying import StageListener, store_in, supplying
 from cosim.core.errors import InputError
 from cosim.core.options import Backend, Progress, unwatched
-from cosim.results.claim import UNFINISHED_FOLDER
+from cosim.results.claim import SAMPLED_FILES, UNFINISHED_FOLDER
 from cosim.results.compare import CompareSummary
 from cosim.results.results import Results, rows_of
 from cosim.results.review import BundledScenario, Review
@@ -141,11 +141,13 @@ def compare(
     plots: bool = True,
     backend: str = "libsumo",
     progress: Progress | None = None,
+    on_stage: StageListener | None = None,
 ) -> Results[CompareSummary]:
     """Simulate strategies on seeds 1 to `seeds`. The first strategy is the baseline.
 
     Each strategy's risk comes from about `sample` trains, sent into copies of those runs and of
-    more if need be: by default two for each measured minute, and none with 0.
+    more if need be: by default two for each measured minute, and none with 0. `on_stage` is told of
+    each round of runs.
     """
     from cosim.api.record_keeping import Records
     from cosim.study.cells import Cell
@@ -160,16 +162,17 @@ def compare(
     chosen = arguments.backend_named(backend)
     options = {"strategies": ",".join(names), "seeds": seeds, "sample": sample}
     records = Records(inputs.command("compare", scenario, options), file, *(c.case for c in cells))
-    saving = destination(out, plots, "compare", [path for c in cells for path in c.case.files])
+    read = [path for cell in cells for path in cell.case.files]
+    saving = destination(out, plots, "compare", read, () if wanted == 0 else SAMPLED_FILES)
     store = None if wanted == 0 else store_in(out, UNFINISHED_FOLDER)
-    with supplying(jobs, scheduler, store, progress) as supply:
+    with supplying(jobs, scheduler, store, progress, on_stage) as supply:
         supply.backend, supply.stops_at_a_failure = chosen, True
         one = scheduler is None and min(arguments.job_count(jobs), len(cells) * seeds) == 1
         # Sampling forks, which is safe only in a worker: it has no other threads.
         if one and wanted == 0:
             supply.runner = InThisProcess()
         results = run_comparison(cells, numbers, wanted, supply, plots and out is not None)
-        records.add_to(results, [(cell.case, cell.trains()) for cell in cells])
+        records.add_to(results, [(cell.case, cell.every_train()) for cell in cells])
         with saving as target:
             target.save(results)
         supply.store.discard()

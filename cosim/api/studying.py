@@ -10,6 +10,7 @@ from cosim.api.supplying import StageListener, store_in, supplying
 from cosim.core.errors import InputError
 from cosim.core.options import Progress, unwatched
 from cosim.results.batch import BatchSummary
+from cosim.results.claim import SAMPLED_FILES
 from cosim.results.design import DesignSummary
 from cosim.results.results import Results, rows_of
 from cosim.results.run import RunSummary
@@ -62,12 +63,12 @@ def batch(
         *(cell.case for cell in cells),
     )
     read = [file.path, *(path for cell in cells for path in cell.case.files)]
-    saving = destination(out, plots, "batch", read)
     wanted = file.study.sample if arguments.sample_size(sample) is None else sample or 0
+    saving = destination(out, plots, "batch", read, SAMPLED_FILES if wanted else ())
     hang_after_s = file.study.hang_after_s
     with supplying(jobs, scheduler, store_in(out), progress, on_stage, hang_after_s) as supply:
         results, shown = run_batch(file, cells, wanted, supply, plots and out is not None)
-        records.add_to(results, [(cell.case, cell.trains()) for cell in shown])
+        records.add_to(results, [(cell.case, cell.every_train()) for cell in shown])
         with saving as target:
             return target.save(results)
 
@@ -182,10 +183,10 @@ def design(
     options["sample"] = sample
     file.settings[span.key] = f"varied: {span.written(span.low)} to {span.written(span.high)}"
     records = Records(inputs.command("design", scenario, options), file, own)
-    saving = destination(out, plots, "design", own.files)
+    saving = destination(out, plots, "design", own.files, () if sample == 0 else SAMPLED_FILES)
     with supplying(jobs, scheduler, store_in(out), progress, on_stage) as supply:
         supply.stops_at_a_failure = True
         results, shown = run_design(search, supply, plots and out is not None)
-        records.add_to(results, [(shown.case, shown.trains())])
+        records.add_to(results, [(shown.case, shown.every_train())])
         with saving as target:
             return target.save(results)

@@ -157,7 +157,9 @@ def print_comparison(console: "Console", comparison: CompareSummary) -> None:
         if rows:
             print_table(console, header, rows)
     runs = f"{counted(len(comparison['seeds']), 'seed')} of {comparison['duration_s']:g} s"
-    console.print(f"{comparison['title']}: {runs}; means with 95% intervals", style="bold")
+    console.print(
+        f"{comparison['title']}: the runs themselves, {runs}; 95% intervals", style="bold"
+    )
     means, changes = comparison_cells(strategies, comparison["units"])
     print_table(console, *means)
     if len(strategies) > 1:

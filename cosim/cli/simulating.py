@@ -7,7 +7,7 @@ from typer import Option, Typer
 import cosim
 from cosim.cli import parameters as p
 from cosim.cli import printing
-from cosim.cli.terminal import progress_bar, show
+from cosim.cli.terminal import progress_bar, show, tell
 
 commands = Typer()
 
@@ -73,6 +73,7 @@ def compare(
         results = cosim.compare(
             scenario,
             strategies=strategies,
+            on_stage=tell,
             progress=progress,
             **shared.saving(scenario, "compare"),
         )

@@ -76,3 +76,7 @@ def show(
         complain("warning", warning)
     if folder:
         print(f"Results are in {folder}", file=sys.stderr)
+
+
+def tell(line: str) -> None:
+    print(line, file=sys.stderr)

@@ -17,7 +17,7 @@ from cosim.results.judgement import (
     Standing,
 )
 from cosim.results.many_runs import Interval, Tally
-from cosim.results.risk import Risk
+from cosim.results.risk import Risk, over_the_day
 from cosim.results.run import RunFigures
 from cosim.results.run_tables import ViolationRow
 from cosim.results.sweep import SweepTotals
@@ -91,25 +91,40 @@ def _faults(evidence: Evidence, target: Target | None) -> Iterator[Reason]:
     sampled = evidence.sampled
     if sampled and sampled["met"] and too_many:
         yield _reason("met-a-vehicle", f"{percent(sampled['per_train'])} of trains meet a vehicle")
-    elif sampled and sampled["met_at_other_hours"] and target is None:
-        yield _reason("met-a-vehicle", "trains met vehicles at other hours of the day")
+    elif sampled and _too_many_over_the_day(sampled, target):
+        share = percent(over_the_day(sampled)[0])
+        yield _reason("met-a-vehicle", f"over the whole day, {share} of trains meet a vehicle")
     elif evidence.trains_met and too_many:
         trains = counted(evidence.trains, "train")
         yield _reason("met-a-vehicle", f"{evidence.trains_met:,} of {trains} met a vehicle")
     if late_entries := max(evidence.late_entries, sampled["late_entries"] if sampled else 0):
         vehicles = counted(late_entries, "vehicle")
         yield _reason("late-entry", f"{vehicles} drove into the zone after a train had arrived")
-    if evidence.rules:
-        yield _reason("broken-rule", f"it breaks today's rules: {rule_tally(evidence.rules)}")
-    if sampled and (more := {r: n for r, n in sampled["rules"].items() if r not in evidence.rules}):
-        yield _reason(
-            "broken-rule", f"it breaks today's rules for sampled trains: {rule_tally(more)}"
-        )
+    tallies = [rule_tally(evidence.rules)] if evidence.rules else []
+    if sampled and sampled["rules"]:
+        tallies.append(f"{rule_tally(sampled['rules'])} of the sampled trains")
+    if tallies:
+        yield _reason("broken-rule", f"it breaks today's rules: {', and '.join(tallies)}")
     # A jam short of the gate keeps the tracks empty, and would pass for safety.
     if evidence.gridlocked or (sampled and sampled["gridlocked_streams"]):
         yield _reason("gridlock", "the streets gridlocked, so the figures describe a jam")
     if evidence.grounds and (unserved := evidence.grounds["unserved"]):
         yield _reason("unserved-demand", f"it does not carry the demand on {', '.join(unserved)}")
+
+
+def _too_many_over_the_day(risk: Risk, target: Target | None) -> bool:
+    over_target = target is None or over_the_day(risk)[1] > target.max_risk
+    return bool(risk["met_at_other_hours"]) and over_target
+
+
+def _sampling_gaps(risk: Risk, target: Target | None) -> Iterator[Reason]:
+    if risk["refused"]:
+        trains = counted(risk["refused"], "sampled train")
+        yield _reason("failed-runs", f"{trains} could not be run, and may have been the worst")
+    if target and risk["met_at_other_hours"] and (share := over_the_day(risk)[0]) > target.max_risk:
+        yield _reason(
+            "off-peak", f"over the whole day the share of trains is about {percent(share)}"
+        )
 
 
 def _gaps(evidence: Evidence, target: Target | None) -> Iterator[Reason]:
@@ -120,6 +135,8 @@ def _gaps(evidence: Evidence, target: Target | None) -> Iterator[Reason]:
         yield _reason("no-train", "no train arrived in the measured time")
     elif target and (high := target.risk["high"] or 1) > target.max_risk:
         yield _reason("too-few-trains", f"the share of trains could be as high as {percent(high)}")
+    if evidence.sampled:
+        yield from _sampling_gaps(evidence.sampled, target)
     yield from (_reason("not-staged", text) for text in evidence.unstaged)
     if evidence.grounds:
         yield from _traffic_gaps(evidence.grounds, evidence.tried, target)

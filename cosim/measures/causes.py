@@ -25,16 +25,17 @@ def causes_of(
     holdup = zone.holdups.get(passage.arrival_ms, Holdup(False, False))
     called, green_s = signal["call_to_arrival_s"] is not None, signal["green_before_arrival_s"]
     green_to_the_end = green_s is not None and (signal["track_green_s"] or NEVER) > green_s
+    had_begun = green_s is not None and green_s > 0
     just_green = green_s is not None and green_s < _TO_MOVE_OFF_S
     # Had the green come with the call, the vehicle would have been gone.
     for_want_of_the_transfer = called and (
-        green_s is None
-        or green_s <= 0
+        not had_begun
         or (green_to_the_end and (signal["transfer_s"] or 0) >= -trapping["clearance_margin_s"])
     )
     shut_from_ms = passage.gates_not_up.start_ms if passage.gates_not_up else passage.arrival_ms
     applies: dict[Cause, bool] = {
-        "no-clearance": (trapping["trapped"] > 0 and not called) or "no-track-clearance" in rules,
+        "no-clearance": (trapping["trapped"] > 0 and not called)
+        or ("no-track-clearance" in rules and had_begun),
         "late-transfer": for_want_of_the_transfer,
         "preempt-trap": "preempt-trap" in rules,
         "heavy-vehicle": holdup.has_heavy_vehicle,

@@ -17,6 +17,7 @@ _NEAR_THE_END_M = 20.0
 GEH_LIMIT = 5
 _BEYOND_CHANCE = 3.5
 """On plain counts, GEH is about the number of standard deviations of random arrivals."""
+NO_TRAIN = "No train arrived"
 
 
 def gridlock(site: Site, events: EventLog, standstills: Sequence[Standstill]) -> Standstill | None:
@@ -97,7 +98,7 @@ def train_warnings(
             f"{period}, and are not counted"
         )
     if not measured:
-        yield f"No train arrived within {period}: that nothing was trapped says nothing"
+        yield f"{NO_TRAIN} within {period}: that nothing was trapped says nothing"
     if site.drivers.stop_on_tracks_share == 0:
         yield (
             "drivers.stop_on_tracks_share is 0: real drivers do stop on tracks, "

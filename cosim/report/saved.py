@@ -184,7 +184,7 @@ def read_saved(folder: Path) -> Saved[Summary]:
 
 
 def trains_of(saved: Saved[Summary], scenario: str, strategy: str) -> list[TrainRow]:
-    """The rows of trains.csv for one strategy, with None in the empty cells."""
+    """One strategy's trains, with any that were sampled, with None in the empty cells."""
     if saved.summary.get("scenario") != scenario:
         raise InputError(f"{saved.folder}: holds no results of {scenario}; give a folder that does")
     if saved.shown_values:
@@ -200,8 +200,13 @@ def trains_of(saved: Saved[Summary], scenario: str, strategy: str) -> list[Train
         ("crossing", "warning_s") if saved.summary["kind"] == "trace" else _BESIDE_THE_WORKSHEET
     )
     trains = saved.frame(TRAINS, needed=needed)
-    if not trains.empty and strategy not in set(trains["strategy"]):
-        held = ", ".join(dict.fromkeys(trains["strategy"]))
+    if saved.has(SAMPLED.name):
+        sampled = saved.frame(SAMPLED, needed=(*needed, "branched"))
+        trains = pd.concat(
+            [trains, sampled[sampled["branched"] == 1]] if len(trains) else [sampled]
+        )
+    if strategy not in saved.strategies:
+        held = ", ".join(saved.strategies)
         raise InputError(
             f"{saved.folder}: holds results of {held}, not {strategy}; name one with --strategy"
         )

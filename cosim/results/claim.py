@@ -15,12 +15,12 @@ DRAWINGS = ("plots/", "report.html")
 """How the names start of the files that are made from the others."""
 
 _RECORDS = ("trains", "violations", "worksheet", "assumptions", "driving")
-_SAMPLED = ("risk", "risk_by_day")
+SAMPLED_FILES = ("risk.csv", "risk_by_day.csv")
 _TABLES = {
     "run": (*_RECORDS, "movements", "events", "hires", "queues"),
-    "compare": (*_RECORDS, "movements", "runs", "comparison", *_SAMPLED),
-    "batch": (*_RECORDS, "movements", "runs", "cells", "failures", *_SAMPLED),
-    "design": (*_RECORDS, "movements", "runs", "cells", *_SAMPLED),
+    "compare": (*_RECORDS, "movements", "runs", "comparison"),
+    "batch": (*_RECORDS, "movements", "runs", "cells", "failures"),
+    "design": (*_RECORDS, "movements", "runs", "cells"),
     "sweep": (*_RECORDS, "sweep"),
     "trace": ("trains", "events"),
     "search": ("findings", "case-[0-9]", "case-[0-9][0-9]"),

@@ -19,6 +19,8 @@ class Example(TypedDict):
     """Where it had the least margin."""
     train: str
     """Its name."""
+    sampled: NotRequired[str]
+    """Its name for `run --sampled`, where trains were sampled."""
     from_s: int
     """When the recording starts."""
     to_s: int

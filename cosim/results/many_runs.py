@@ -83,7 +83,7 @@ class Tally(TypedDict):
     vehicles_entered_after_arrival: int
     """Vehicles that drove into the zone with a train on it."""
     least_clearance_margin_s: float | None
-    """The least margin of any train."""
+    """The least margin of any of the runs' own trains."""
     least_warning_s: float | None
     """The least warning of any."""
     trapped_upper_bound: float | None
@@ -169,8 +169,8 @@ class RunRow(RunOrigin, RunSettings, RunFigures):
 class Named(TypedDict):
     """Which measure."""
 
-    measure: MeasureName
-    """The measure."""
+    measure: MeasureName | Literal["sampled_risk", "meetings_a_year"]
+    """The measure. The last two are [sampled](risk.md); the others are of the runs' own trains."""
 
 
 class MeasureRow(Named, Compared):

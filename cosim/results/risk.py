@@ -5,6 +5,8 @@ from typing_extensions import TypedDict
 from cosim.results.table import TableType
 from cosim.results.trains import Cause, SweptTrainRow
 
+DAYS_A_YEAR = 365
+
 
 class Weighted(TypedDict):
     """A sampled train's part in the sum."""
@@ -70,12 +72,16 @@ class Risk(TypedDict):
     """What the yearly figure rests on, in words."""
     trains_a_day: float
     """The count that it uses."""
+    period: str
+    """The measured time, by the clock."""
     sampled: int
     """Trains sampled."""
     met: int
     """Those that met a vehicle. Dangerous moments are sampled more, so this is not a rate."""
     met_at_other_hours: int
     """Likewise in the runs that follow the profile through the day, if there are any."""
+    refused: int
+    """Trains that could not be run, as when two would collide. The risk leaves them out."""
     streams: int
     """The runs that they were sent into, in the measured time."""
     difference: float | None
@@ -87,9 +93,9 @@ class Risk(TypedDict):
     safer_than: list[str]
     """The strategies whose risk is higher, beyond noise."""
     causes: list[CauseTally]
-    """Why trains met vehicles, from the commonest cause."""
+    """Why trains met vehicles, from the commonest cause; over the day, if it was followed."""
     least_margin_s: float
-    """The least clearance margin of any sampled train."""
+    """The least clearance margin of any sampled train, at any hour."""
     late_entries: int
     """Vehicles that drove into the zone after a sampled train had arrived."""
     rules: dict[str, int]
@@ -110,3 +116,13 @@ class FollowedRow(TypedDict):
 
 REFUSED, FOLLOWED = TableType("refused", RefusedRow), TableType("followed", FollowedRow)
 """These two are kept with a sampled run, and never written as files."""
+
+
+def over_the_day(risk: Risk) -> tuple[float, float]:
+    """The share of trains behind the yearly figure, and its lower end."""
+    trains = risk["trains_a_day"] * DAYS_A_YEAR or 1
+    return risk["per_year"] / trains, risk["per_year_low"] / trains
+
+
+def any_met(risk: Risk) -> bool:
+    return bool(risk["met"] or risk["met_at_other_hours"])

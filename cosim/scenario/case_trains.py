@@ -36,9 +36,17 @@ def trains_a_day(case: Case) -> tuple[float, str]:
         return 24 * trains.per_hour(0, DAY_MS) + moves, "the scenario's"
     times_ms = _times_ms(case)
     span_ms = max(times_ms, default=0) - min(times_ms, default=0)
-    if span_ms < _A_DAYS_LIST_MS:
-        return 24 * trains_an_hour(case), "at the rate of the listed trains, day and night"
-    return len(times_ms) / max(1, math.ceil(span_ms / DAY_MS - 0.25)), "as listed"
+    if lists_a_day(case):
+        return len(times_ms) / math.ceil(span_ms / DAY_MS - 0.25), "as listed"
+    a_day = len(times_ms) * DAY_MS / max(span_ms, case.site.simulation.duration_ms)
+    return a_day, "at the rate of the listed trains, day and night"
+
+
+def lists_a_day(case: Case) -> bool:
+    """Whether its trains are given for the whole day, as a scenario's own always are."""
+    times_ms = _times_ms(case)
+    span_ms = max(times_ms, default=0) - min(times_ms, default=0)
+    return case.listed_trains is None or span_ms >= _A_DAYS_LIST_MS
 
 
 def _times_ms(case: Case) -> list[int]:

@@ -1,6 +1,6 @@
 """The one loop that joins the railroad, the signals and SUMO."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -53,7 +53,7 @@ class Simulation:
         self._step_until(sumo, until_ms, progress)
 
     def is_shut(self, crossing: str) -> bool:
-        """Whether nobody is past the gates, and nobody can get past until they rise."""
+        """Whether nobody is past the gates, and nobody can get past for now."""
         signal_id = self.streets.survey.blueprint.crossings[crossing].signal_id
         return (
             self.streets.zones[crossing].is_left_alone
@@ -84,10 +84,11 @@ class Simulation:
                 zone.observe(sumo, now_ms)
             if news:
                 self._note_arrivals(sumo, [event for event in news if event.time_ms == now_ms])
-            for loops in streets.detectors.changes(sumo):
+            on_loop = streets.carried_over.occupancy(sumo)
+            for loops in streets.detectors.changes(on_loop):
                 equipment.detect(now_ms, loops.place, loops.phase, loops.present, loops.extended)
             if has_crossing_detectors:
-                self._read_crossing_detectors(sumo, now_ms)
+                self._read_crossing_detectors(on_loop, now_ms)
             for name in self._descending:
                 for vehicle in streets.loops.under_arms(sumo, name):
                     streets.zones[name].record.under_gate_ms.setdefault(vehicle, now_ms)
@@ -157,8 +158,8 @@ class Simulation:
             if devices[name].gates in (GateState.LOWERING, GateState.DOWN)
         ]
 
-    def _read_crossing_detectors(self, sumo: Sumo, now_ms: int) -> None:
-        for name, occupied in self.streets.loops.queue_detectors(sumo).items():
+    def _read_crossing_detectors(self, on_loop: Callable[[str], int], now_ms: int) -> None:
+        for name, occupied in self.streets.loops.queue_detectors(on_loop).items():
             self.equipment.sense(now_ms, queue_detector(name), occupied)
         for name in self.equipment.exit_gates:
             self.equipment.sense(

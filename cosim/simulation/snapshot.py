@@ -26,7 +26,7 @@ class Snapshot:
     """
 
     def __init__(self, simulation: Simulation, sumo: Sumo) -> None:
-        self._state = simulation.streets.states.save(sumo, simulation.now_ms)
+        self._state = simulation.streets.saved(sumo, simulation.now_ms)
         file = io.BytesIO()
         writer = _Writer(file, simulation)
         writer.dump(simulation)
@@ -39,7 +39,7 @@ class Snapshot:
         streets = simulation.streets
         arguments = streets.arguments_to_load(self._state)
         with sumo_session(arguments, streets.folder, Backend.LIBSUMO) as sumo:
-            streets.lights.show_again(sumo)
+            streets.resume(sumo, self._state)
             yield simulation, sumo
 
 

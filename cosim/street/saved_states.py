@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 from cosim.street.build.vehicles_file import VEHICLES_FILE
 from cosim.street.session import Sumo, save_state
+from cosim.street.watch.carried_over import OnLoop
 
 SAVING_ARGUMENTS = ("--save-state.rng", "--save-state.precision", "20")
 _STATE_FILE, _LATER_FILE = "state.xml", "later.rou.xml"
@@ -25,6 +26,7 @@ class SavedState(NamedTuple):
     time_ms: int
     text: str
     """Without the drivers' types: an hour has over a thousand, and they are most of the cost."""
+    on_loops: list[OnLoop]
 
 
 class _Written(NamedTuple):
@@ -40,10 +42,10 @@ class SavedStates:
     def __init__(self, folder: Path) -> None:
         self._folder = folder
 
-    def save(self, sumo: Sumo, now_ms: int) -> SavedState:
+    def save(self, sumo: Sumo, now_ms: int, on_loops: list[OnLoop]) -> SavedState:
         path = self._folder / _STATE_FILE
         save_state(sumo, path)
-        return SavedState(now_ms, _SUPPLIED_AGAIN.sub("", path.read_text("utf-8")))
+        return SavedState(now_ms, _SUPPLIED_AGAIN.sub("", path.read_text("utf-8")), on_loops)
 
     def arguments_to_load(self, state: SavedState) -> list[str]:
         """Writes the state, and the vehicles that are still to come."""

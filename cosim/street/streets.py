@@ -13,6 +13,7 @@ from cosim.street.build.vehicles_file import VEHICLES_FILE, write_vehicles
 from cosim.street.lights import Lights
 from cosim.street.saved_states import SAVING_ARGUMENTS, SavedState, SavedStates
 from cosim.street.session import Sumo, start_again
+from cosim.street.watch.carried_over import CarriedOver
 from cosim.street.watch.crossing_loops import CrossingLoops
 from cosim.street.watch.detectors import DETECTORS_FILE, Detectors
 from cosim.street.watch.queues import QueueWatch
@@ -38,6 +39,8 @@ class Streets:
         self.lights = Lights(site, self.survey, self.vehicles)
         self.detectors = Detectors(site, self.survey)
         self.loops = CrossingLoops(site, self.survey)
+        loops = (each.attrib for each in (*self.detectors.elements, *self.loops.elements))
+        self.carried_over = CarriedOver({loop["id"]: float(loop["length"]) for loop in loops})
         self.queues = QueueWatch(site, self.survey, self.vehicles)
         self.trips = TripWatch(site, self.vehicles)
         self.zones = {
@@ -56,14 +59,22 @@ class Streets:
         write_xml(self.folder / _CONFIG_FILE, "configuration", self._options(DETECTORS_FILE))
         return self._arguments
 
+    def saved(self, sumo: Sumo, now_ms: int) -> SavedState:
+        return self.states.save(sumo, now_ms, self.carried_over.on_loops(sumo))
+
     def arguments_to_load(self, state: SavedState) -> list[str]:
         return [*self._arguments, *self.states.arguments_to_load(state)]
 
     def reload(self, sumo: Sumo, now_ms: int) -> None:
         """Go on from a saved state of the present moment."""
-        arguments = self.arguments_to_load(self.states.save(sumo, now_ms))
-        start_again(sumo, arguments, self.folder)
+        state = self.saved(sumo, now_ms)
+        start_again(sumo, self.arguments_to_load(state), self.folder)
+        self.resume(sumo, state)
+
+    def resume(self, sumo: Sumo, state: SavedState) -> None:
+        """Put back what SUMO does not, once it has loaded the state."""
         self.lights.show_again(sumo)
+        self.carried_over.vehicles = state.on_loops
 
     @property
     def _arguments(self) -> list[str]:

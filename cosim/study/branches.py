@@ -5,6 +5,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import Generic, TypeVar
 
+from cosim.core.options import Progress
 from cosim.simulation.loop import Simulation
 from cosim.simulation.snapshot import Snapshot
 from cosim.street.session import Sumo
@@ -13,14 +14,16 @@ from cosim.workers.branching import can_fork, on_a_copy
 T = TypeVar("T")
 Work = Callable[[Simulation, Sumo], list[T] | None]
 """None says that it spoilt its copy before it had an answer."""
+_RUNS_OWN_SHARE = 0.4
+"""Of the time, where the branches wait until it is over."""
 
 
 class Branches(Generic[T]):
     """A fork is tried at once, and a saved state once the run is over. So work must depend on
     nothing that changes after it is handed in. It may branch again."""
 
-    def __init__(self) -> None:
-        self.forks = can_fork()
+    def __init__(self, progress: Progress) -> None:
+        self.forks, self._progress, self._done = can_fork(), progress, 0.0
         self._found: list[T] = []
         self._waiting: deque[tuple[Snapshot, tuple[Work[T], ...]]] = deque()
 
@@ -34,9 +37,17 @@ class Branches(Generic[T]):
                 self._found += found
                 return
 
+    def reached(self, share: float) -> None:
+        """Note how far the run itself has got."""
+        self._done = max(self._done, share if self.forks else share * _RUNS_OWN_SHARE)
+
+    def still_going(self, _: float) -> None:
+        self._progress(self._done)
+
     def results(self) -> list[T]:
         """In no set order. The run's own SUMO must have ended."""
         while self._waiting:
+            self._done += (1 - self._done) / (len(self._waiting) + 1)
             snapshot, attempts = self._waiting.popleft()
             for work in attempts:
                 with snapshot.resumed() as (simulation, sumo):

@@ -12,7 +12,7 @@ from cosim.results.results import Results, rows_of
 from cosim.results.risk import SAMPLED, SampledRow
 from cosim.results.run import RunSummary
 from cosim.results.table import Labels
-from cosim.results.trains import TRAINS, TrainRow
+from cosim.results.trains import TRAINS, SimulatedTrain, TrainRow
 from cosim.scenario.case import Case
 from cosim.workers.branching import can_fork
 from cosim.workers.jobs import Failure
@@ -65,6 +65,11 @@ class Cell:
 
     def trains(self) -> list[TrainRow]:
         return [train for run in self.finished() for train in rows_of(run, TRAINS)]
+
+    def every_train(self) -> list[SimulatedTrain]:
+        """Those of all its runs, and those that were sent into copies."""
+        own = (train for run in self.streams.values() for train in rows_of(run, TRAINS))
+        return [*own, *(row for rows in self.sampled().values() for row in rows if row["branched"])]
 
     def labels(self, seed: int) -> Labels:
         return {"strategy": self.case.strategy, "seed": seed, **self.values}

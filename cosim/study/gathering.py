@@ -8,6 +8,7 @@ from cosim.core.words import counted
 from cosim.judging.verdict import Target, evidence_of_runs, judge
 from cosim.measures.backlog import unserved_movements
 from cosim.measures.coverage import grounds_of
+from cosim.measures.soundness import NO_TRAIN
 from cosim.results.batch import CellTotals
 from cosim.results.heading import K, RunSettings, heading
 from cosim.results.many_runs import (
@@ -25,7 +26,7 @@ from cosim.results.results import rows_of, tables_of
 from cosim.results.run import BuiltCrossing, RunFigures, RunSummary
 from cosim.results.run_tables import MOVEMENTS, VIOLATIONS
 from cosim.results.table import Labels, Table, Tables, part_as
-from cosim.results.trains import TRAINS, SimulatedTrain
+from cosim.results.trains import TRAINS
 from cosim.study.cells import Cell
 from cosim.study.risk.totals import Sampled, sampling_warnings
 from cosim.study.statistics.measures import tally_of
@@ -67,11 +68,7 @@ def cell_totals(
     }
     movements = [rows_of(run, MOVEMENTS) for run in cell.finished()]
     unserved = unserved_movements(cell.case.site.simulation, movements)
-    trains: list[SimulatedTrain] = [
-        t for run in cell.streams.values() for t in rows_of(run, TRAINS)
-    ]
-    trains += [row for row in sampled.rows if row["branched"]]
-    grounds = grounds_of(cell.case, trains, stood_at, unserved)
+    grounds = grounds_of(cell.case, cell.every_train(), stood_at, unserved)
     share = tally["measures"][TRAPPED] if risk is None else as_compared(risk)
     target = None if max_risk is None else Target(max_risk, share)
     evidence = replace(evidence_of_runs(tally, grounds, len(cell.failures)), sampled=risk)
@@ -121,8 +118,11 @@ def merged_warnings(cells: Sequence[Cell]) -> list[str]:
     """One line for each kind of warning: its first instance, and how many runs had one."""
     by_kind: dict[str, list[tuple[str, Cell, int]]] = {}
     for cell in cells:
+        has_samples = any(cell.sampled().values())
         for seed, run in sorted(cell.runs.items()):
             for warning in run.summary["warnings"]:
+                if warning.startswith(NO_TRAIN) and has_samples:
+                    continue
                 start = "".join(letter for letter in warning if letter.isalpha())[:16]
                 by_kind.setdefault(start, []).append((warning, cell, seed))
     lines, runs = [], sum(len(cell.runs) for cell in cells)
@@ -138,7 +138,20 @@ def merged_warnings(cells: Sequence[Cell]) -> list[str]:
 
 
 def measure_rows(entry: Totals) -> list[MeasureRow]:
-    return [{"measure": measure, **figures} for measure, figures in entry["measures"].items()]
+    rows: list[MeasureRow] = [{"measure": name, **own} for name, own in entry["measures"].items()]
+    if risk := entry["risk"]:
+        yearly: MeasureRow = {
+            "measure": "meetings_a_year",
+            "mean": risk["per_year"],
+            "low": risk["per_year_low"],
+            "high": risk["per_year_high"],
+            "difference": None,
+            "difference_low": None,
+            "difference_high": None,
+            "extreme": None,
+        }
+        rows += [{"measure": "sampled_risk", **as_compared(risk)}, yearly]
+    return rows
 
 
 def cell_table(entries: Iterable[tuple[Labels, CellTotals]]) -> Tables:

@@ -5,6 +5,7 @@ from functools import partial
 
 from cosim.core.errors import InputError
 from cosim.core.options import Backend, Progress
+from cosim.core.words import listed
 from cosim.results.example import EXAMPLE_PREFIX, Example
 from cosim.results.results import Results, rows_of, tables_of
 from cosim.results.summaries import StudySummary
@@ -18,16 +19,19 @@ from cosim.simulation.example import (
     record_with_trains,
 )
 from cosim.study.cells import Cell
-from cosim.study.risk.alone import alone
+from cosim.study.risk.alone import alone, split_name
+from cosim.study.risk.totals import Sampled
 from cosim.workers.jobs import Runner, run_all
 
 
 def _trains(cell: Cell) -> Iterator[tuple[int, SimulatedTrain]]:
-    """Each with its seed: the runs' own first, then those that were sent into copies."""
+    """Each with its seed: the runs' own, those sent into copies, and those of other hours."""
     for seed, run in cell.streams.items():
         yield from ((seed, train) for train in rows_of(run, TRAINS))
     for seed, rows in cell.sampled().items():
         yield from ((seed, row) for row in rows if row["branched"])
+    for seed, rows in Sampled(cell).other_hours().items():
+        yield from ((seed, row) for row in rows)
 
 
 def _margin_s(found: tuple[int, SimulatedTrain]) -> float:
@@ -53,13 +57,19 @@ def add_worst_train(
     if (found := min(_trains(worst), key=_margin_s, default=None)) is None:
         return
     seed, train = found
-    chosen = choose_example([train], min(cell.case.site.simulation.end_ms for cell in cells))
+    shown = [(c, case) for c in cells if (case := _case_for(c, seed, train))]
+    chosen = choose_example([train], min(case.site.simulation.end_ms for _, case in shown))
     assert chosen
+    if worst.every_ms:
+        chosen |= {"sampled": train["train"], "train": split_name(train["train"])[1]}
+    if lacking := [c.case.strategy for c in cells if c not in dict(shown) and not c.failures]:
+        results.summary["warnings"].append(
+            f"The worst train is not one of {listed(lacking)}, so is not replayed there"
+        )
     example: Example = {"strategy": worst.case.strategy, "seed": seed, **chosen}
     if worst.values:
         example["values"] = worst.values
     results.summary["example"] = example
-    shown = [(c, case) for c in cells if (case := _case_for(c, seed, train))]
     record = record_example if worst.every_ms is None else record_with_trains
     jobs = [partial(record, case, seed, example, backend, QUEUES_AFTER_MS) for _, case in shown]
     recorded = run_all(runner, jobs, progress)

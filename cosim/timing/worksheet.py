@@ -1,9 +1,11 @@
 """The worksheet's lines, each beside what the simulation gave for the same quantity."""
 
 import math
+from bisect import bisect_left
 from collections.abc import Iterator, Sequence
+from itertools import accumulate
 from statistics import median
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, cast
 
 from cosim.results.records import WorksheetRow
 from cosim.results.trains import SimulatedTrain
@@ -56,10 +58,13 @@ def lines_of(calculation: HandCalculation) -> list[Line]:
 def _row(
     strategy: str, crossing: str, line: Line, trains: Sequence[SimulatedTrain]
 ) -> WorksheetRow:
-    values = [
-        train.get(line.column) for train in trains if line.column and train["crossing"] == crossing
+    own = [train for train in trains if train["crossing"] == crossing]
+    weighted = [
+        (value, cast(float | None, train.get("weight")))
+        for train in own
+        if line.column and (value := train.get(line.column)) is not None
     ]
-    known = [value for value in values if value is not None]
+    known = [value for value, _ in weighted]
     return {
         "strategy": strategy,
         "crossing": crossing,
@@ -71,10 +76,19 @@ def _row(
         "provided": line.provided,
         "simulated_trains": len(known) or None,
         "simulated_min": round(min(known), 1) if known else None,
-        "simulated_median": round(median(known), 1) if known else None,
+        "simulated_median": round(_median(weighted), 1) if known else None,
         "simulated_max": round(max(known), 1) if known else None,
         "short_by": line.short_by,
     }
+
+
+def _median(values: Sequence[tuple[float, float | None]]) -> float:
+    """By their weights, where some trains were sampled: those lean toward danger."""
+    sampled = sorted((value, weight) for value, weight in values if weight)
+    if not sampled:
+        return median(value for value, _ in values)
+    sums = list(accumulate(weight for _, weight in sampled))
+    return sampled[bisect_left(sums, sums[-1] / 2)][0]
 
 
 def _longest(key: str, quantity: str, rule: str, times_s: dict[str, float]) -> Line:

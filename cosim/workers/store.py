@@ -51,17 +51,19 @@ class Store:
 
     def __init__(self, folder: Path | None) -> None:
         self.folder = folder
+        self._used: set[str] = set()
 
     def discard(self) -> None:
-        """Remove the runs, and the folder if it holds nothing else."""
+        """Remove the runs that were asked for, and the folder if it holds no others."""
         if self.folder is not None:
             with suppress(OSError):
-                for path in self.folder.glob("*.run"):
-                    path.unlink()
+                for name in self._used:
+                    (self.folder / name).unlink(missing_ok=True)
                 self.folder.rmdir()
 
     def load(self, key: str, seed: int) -> Results[RunSummary] | None:
         """None if the run is missing or damaged."""
+        self._used.add(_name(key, seed))
         if self.folder is not None:
             with suppress(OSError, zlib.error, ValueError):
                 return unpacked((self.folder / _name(key, seed)).read_bytes())

@@ -50,8 +50,9 @@ def _listed_plan(site: Site, train: ListedTrain) -> TrainPlan:
 def _service_plans(site: Site, name: str, service: Service, seed: int) -> Iterator[TrainPlan]:
     if service.headway_ms is None:
         draw = stream(seed, "trains", name)
-        for due_ms in _random_times_ms(site, service, stream(seed, "train times", name)):
-            yield drawn_train(site, name, service, draw, due_ms)
+        end_ms = site.simulation.end_ms + _DRAWN_PAST_END_MS
+        for _, times_ms in days_of(site, name, seed):
+            yield from (drawn_train(site, name, service, draw, t) for t in times_ms if t < end_ms)
     else:
         yield from (plan for _, plan in at_headways(site, name, seed) if plan.passes_ms >= 0)
 
@@ -69,18 +70,21 @@ def at_headways(site: Site, name: str, seed: int) -> Iterator[tuple[int, TrainPl
             yield due_ms, plan
 
 
-def _random_times_ms(site: Site, service: Service, draw: Random) -> Iterator[int]:
-    """The service's count in each 24 hours of the run; a fraction of a train is a chance."""
+def days_of(site: Site, name: str, seed: int) -> Iterator[tuple[int, list[int]]]:
+    """Each 24 hours of the run: their start, and the times of a `per_day` service's trains, even
+    those after the run's end. A fraction of a train is a chance."""
+    service, draw = site.trains.services[name], stream(seed, "train times", name)
     timing, stretches = site.simulation, stretches_of(service.hours)
     weights = [end - start for start, end in stretches]
-    end_ms = timing.end_ms + _DRAWN_PAST_END_MS
-    for day_ms in range(0, end_ms, DAY_MS):
+    for day_ms in range(0, timing.end_ms + _DRAWN_PAST_END_MS, DAY_MS):
         count = int((service.per_day or 0) + draw.random())
         clocks_ms = [
             draw.randrange(*stretch) for stretch in draw.choices(stretches, weights, k=count)
         ]
-        times_ms = (day_ms + (clock_ms - timing.start_ms) % DAY_MS for clock_ms in clocks_ms)
-        yield from sorted(time_ms for time_ms in times_ms if time_ms < end_ms)
+        yield (
+            day_ms,
+            sorted(day_ms + (clock_ms - timing.start_ms) % DAY_MS for clock_ms in clocks_ms),
+        )
 
 
 def move_times_ms(site: Site, move: Move) -> list[int]:

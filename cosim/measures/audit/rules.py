@@ -21,10 +21,12 @@ SHORT_WARNING, LATE_GATES = "short-warning", "late-gates"
 def audit(site: Site, events: EventLog) -> list[ViolationRow]:
     """Each violation with its time, and the train whose passage is nearest to it."""
     passed = passages(events)
-    violations = list(passage_violations(site, passed, events))
+    violations = list(warning_violations(site, passed, events))
     for crossing, layout in site.street.crossings.items():
         if layout.place in site.controllers:
             violations += signal_violations(site, crossing, events)
+            here = [passage for passage in passed if passage.crossing == crossing]
+            violations += preempt_violations(site, crossing, here, events)
     near = Neighbours(passed)
     return [
         {
@@ -36,15 +38,6 @@ def audit(site: Site, events: EventLog) -> list[ViolationRow]:
         }
         for violation in sorted(violations)
     ]
-
-
-def passage_violations(site: Site, passed: list[Passage], events: EventLog) -> Iterator[Violation]:
-    """The rules for what a train must get."""
-    yield from warning_violations(site, passed, events)
-    for crossing, layout in site.street.crossings.items():
-        if layout.place in site.controllers:
-            here = [passage for passage in passed if passage.crossing == crossing]
-            yield from preempt_violations(site, crossing, here, events)
 
 
 def warning_violations(site: Site, passed: list[Passage], events: EventLog) -> Iterator[Violation]:

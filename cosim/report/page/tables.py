@@ -66,7 +66,8 @@ def comparison_tables(saved: Saved[CompareSummary]) -> Iterator[PageTable]:
     if order := by_sampled_risk(saved.summary["strategies"]):
         note = (
             "Every train is in risk.csv, with its weight. "
-            "To repeat one: cosim run SCENARIO --strategy S --seed N --sampled TRAIN."
+            "To repeat one, give cosim run its --strategy, --seed and --sampled TRAIN, "
+            "with the same --duration, --trains and --set as here."
         )
         yield PageTable("Sampled risk, with 95% intervals", *risk_cells(order), note)
         yield from cause_tables(saved.summary)
@@ -176,6 +177,17 @@ def left_out(total: int, shown: int, file: str) -> str:
 
 def audit_tables(saved: Saved[SimulatedSummary]) -> Iterator[PageTable]:
     """Nothing, where no rule was broken."""
+    sampled = [
+        (name, rule, number, RULES.get(rule, ""))
+        for name, risk in risks_of(saved.summary)
+        for rule, number in risk["rules"].items()
+    ]
+    if sampled:
+        columns = ("Under", "Rule", "Trains", "Meaning")
+        note = "They are in the rules column of risk.csv, or of risk_by_day.csv."
+        yield PageTable(
+            "Rules broken for sampled trains", columns, sampled[:MOST_ROWS], note, False
+        )
     violations = saved.frame(VIOLATIONS)
     if violations.empty:
         return

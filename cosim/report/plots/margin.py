@@ -6,6 +6,7 @@ from matplotlib.figure import Figure
 from cosim.core.words import counted
 from cosim.report.plots import style
 from cosim.report.saved import Saved
+from cosim.report.words.verdict import risks_of
 from cosim.results.summaries import SimulatedSummary
 from cosim.results.trains import TRAINS
 
@@ -21,6 +22,8 @@ def margin_plot(saved: Saved[SimulatedSummary]) -> Figure:
         min(_SHOWN_S[1], max(margins.max(), 10)),
     )
     notes = ["Each point is a train; the box holds the middle half, and its line is the median."]
+    if risks_of(saved.summary):
+        notes.append("These are the runs' own trains: the sampled ones are left out.")
     if not margins.between(low_s, high_s).all():
         notes.append("Triangles lie beyond the scale.")
     if trains["never_cleared"].any():

@@ -23,7 +23,7 @@ def margin_tail_plot(saved: Saved[CompareSummary]) -> Figure:
         4.6,
     )
     (axes,), entries, lowest = style.panels(figure, 1), dict[str, Artist](), 100.0
-    least_s = [risk["least_margin_s"] for _, risk in order]
+    least_s = trains.groupby("strategy")["clearance_margin_s"].min().tolist()
     left_s, right_s = max(_LEAST_SHOWN_S, min(*least_s, 0) - 3), max(*least_s, 0) + _LEAST_REACH_S
     for entry, _ in order:
         name = entry["strategy"]
@@ -34,7 +34,7 @@ def margin_tail_plot(saved: Saved[CompareSummary]) -> Figure:
             margins_s, shares, where="post", color=look.colour, linestyle=look.dashes
         )
         axes.plot(margins_s.iloc[0], shares.iloc[0], look.marker, color=look.colour, markersize=5)
-        lowest = min(lowest, shares.iloc[0])
+        lowest = min([lowest, *shares[shares > 0].iloc[:1]])
     axes.axvspan(left_s, 0, color=style.DANGER, alpha=0.1, linewidth=0)
     axes.axvline(0, color=style.DANGER, linewidth=1)
     axes.set(

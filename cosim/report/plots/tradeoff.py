@@ -28,9 +28,7 @@ def _place(entry: Totals) -> tuple[float, float, float]:
 
 def _draw_point(axes: Axes, entry: Totals, look: style.Look, at: float | None = None) -> None:
     delay, is_bound = entry["measures"][DELAY], not risk_in(entry)["mean"]
-    if delay["mean"] is None:
-        return
-    x, (y, low, high) = delay["mean"] if at is None else at, _place(entry)
+    x, (y, low, high) = (delay["mean"] or 0) if at is None else at, _place(entry)
     line = {"color": look.colour, "linewidth": 1.2}
     if is_bound:
         axes.annotate("", (x, low), (x, y), arrowprops={"arrowstyle": "->", "shrinkA": 4, **line})

@@ -18,7 +18,7 @@ from cosim.report.words.risk import risk_figure
 from cosim.results.batch import BatchSummary
 from cosim.results.design import DesignSummary
 from cosim.results.judgement import Grounds, Standing
-from cosim.results.many_runs import DELAY, EXTREMES, TRAPPED, MeasureName, Totals
+from cosim.results.many_runs import DELAY, EXTREMES, TRAPPED, MeasureName, Totals, risk_in
 from cosim.results.records import WorksheetRow
 from cosim.results.run import RunSummary
 
@@ -113,6 +113,11 @@ def comparison_cells(entries: Sequence[Totals], units: str) -> tuple[Cells, Cell
         for key, m in shown.items()
         if any(e["measures"][key]["difference"] is not None for e in others)
     ]
+    if any(entry["risk"] for entry in entries):
+        for row in (*means, *changes):
+            row[0] = row[0].replace(RISK.label, "Of these runs' trains, met a vehicle")
+        own = (RISK.difference(risk_in(e)) if e["risk"] else "n/a" for e in others)
+        changes.insert(0, ["Sampled risk (%)", *own])
     names = [entry["strategy"] for entry in entries]
     return (["Measure", *names], means), (
         [f"Change from {baseline['strategy']}", *names[1:]],

@@ -158,7 +158,7 @@ def _sampled_ranking(order: Ranked, baseline: Totals) -> Iterator[str]:
     yield from (_cost(rival, baseline) for rival in rivals[:_MOST_COSTS])
     for entry, risk in order:
         yield from why_and_how_often(named(entry), risk)
-    yield from year_notes([risk for _, risk in order])
+    yield from year_notes(order)
 
 
 def _tie(tied: Sequence[Totals], everyone: bool) -> Iterator[str]:

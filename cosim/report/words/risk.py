@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from cosim.core.words import counted, listed, percent, two_figures
 from cosim.report.words.figures import SECONDS, Cells, delay_text
 from cosim.results.many_runs import DELAY, Totals
-from cosim.results.risk import Risk
+from cosim.results.risk import Risk, any_met, over_the_day
 from cosim.results.trains import Cause
 
 CAUSES: dict[Cause, str] = {
@@ -27,15 +27,16 @@ Ranked = Sequence[tuple[Totals, Risk]]
 def risk_in_words(risk: Risk) -> str:
     """Never a bare zero."""
     trains = counted(risk["sampled"], "sampled train")
-    if not risk["met"]:
-        return (
-            f"none of {trains} met a vehicle, "
-            f"which bounds the rate at {percent(risk['high'])}, not at zero"
+    bound = percent(risk["high"])
+    text = f"0 of {trains} met a vehicle, which bounds the rate at {bound}, not at zero"
+    if risk["met"]:
+        text = (
+            f"{percent(risk['per_train'])} of trains meet a vehicle (95% interval "
+            f"{percent(risk['low'])} to {percent(risk['high'])}, from {trains})"
         )
-    return (
-        f"{percent(risk['per_train'])} of trains meet a vehicle (95% interval "
-        f"{percent(risk['low'])} to {percent(risk['high'])}, from {trains})"
-    )
+    if risk["met_at_other_hours"]:
+        return f"from {risk['period']} {text}; over the day, {percent(over_the_day(risk)[0])} do"
+    return text
 
 
 def _quoted(names: Sequence[str]) -> str:
@@ -43,13 +44,29 @@ def _quoted(names: Sequence[str]) -> str:
 
 
 def ranking_sentences(order: Ranked) -> Iterator[str]:
+    if elsewhen := [(entry, risk) for entry, risk in order if risk["met_at_other_hours"]]:
+        each = [f"{percent(over_the_day(r)[0])} under “{e['strategy']}”" for e, r in elsewhen]
+        yield (
+            f"Over the whole day (risk_by_day.csv), the share of trains that meet a vehicle is "
+            f"{listed(each)}. The risks and the ranking that follow are for "
+            f"{order[0][1]['period']} alone."
+        )
     if clear := [(entry, risk) for entry, risk in order if not risk["met"]]:
         each = [
-            f"“{entry['strategy']}” (under {percent(risk['high'])}, with a least margin of "
-            f"{risk['least_margin_s']:.1f} s)"
+            f"“{entry['strategy']}” (under {percent(risk['high'])}"
+            + (
+                ")"
+                if any_met(risk)
+                else f", with a least margin of {risk['least_margin_s']:.1f} s)"
+            )
             for entry, risk in clear
         ]
-        yield f"No sampled train met a vehicle under {listed(each)}. Those are bounds, not zeros."
+        runs = counted(min(risk["streams"] for _, risk in clear), "run")
+        yield (
+            f"No sampled train {'of that time ' if elsewhen else ''}met a vehicle under "
+            f"{listed(each)}. Each figure is a bound, not zero, and "
+            f"misses any danger that {runs} never got into, such as a rare jam."
+        )
     if met := [(entry, risk) for entry, risk in order if risk["met"]]:
         each = [
             f"{percent(risk['per_train'])} under “{entry['strategy']}” "
@@ -78,7 +95,7 @@ def _beyond_noise(order: Ranked) -> str:
 
 
 def why_and_how_often(name: str, risk: Risk) -> Iterator[str]:
-    if risk["met"] or risk["met_at_other_hours"]:
+    if any_met(risk):
         ends = [two_figures(risk[end]) for end in ("per_year_low", "per_year_high")]
         causes = [
             f"{CAUSES[each['cause']]} ({each['share']:.0%})"
@@ -90,9 +107,12 @@ def why_and_how_often(name: str, risk: Risk) -> Iterator[str]:
         )
 
 
-def year_notes(risks: Sequence[Risk]) -> Iterator[str]:
-    for assumed in dict.fromkeys(risk["year_assumes"] for risk in risks):
-        yield f"Yearly figures assume {assumed}."
+def year_notes(order: Ranked) -> Iterator[str]:
+    assumed = dict.fromkeys(risk["year_assumes"] for _, risk in order)
+    for text in assumed:
+        names = [entry["strategy"] for entry, risk in order if risk["year_assumes"] == text]
+        whose = f" for {_quoted(names)}" if len(assumed) > 1 else ""
+        yield f"Yearly figures{whose} assume {text}."
     yield "A meeting is a vehicle in the track zone as a train comes: not every one is a collision."
 
 
@@ -113,11 +133,13 @@ def _train_delay(entry: Totals, risk: Risk) -> str:
     mean, low, high = (
         end and end / 60 for end in (delay["mean_s"], delay["low_s"], delay["high_s"])
     )
-    return delay_text(SECONDS.interval({"mean": mean, "low": low, "high": high}), entry)
+    return delay_text(
+        SECONDS.interval({"mean": mean, "low": low and max(0, low), "high": high}), entry
+    )
 
 
 def risk_cells(order: Ranked) -> Cells:
-    header = ["By risk", "Trains meeting a vehicle (%)", "Meetings a year", "Sampled"]
+    header = ["By risk", f"Risk, {order[0][1]['period']} (%)", "Meetings a year", "Sampled"]
     header += ["Least margin (s)", "Delay a vehicle (s)"]
     rows = [
         [
@@ -141,7 +163,13 @@ def cause_cells(named: Sequence[tuple[str, Risk]]) -> Cells:
     seen = [c for c in CAUSES if any(t["cause"] == c for _, r in named for t in r["causes"])]
     rows = []
     for name, risk in named:
-        if risk["met"]:
+        if any_met(risk):
             own = {t["cause"]: f"{t['share']:.0%} ({t['trains']:,})" for t in risk["causes"]}
-            rows.append([name, f"{risk['met']:,}", *(own.get(cause, "") for cause in seen)])
+            rows.append(
+                [
+                    name,
+                    f"{risk['met'] + risk['met_at_other_hours']:,}",
+                    *(own.get(cause, "") for cause in seen),
+                ]
+            )
     return ["Why", "Meetings", *(CAUSES[c].removeprefix("a ").capitalize() for c in seen)], rows

@@ -61,9 +61,12 @@ def _reasons_over(cells: Sequence[CellTotals]) -> Iterator[str]:
         for cell in cells:
             for reason in cell["judgement"][reasons]:
                 by_kind.setdefault(reason["kind"], []).append((cell, reason))
+    # A rate that stands for several must be the worst of them.
+    by_kind.get("met-a-vehicle", []).sort(key=lambda found: -risk_of(found[0]))
     for (first, reason), *others in by_kind.values():
         names = list(dict.fromkeys(named(cell) for cell, _ in others if cell is not first))
-        likewise = f"; likewise under {listed(names)}" if names else ""
+        also = "some did too" if reason["kind"] == "met-a-vehicle" else "likewise"
+        likewise = f"; {also} under {listed(names)}" if names else ""
         yield f"Under {named(first)}, {reason['text']}{likewise}."
 
 
@@ -193,9 +196,15 @@ def design_finding(design: DesignSummary) -> Iterator[str]:
             )
     if design["worksheet_s"] is not None:
         yield f"The worksheet gives {design['worksheet_s']:g} s."
-    if risk := own["risk"]:
-        yield from why_and_how_often(own_value(design), risk)
-        yield from year_notes([risk])
+    sampled = [
+        (name, c, c["risk"])
+        for name, c in ((str(value), judged), (own_value(design), own))
+        if c["risk"]
+    ]
+    for name, _, risk in sampled:
+        yield from why_and_how_often(name, risk)
+    if sampled:
+        yield from year_notes([(cell, risk) for _, cell, risk in sampled[:1]])
 
 
 def finding_of(summary: DrawnSummary | SearchSummary) -> Iterator[str]:

@@ -78,6 +78,9 @@ def risks_of(summary: SimulatedSummary) -> list[tuple[str, Risk]]:
         named = [(entry["strategy"], entry) for entry in summary["strategies"]]
     elif summary["kind"] == "batch" or summary["kind"] == "design":
         named = [(_cell_name(cell), cell) for cell in summary["cells"]]
+    if summary["kind"] == "design":
+        named += [(f"{_cell_name(cell)}, fresh seeds", cell) for cell in summary["confirmations"]]
+        named.append((_cell_name(summary["as_written"]), summary["as_written"]))
     return [(name, entry["risk"]) for name, entry in named if entry["risk"]]
 
 

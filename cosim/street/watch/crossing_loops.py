@@ -1,5 +1,6 @@
 """Loops at the tracks: under each gate arm, and a queue cutter's beyond them."""
 
+from collections.abc import Callable
 from xml.etree.ElementTree import Element
 
 from cosim.model.site import Site
@@ -36,8 +37,7 @@ class CrossingLoops:
         names = sumo.inductionloop.getLastStepVehicleIDs
         return {int(name) for loop in self._under_arms[crossing] for name in names(loop)}
 
-    def queue_detectors(self, sumo: Sumo) -> dict[str, bool]:
-        count = sumo.inductionloop.getLastStepVehicleNumber
+    def queue_detectors(self, count: Callable[[str], int]) -> dict[str, bool]:
         return {name: any(map(count, loops)) for name, loops in self._queue_loops.items()}
 
     def _loop(self, lane: str, start_m: float, length_m: float) -> str:

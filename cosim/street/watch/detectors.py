@@ -1,6 +1,6 @@
 """The loops that call and extend actuated phases."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from xml.etree.ElementTree import Element
 
@@ -8,7 +8,6 @@ from cosim.core.key_problems import KeyProblem
 from cosim.model.signals import Detector, Recall
 from cosim.model.site import Site
 from cosim.street.build.survey import ApproachLane, Survey
-from cosim.street.session import Sumo
 from cosim.street.xml_files import element
 
 DETECTORS_FILE = "detectors.add.xml"
@@ -60,10 +59,9 @@ class Detectors:
             self.elements.append(induction_loop(loop_id, *part))
             yield loop_id
 
-    def changes(self, sumo: Sumo) -> list[PhaseLoops]:
-        """The phases whose detectors changed in the last step."""
+    def changes(self, count: Callable[[str], int]) -> list[PhaseLoops]:
+        """The phases whose detectors changed in the last step. `count` is by loop."""
         changed = []
-        count = sumo.inductionloop.getLastStepVehicleNumber
         for loops in self._phases:
             extended = any(map(count, loops.extending))
             present = extended or any(map(count, loops.calling))

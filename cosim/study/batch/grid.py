@@ -13,6 +13,7 @@ from cosim.results.batch import (
     FailureRow,
     PrecisionReached,
 )
+from cosim.results.many_runs import TRAPPED, MeasureName
 from cosim.results.results import Results
 from cosim.results.run import BuiltCrossing
 from cosim.results.table import Labels, Table
@@ -21,7 +22,8 @@ from cosim.study.batch.study_file import Precision, StudyFile, label
 from cosim.study.cells import Cell
 from cosim.study.risk.day import follow_the_day
 from cosim.study.risk.effort import spacing_ms, top_up
-from cosim.study.risk.totals import risk_tables
+from cosim.study.risk.totals import Sampled, risk_tables
+from cosim.study.statistics.intervals import Estimate
 from cosim.study.statistics.measures import measure_estimate
 from cosim.study.statistics.precision import next_seed_count, widest_half_width
 from cosim.study.supply import RunSupply
@@ -106,9 +108,7 @@ def _narrow(
 ) -> tuple[int, PrecisionReached]:
     """Every cell gets the added seeds, so that all stay paired."""
     while True:
-        half_width = widest_half_width(
-            measure_estimate(wanted.measure, cell.summaries()) for cell in cells if cell.runs
-        )
+        half_width = widest_half_width(_estimate(wanted.measure, c) for c in cells if c.runs)
         more = next_seed_count(seeds, half_width, wanted.half_width, wanted.max_seeds)
         if more == seeds:
             return seeds, {
@@ -120,6 +120,12 @@ def _narrow(
             }
         supply.fill(cells, range(seeds + 1, more + 1), f"Seeds {seeds + 1} to {more}")
         seeds = more
+
+
+def _estimate(measure: MeasureName, cell: Cell) -> Estimate:
+    if measure == TRAPPED and (sampled := Sampled(cell)).rows:
+        return sampled.estimate
+    return measure_estimate(measure, cell.summaries())
 
 
 def _crossings(strategy: str, cells: Sequence[Cell]) -> list[BuiltCrossing]:

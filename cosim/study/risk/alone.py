@@ -13,17 +13,24 @@ from cosim.study.risk.moments import slots_of
 from cosim.study.risk.schedule import Carrier, schedule_of
 from cosim.workers.branching import can_fork
 
-_BY_DAY = re.compile(r"(\d{1,9})s:(.*)")
+_BY_DAY = re.compile(r"(\d{1,4})min:(.*)")
 
 
 def name_by_day(later_ms: int, train: str) -> str:
-    return f"{later_ms // 1000}s:{train}"
+    return f"{later_ms // 60_000}min:{train}"
+
+
+def split_name(name: str) -> tuple[int | None, str]:
+    """How much later in the day a train's run is, if it is, and its name in that run."""
+    by_day = _BY_DAY.fullmatch(name)
+    return (60_000 * int(by_day[1]), by_day[2]) if by_day else (None, name)
 
 
 def alone(case: Case, seed: int, name: str) -> Case:
     """`name` is the train's in risk.csv or risk_by_day.csv."""
-    if by_day := _BY_DAY.fullmatch(name):
-        case, name = later_in_the_day(case, 1000 * int(by_day[1])), by_day[2]
+    later_ms, name = split_name(name)
+    if later_ms is not None:
+        case = later_in_the_day(case, later_ms)
     case = case.as_studied(seed)
     plans = planned_trains(case, seed)
     if any(plan.name == name for plan in plans):
@@ -40,6 +47,6 @@ def alone(case: Case, seed: int, name: str) -> Case:
                 found = replace(case, sampled=train)
                 return found if can_fork() else found.reloading(*{step.time_ms, turn.time_ms})
     raise InputError(
-        f'--sampled: seed {seed} has no train "{name}"; take both from one row of risk.csv, '
-        "and give the same --duration, --trains and --set as then"
+        f'--sampled: seed {seed} has no train "{name}"; take both and --strategy from one row of '
+        "risk.csv, and give the same --duration, --trains and --set as then"
     )

@@ -10,8 +10,9 @@ from random import Random
 from typing import NamedTuple
 
 from cosim.core.randomness import stream
-from cosim.equipment.rail.timetable import at_headways, drawn_train
-from cosim.model.positions import within
+from cosim.core.units import DAY_MS
+from cosim.equipment.rail.timetable import at_headways, days_of, drawn_train
+from cosim.model.positions import stretches_of, within
 from cosim.model.train_plan import TrainPlan
 from cosim.model.trains import Working
 from cosim.scenario.case import Case
@@ -19,10 +20,9 @@ from cosim.scenario.case_trains import planned_trains
 
 APART_MS = 4000
 """Between the moments of one train. Few dangers are over sooner, and none is missed on average."""
-_RECOVERED_AFTER_MS = 720_000
+_RECOVERED_AFTER_MS = 600_000
 _UNHEARD_OF_BEFORE_MS = 180_000
 _LEAST_SLIDE_MS, _MOST_SLIDE_MS = 30_000, 300_000
-_SHORTEST_STEADY_MS = 900_000
 _STREETS_FILL_MS = 300_000
 """Whatever the warm-up: a train that slid toward the start would meet emptier streets."""
 
@@ -34,7 +34,7 @@ class Moment(NamedTuple):
 
 
 class Slot(NamedTuple):
-    """The moments of one train of the timetable, or of all the trains of a `per_day` service."""
+    """The moments of one train of the timetable, or of a day's trains of a `per_day` service."""
 
     replaces: TrainPlan | None
     moments: list[Moment]
@@ -50,7 +50,7 @@ def slots_of(case: Case, seed: int) -> list[Slot]:
         return [slot for plan in plans for slot in drawing.slid(plan, plan.passes_ms, None)]
     slots: list[Slot] = []
     for name, service in site.trains.services.items():
-        slots += drawing.at_headways(name) if service.headway_ms else [drawing.at_random(name)]
+        slots += drawing.at_headways(name) if service.headway_ms else drawing.at_random(name)
     for plan in plans:
         if plan.label in site.trains.moves and plan.label not in site.trains.services:
             slots += drawing.slid(plan, plan.passes_ms, site.trains.moves[plan.label])
@@ -63,17 +63,26 @@ class _Drawing:
         self._from_ms, self._to_ms = case.site.simulation.warmup_ms, case.site.simulation.end_ms
         self._may_slide = not _is_timed_to_its_trains(case)
 
-    def at_random(self, name: str) -> Slot:
-        """Each is one more than the day's count."""
+    def at_random(self, name: str) -> Iterator[Slot]:
+        """One of each day's trains, whichever, could have come at any time of that day."""
         service, draw = self._site.trains.services[name], stream(self._seed, "moments", name)
+        named = {plan.passes_ms: plan for plan in self._plans if plan.label == name}
         count = math.ceil((self._to_ms - self._from_ms) / APART_MS)
         trains = (self._to_ms - self._from_ms) / count / service.mean_headway_ms
-        moments = [
-            Moment(self._train(f"{name}.{number}", name, service, draw, time_ms), trains)
+        plans = [
+            self._train(f"{name}.{number}", name, service, draw, time_ms)
             for number, time_ms in _spread(self._from_ms, self._to_ms, count, draw)
             if within(service.hours, self._site.simulation.start_ms + time_ms)
         ]
-        return Slot(None, moments, [plan.name for plan in self._plans if plan.label == name])
+        for day_ms, times_ms in days_of(self._site, name, self._seed):
+            # A train is likelier to be of a day that has more.
+            busy = len(times_ms) / service.per_day if service.per_day and service.per_day > 1 else 1
+            own = [plan for plan in plans if day_ms <= plan.passes_ms < day_ms + DAY_MS]
+            yield Slot(
+                named.get(draw.choice(times_ms)) if times_ms else None,
+                [Moment(plan, busy * trains) for plan in own],
+                [named[time_ms].name for time_ms in times_ms if time_ms in named],
+            )
 
     def at_headways(self, name: str) -> Iterator[Slot]:
         service = self._site.trains.services[name]
@@ -95,18 +104,26 @@ class _Drawing:
     ) -> Iterator[Slot]:
         """A train that keeps to its time would meet the same a little sooner or later, if no other
         is near it: each seed sets the signals and the traffic anew against it."""
-        others_ms = [plan.passes_ms - due_ms for plan in self._plans if plan is not own]
-        slide_ms = min(
-            _MOST_SLIDE_MS,
-            due_ms - max(self._from_ms, _STREETS_FILL_MS),
-            self._to_ms - due_ms,
-            *(
-                -ms - _RECOVERED_AFTER_MS if ms <= 0 else ms - _UNHEARD_OF_BEFORE_MS
-                for ms in others_ms
-            ),
-        )
+        others = [plan for plan in self._plans if plan is not own]
+        earlier_ms = (p.passes_ms + p.passing_ms for p in others if p.passes_ms <= due_ms)
+        later_ms = (p.passes_ms for p in others if p.passes_ms > due_ms)
+        from_ms, to_ms = self._steady_around(due_ms)
+        from_ms = max([from_ms, *(cleared_ms + _RECOVERED_AFTER_MS for cleared_ms in earlier_ms)])
+        to_ms = min([to_ms, *(time_ms - _UNHEARD_OF_BEFORE_MS for time_ms in later_ms)])
+        slide_ms = min(_MOST_SLIDE_MS, due_ms - from_ms, to_ms - due_ms)
         if self._may_slide and slide_ms >= _LEAST_SLIDE_MS > jitter_ms:
             yield self._slot(own.name, own, working, due_ms - slide_ms, due_ms + slide_ms)
+
+    def _steady_around(self, time_ms: int) -> tuple[int, int]:
+        """The measured time in which the demand is as it is then."""
+        demand, from_ms, to_ms = self._site.demand, self._from_ms, self._to_ms
+        if demand.profiles:
+            start_ms = time_ms - (time_ms - from_ms) % demand.profile_interval_ms
+            from_ms, to_ms = (
+                max(from_ms, start_ms),
+                min(to_ms, start_ms + demand.profile_interval_ms),
+            )
+        return max(from_ms, _STREETS_FILL_MS), to_ms
 
     def _slot(
         self, name: str, own: TrainPlan, working: Working | None, early_ms: int, late_ms: int
@@ -147,5 +164,8 @@ def _is_timed_to_its_trains(case: Case) -> bool:
         or site.demand.routes
         or any(each.on for each in inputs.values())
         or any(preempt and preempt.calls for preempt in preempts)
-        or (site.demand.profiles and site.demand.profile_interval_ms < _SHORTEST_STEADY_MS)
+        or any(
+            sum(b - a for a, b in stretches_of(o.hours)) < DAY_MS
+            for o in site.rail.operators.values()
+        )
     )

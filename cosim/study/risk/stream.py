@@ -38,19 +38,19 @@ _Found = SampledRow | _Refusal | Spent
 
 def sampled_run(case: Case, seed: int, every_ms: int, progress: Progress) -> Results[RunSummary]:
     """A brief run, and its sampled trains: one for about each `every_ms` of measured time."""
-    branches = Branches[_Found]()
+    branches = Branches[_Found](progress)
     with prepared(case, seed, keeps_views=not branches.forks) as trunk:
         schedule = schedule_of(trunk.equipment, planned_trains(case, seed), slots_of(case, seed))
-        sampler = _Sampler(case, seed, every_ms, trunk, schedule, branches, progress)
+        sampler = _Sampler(case, seed, every_ms, trunk, schedule, branches)
         streets = trunk.streets
         with sumo_session(streets.write_inputs(), streets.folder, Backend.LIBSUMO) as sumo:
             version = sumo_version(sumo)
             sampler.walk(schedule.steps, Chooser(stream(seed, "choices")), trunk, sumo)
-            trunk.run_until(sumo, case.site.simulation.end_ms, sampler.still_going)
+            trunk.run_until(sumo, case.site.simulation.end_ms, branches.still_going)
         results = briefly(run_results(case, seed, *trunk.finish(version)))
         found = branches.results()
     rows = [each for each in found if isinstance(each, dict)]
-    rows += _own_rows(results, schedule.stands_for, sampler.share)
+    rows += _own_rows(results, schedule.stands_for, sampler.usual_weight)
     rows.sort(key=lambda row: (row["arrival_s"], row["train"]))
     refused = sorted(each.problem for each in found if isinstance(each, _Refusal))
     delays_s = delays_per_train_s(each for each in found if isinstance(each, Spent))
@@ -62,12 +62,12 @@ def sampled_run(case: Case, seed: int, every_ms: int, progress: Progress) -> Res
     return results
 
 
-def _own_rows(run: Results[RunSummary], shared: set[str], share: float) -> list[SampledRow]:
+def _own_rows(run: Results[RunSummary], shared: set[str], weight: float) -> list[SampledRow]:
     """The run's own trains are a sample too, and cost nothing more."""
     rules = rules_by_train(run.summary["violations"])
     trains = sorted(rows_of(run, TRAINS), key=lambda row: row["train"])
     return [
-        sampled_row(list(own), share if name in shared else 1.0, rules[name], branched=False)
+        sampled_row(list(own), weight if name in shared else 1.0, rules[name], branched=False)
         for name, own in groupby(trains, key=lambda row: row["train"])
     ]
 
@@ -81,19 +81,19 @@ class _Sampler:
         trunk: Simulation,
         schedule: Schedule,
         branches: Branches[_Found],
-        progress: Progress,
     ) -> None:
-        self._seed, self._branches, self._progress = seed, branches, progress
+        self._seed, self._branches = seed, branches
         self._timing, self._levels = case.site.simulation, levels_by_crossing(case)
-        self._guide, self._done = Guide(case, trunk.streets.survey), 0.0
-        self._looks_ahead = (False,) if hears_the_street(case.site) else (True, False)
+        self._guide = Guide(case, trunk.streets.survey)
+        self._may_look_ahead = not hears_the_street(case.site)
         self._followed = trains_to_follow(case, seed, schedule)
-        self.share = min(1.0, trains_an_hour(case) * every_ms / 3_600_000)
+        # Jitter can bring trains into a time that their service's hours do not reach.
+        expected = trains_an_hour(case) * self._timing.duration_ms / 3_600_000 or sum(
+            turn.moment.trains for turn in schedule.turns
+        )
+        self.usual_weight = min(1.0, expected * every_ms / self._timing.duration_ms) or 1.0
         """How much of a train a usual sample stands for. Each of the run's own stands for that
         much, and its other moments for the rest."""
-
-    def still_going(self, _: float) -> None:
-        self._progress(self._done)
 
     def walk(
         self,
@@ -101,34 +101,36 @@ class _Sampler:
         chooser: Chooser,
         simulation: Simulation,
         sumo: Sumo,
-        chance: float = 1.0,
+        chance_of_running: float = 1.0,
     ) -> None:
-        """`chance` is that which this simulation had of being run."""
         for step in steps:
-            simulation.run_until(sumo, step.time_ms, self.still_going)
-            self._done = max(self._done, step.time_ms / self._timing.end_ms)
+            simulation.run_until(sumo, step.time_ms, self._branches.still_going)
+            self._branches.reached(step.time_ms / self._timing.end_ms)
             if isinstance(step, Carrier):
                 self._carry(step, chooser, simulation, sumo)
                 continue
-            plan, trains = step.moment.plan, (1 - self.share) * step.moment.trains / chance
+            plan, weight = step.moment.plan, self._weight(step) / chance_of_running
             danger = self._guide.danger(simulation, sumo, plan)
-            if taken := chooser.takes(trains / self.share, danger):
-                tries = (
-                    partial(self._try, step, trains / taken, ahead) for ahead in self._looks_ahead
-                )
-                self._branches.branch(simulation, sumo, *tries)
-            for comes in (True, False) if plan.name in self._followed else ():
-                self._branches.branch(simulation, sumo, partial(self._follow, step, comes))
+            if chance := chooser.takes(weight / self.usual_weight, danger):
+                attempt = partial(self._try, step, weight / chance)
+                quick = [partial(attempt, True)] if self._may_look_ahead else []
+                self._branches.branch(simulation, sumo, *quick, partial(attempt, False))
+            if plan.name in self._followed:
+                for comes in (True, False):
+                    self._branches.branch(simulation, sumo, partial(self._follow, step, comes))
+
+    def _weight(self, turn: Turn) -> float:
+        """If it were sure to be tried."""
+        return (1 - self.usual_weight) * turn.moment.trains
 
     def _carry(
         self, carrier: Carrier, chooser: Chooser, simulation: Simulation, sumo: Sumo
     ) -> None:
         """One that would yield less than a sample is run only by chance."""
         draw = stream(self._seed, "carrier", carrier.without.name)
-        trains = (1 - self.share) * sum(turn.moment.trains for turn in carrier.turns)
+        samples = sum(map(self._weight, carrier.turns)) / self.usual_weight
         follows = any(turn.moment.plan.name in self._followed for turn in carrier.turns)
-        chance = 1.0 if follows else min(1.0, trains / self.share)
-        own = chooser.afresh(draw)
+        chance, own = 1.0 if follows else min(1.0, samples), chooser.afresh(draw)
 
         def carry(simulation: Simulation, sumo: Sumo) -> list[_Found]:
             simulation.equipment.withdraw_train(carrier.without)
@@ -145,7 +147,7 @@ class _Sampler:
         trial = Trial(simulation, turn.moment.plan)
         try:
             _give(simulation, turn, comes=True)
-            if not trial.run(sumo, looks_ahead, self.still_going):
+            if not trial.ran_to_its_outcome(sumo, looks_ahead, self._branches.still_going):
                 return None
         except KeyProblem as problem:
             return [_Refusal(f"{problem.key}: {problem}")]
@@ -154,7 +156,9 @@ class _Sampler:
     def _follow(self, turn: Turn, comes: bool, simulation: Simulation, sumo: Sumo) -> list[_Found]:
         try:
             _give(simulation, turn, comes)
-            return [time_spent(simulation, sumo, turn.moment.plan, comes, self.still_going)]
+            return [
+                time_spent(simulation, sumo, turn.moment.plan, comes, self._branches.still_going)
+            ]
         except KeyProblem:
             return []
 

@@ -10,8 +10,9 @@ from typing import get_args
 from cosim.core.units import DAY_MS
 from cosim.core.words import counted
 from cosim.measures.coverage import trials_in
-from cosim.results.results import rows_of
+from cosim.results.results import Results, rows_of
 from cosim.results.risk import (
+    DAYS_A_YEAR,
     FOLLOWED,
     REFUSED,
     SAMPLED,
@@ -21,13 +22,14 @@ from cosim.results.risk import (
     SampledRow,
     TrainDelay,
 )
+from cosim.results.run import RunSummary
 from cosim.results.table import Labels, Table, Tables
 from cosim.results.trains import Cause
 from cosim.scenario.case import Case
 from cosim.scenario.case_trains import trains_a_day
 from cosim.study.cells import Cell
 from cosim.study.risk.alone import name_by_day
-from cosim.study.risk.day import profile_span_ms
+from cosim.study.risk.day import covered_ms, profile_span_ms
 from cosim.study.statistics.intervals import (
     Estimate,
     assumed_trials,
@@ -39,7 +41,6 @@ from cosim.study.statistics.intervals import (
 from cosim.study.statistics.measures import counts
 from cosim.study.statistics.weighted import Sample, Stream, trials_worth, weighted_estimate
 
-_DAYS_A_YEAR = 365
 _SPREAD_OVER_TENTHS = 9
 _BySeed = dict[int, list[SampledRow]]
 
@@ -59,6 +60,10 @@ class Sampled:
         if self._is_plain_count:
             return rate_estimate(self._counts)
         return weighted_estimate(list(self._streams.values()))
+
+    @property
+    def at_other_hours(self) -> list[SampledRow]:
+        return [row for own in self.other_hours().values() for row in own]
 
     @property
     def trials(self) -> float:
@@ -83,16 +88,15 @@ class Sampled:
         """None if no train was sampled."""
         if not self.rows:
             return None
-        cell, rows = self._cell, self.rows
+        cell, rows, others = self._cell, self.rows, self.at_other_hours
         per_train, low, high = (_figure(end or 0) for end in self.estimate)
         a_day, counted_how = trains_a_day(cell.case)
         by_day = self._by_day()
         streams = [_stream(cell.case, own) for own in by_day.values()]
-        yearly = weighted_estimate(streams) if any(by_day.values()) else self.estimate
-        a_year = [_figure((end or 0) * a_day * _DAYS_A_YEAR) for end in yearly]
+        yearly = weighted_estimate(streams) if streams else self.estimate
+        a_year = [_figure((end or 0) * a_day * DAYS_A_YEAR) for end in yearly]
         change = Estimate(None) if baseline is None else self.less(Sampled(baseline))
-        every = [*rows, *(row for own in by_day.values() for row in own)]
-        runs = [*cell.streams.values(), *(r for p in cell.by_day for r in p.cell.streams.values())]
+        difference = [None if end is None else _figure(end) for end in change]
         return {
             "per_train": per_train,
             "low": low,
@@ -100,23 +104,25 @@ class Sampled:
             "per_year": a_year[0],
             "per_year_low": a_year[1],
             "per_year_high": a_year[2],
-            "year_assumes": _year_in_words(cell, a_day, counted_how, any(by_day.values())),
-            "trains_a_day": round(a_day, 2),
+            "year_assumes": _year_in_words(cell, a_day, counted_how),
+            "trains_a_day": round(a_day, 4),
+            "period": _period(cell.case, cell.case.site.simulation.duration_ms),
             "sampled": len(rows),
             "met": sum(row["met_a_vehicle"] for row in rows),
-            "met_at_other_hours": sum(row["met_a_vehicle"] for row in every[len(rows) :]),
+            "met_at_other_hours": sum(row["met_a_vehicle"] for row in others),
+            "refused": len(_refusals(cell)),
             "streams": len(self._streams),
-            "difference": change.value and _figure(change.value),
-            "difference_low": change.low and _figure(change.low),
-            "difference_high": change.high and _figure(change.high),
+            "difference": difference[0],
+            "difference_low": difference[1],
+            "difference_high": difference[2],
             "safer_than": [
                 rival.case.strategy for rival in rivals if (self.less(Sampled(rival)).high or 0) < 0
             ],
-            "causes": _causes(rows),
-            "least_margin_s": min(row["clearance_margin_s"] for row in rows),
-            "late_entries": sum(row["entered_after_arrival"] for row in every),
-            "rules": dict(Counter(rule for row in every for rule in row["rules"].split())),
-            "gridlocked_streams": sum(run.summary["gridlock"] for run in runs),
+            "causes": _causes([row for own in by_day.values() for row in own] or rows),
+            "least_margin_s": min(row["clearance_margin_s"] for row in (*rows, *others)),
+            "late_entries": sum(row["entered_after_arrival"] for row in (*rows, *others)),
+            "rules": dict(Counter(r for row in (*rows, *others) for r in row["rules"].split())),
+            "gridlocked_streams": sum(run.summary["gridlock"] for run in _every_run(cell)),
             "delay_per_train": _delay_per_train(cell),
         }
 
@@ -126,9 +132,22 @@ class Sampled:
             total = math.fsum(row["weight"] for own in by_seed.values() for row in own)
             for seed, own in by_seed.items():
                 rows = (_weighing(row, _figure(row["weight"] / total, 10)) for row in own)
-                yield table.name, self._cell.labels(seed), table.of(rows)
+                if total:
+                    yield table.name, self._cell.labels(seed), table.of(rows)
 
     def _by_day(self) -> _BySeed:
+        """The cell's own trains for their part of the day, and those of the other hours."""
+        if not self._cell.by_day:
+            return {}
+        case, runs = self._cell.case, len(self._by_seed)
+        until_s = (case.site.simulation.warmup_ms + covered_ms(case)) / 1000
+        own = {
+            seed: [_weighing(r, r["weight"] / runs) for r in rows if r["arrival_s"] < until_s]
+            for seed, rows in self._by_seed.items()
+        }
+        return {seed: rows for seed, rows in (own | self.other_hours()).items() if rows}
+
+    def other_hours(self) -> _BySeed:
         return {
             seed: [
                 _weighing(row, part.scale * row["weight"], name_by_day(part.later_ms, row["train"]))
@@ -149,11 +168,19 @@ def risk_tables(cells: Sequence[Cell], more_labels: Sequence[Labels] = ()) -> Ta
 
 def sampling_warnings(cells: Sequence[Cell]) -> Iterator[str]:
     for cell in (cell for cell in cells if cell.every_ms):
-        if refused := [row for run in cell.streams.values() for row in rows_of(run, REFUSED)]:
+        if refused := _refusals(cell):
             yield (
                 f"Under {cell.name}, {counted(len(refused), 'sampled train')} could not be run, "
-                f"and the risk leaves them out. The first: {refused[0]['problem']}"
+                f"and the risk leaves them out. The first: {refused[0]}"
             )
+
+
+def _every_run(cell: Cell) -> list[Results[RunSummary]]:
+    return [run for own in (cell, *(p.cell for p in cell.by_day)) for run in own.streams.values()]
+
+
+def _refusals(cell: Cell) -> list[str]:
+    return [row["problem"] for run in _every_run(cell) for row in rows_of(run, REFUSED)]
 
 
 def _weighing(row: SampledRow, weight: float, train: str | None = None) -> SampledRow:
@@ -166,9 +193,12 @@ def _figure(value: float, digits: int = 6) -> float:
 
 def _stream(case: Case, rows: Sequence[SampledRow]) -> Stream:
     samples = [Sample(row["arrival_s"], row["weight"], row["met_a_vehicle"]) for row in rows]
-    tenths = trials_in(case, rows, len(rows))
-    is_locked = tenths < min(len(rows), _SPREAD_OVER_TENTHS)
-    return Stream(samples, tenths if is_locked else math.inf)
+    locked = []
+    for service in dict.fromkeys(row["service"] for row in rows):
+        own = [row for row in rows if row["service"] == service]
+        if (tenths := trials_in(case, own, len(own))) < min(len(own), _SPREAD_OVER_TENTHS):
+            locked.append((math.fsum(row["weight"] for row in own), tenths))
+    return Stream(samples, locked)
 
 
 def _causes(rows: Sequence[SampledRow]) -> list[CauseTally]:
@@ -182,28 +212,34 @@ def _causes(rows: Sequence[SampledRow]) -> list[CauseTally]:
 
 def _delay_per_train(cell: Cell) -> TrainDelay | None:
     delays_s = [row["delay_s"] for run in cell.streams.values() for row in rows_of(run, FOLLOWED)]
-    mean_s, low_s, high_s = (end and round(end, 1) for end in mean_estimate(delays_s))
+    mean_s, low_s, high_s = (
+        None if end is None else round(end, 1) for end in mean_estimate(delays_s)
+    )
     if mean_s is None:
         return None
     return {"mean_s": mean_s, "low_s": low_s, "high_s": high_s, "trains": len(delays_s)}
 
 
-def _year_in_words(cell: Cell, a_day: float, counted_how: str, by_day: bool) -> str:
+def _year_in_words(cell: Cell, a_day: float, counted_how: str) -> str:
     timing, span_ms = cell.case.site.simulation, profile_span_ms(cell.case)
-    covered_ms = span_ms if by_day else timing.duration_ms
-    from_ms = timing.start_ms + timing.warmup_ms
-    period = " to ".join(_clock(time_ms) for time_ms in (from_ms, from_ms + covered_ms))
+    known_ms = span_ms if cell.by_day else timing.duration_ms
+    period = _period(cell.case, known_ms)
     trains = f"{a_day:,.3g}" if a_day < 100 else f"{a_day:,.0f}"
-    opening = f"{trains} trains a day ({counted_how}), on {_DAYS_A_YEAR} days alike"
-    if covered_ms >= DAY_MS:
+    opening = f"{trains} trains a day ({counted_how}), on {DAYS_A_YEAR} days alike"
+    if known_ms >= DAY_MS:
         demand = "follows its profile through the day" if span_ms else "has no profile of a day"
         return f"{opening}; the demand {demand}"
-    if 0 < span_ms <= covered_ms:
+    if 0 < span_ms <= known_ms:
         return (
             f"{opening}; the demand follows its profile from {period}, "
             "and the trains of other hours get the mean risk of those"
         )
     return f"{opening}, all with the risk of the trains and the traffic of {period}"
+
+
+def _period(case: Case, length_ms: int) -> str:
+    from_ms = case.site.simulation.start_ms + case.site.simulation.warmup_ms
+    return f"{_clock(from_ms)} to {_clock(from_ms + length_ms)}"
 
 
 def _clock(time_ms: int) -> str:

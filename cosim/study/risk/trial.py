@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 from cosim.core.events import EventLog, GateState, Kind, TrainState
 from cosim.core.options import Progress
-from cosim.measures.audit.rules import passage_violations
+from cosim.measures.audit.rules import audit
 from cosim.measures.encounters import Encounters
 from cosim.model.checks.rail import equations
 from cosim.model.signals import red_contact
@@ -19,6 +19,8 @@ from cosim.street.session import Sumo
 
 _LOOK_EVERY_MS = 1000
 _TRAPPED_FOLLOWED_MS = 60_000
+_AUDITED_MS, _EXIT_MS = 30_000, 30_000
+"""The audit reads the signals from this long before the branch until this long after the train."""
 _MEASURED = (Kind.TRAIN, Kind.FLASHERS, Kind.GATES, Kind.PREEMPT, Kind.SIGNAL)
 
 
@@ -38,14 +40,14 @@ class Trial:
     def __init__(self, simulation: Simulation, train: TrainPlan) -> None:
         self._simulation, self._train = simulation, train
         self._log, self._end_ms = simulation.equipment.log, simulation.site.simulation.end_ms
-        self._seen = len(self._log)
+        self._seen, self._from_ms = len(self._log), simulation.now_ms
         self._crossings = set(simulation.site.crossings)
         self._comes_back = any(point.reverse for point in train.waypoints)
         self._arrived_ms: dict[str, int] = {}
         self._cleared_ms: dict[str, int] = {}
         self._has_left = False
 
-    def run(self, sumo: Sumo, looks_ahead: bool, progress: Progress) -> bool:
+    def ran_to_its_outcome(self, sumo: Sumo, looks_ahead: bool, progress: Progress) -> bool:
         """With `looks_ahead`, the traffic is stopped once the gates have shut on an empty zone.
 
         False if they then rose before the train came, so that it was stopped too soon.
@@ -65,8 +67,10 @@ class Trial:
         log = [event for event in self._log if event.kind in _MEASURED]
         zones = {crossing: zone.finish() for crossing, zone in simulation.streets.zones.items()}
         met = Encounters(simulation.site, levels, log, zones, simulation.now_ms)
-        broken = passage_violations(simulation.site, met.passages, log)
-        rules = {violation.rule for violation in broken if violation.train == name}
+        broken = audit(simulation.site, _with_recent_signals(log, self._from_ms - _AUDITED_MS))
+        rules = {
+            v["rule"] for v in broken if v["train"] == name and v["time_s"] >= self._from_ms / 1000
+        }
         own = [p for p in met.passages if p.train == name and p.arrival_ms <= self._end_ms]
         passages = [met.row(passage, self._train.label, rules) for passage in own]
         return [sampled_row(passages, weight, rules, branched=True)] if passages else []
@@ -76,14 +80,17 @@ class Trial:
         if self._comes_back and not self._has_left:
             return False
         if crossing not in self._arrived_ms:
-            return self._has_left or (looks_ahead and simulation.is_shut(crossing))
+            # Rising gates still bar the way for a moment, and so does another train.
+            gates = simulation.equipment.railroad.devices[crossing].gates
+            is_held = gates in (GateState.LOWERING, GateState.DOWN)
+            return self._has_left or (looks_ahead and is_held and simulation.is_shut(crossing))
         arrived_ms, cleared_ms = self._arrived_ms[crossing], self._cleared_ms.get(crossing)
         if zone.holds_one_from(cleared_ms or simulation.now_ms):
             return simulation.now_ms >= arrived_ms + _TRAPPED_FOLLOWED_MS
         return cleared_ms is not None or simulation.is_shut(crossing)
 
     def _run_equipment_on(self) -> bool:
-        """Until the train is past, for the audit of its passage."""
+        """Until the train is past and the signal has resumed, for the audit."""
         equipment = self._simulation.equipment
         awaited = self._crossings - self._arrived_ms.keys()
         while not self._is_past and equipment.due_ms <= self._end_ms:
@@ -96,6 +103,7 @@ class Trial:
                     awaited.discard(event.place)
                     record = self._simulation.streets.zones[event.place].record
                     record.at_arrival[event.time_ms] = []
+        equipment.advance(min(self._end_ms, max(self._cleared_ms.values(), default=0) + _EXIT_MS))
         return True
 
     @property
@@ -114,6 +122,19 @@ class Trial:
                 elif state is TrainState.CLEARS:
                     self._cleared_ms[place] = time_ms
         return news
+
+
+def _with_recent_signals(log: EventLog, from_ms: int) -> EventLog:
+    """Of the signals' earlier events, only each one's last: all would be slow to audit."""
+    earlier = (e for e in log if e.kind is Kind.SIGNAL and e.time_ms < from_ms)
+    latest = {(event.place, event.name): event for event in earlier}
+    return [
+        event
+        for event in log
+        if event.kind is not Kind.SIGNAL
+        or event.time_ms >= from_ms
+        or event is latest[event.place, event.name]
+    ]
 
 
 def sampled_row(

@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Sequence
+from statistics import NormalDist
 from typing import NamedTuple
 
 from scipy.special import betaincinv
@@ -26,12 +27,8 @@ class Stream(NamedTuple):
     """The samples from one run."""
 
     samples: Sequence[Sample]
-    most_trials: float = math.inf
-    """Few, where its trains keep to one part of the signal's cycle."""
-
-    @property
-    def weight(self) -> float:
-        return math.fsum(sample.weight for sample in self.samples)
+    locked: Sequence[tuple[float, int]] = ()
+    """For each service that keeps to a part of the signal's cycle: its weight, and its trials."""
 
     def residual(self, rate: float) -> float:
         return math.fsum(sample.weight * (sample.hit - rate) for sample in self.samples)
@@ -44,7 +41,7 @@ def trials_worth(streams: Sequence[Stream]) -> float:
     heaviest = max(
         max(sample.weight for stream in streams for sample in stream.samples),
         math.fsum(clump**2 for clump in clumps) / total,
-        math.fsum(stream.weight**2 / stream.most_trials for stream in streams) / total,
+        math.fsum(weight**2 / trials for own in streams for weight, trials in own.locked) / total,
     )
     return total / heaviest
 
@@ -83,7 +80,7 @@ def _spread(units: Sequence[Stream], rate: float) -> float:
     count = len(units)
     if count < 2:
         return 0.0
-    few = (student_t(max(_LEAST_DEGREES, count - 1)) / student_t(1e9)) ** 2
+    few = (student_t(max(_LEAST_DEGREES, count - 1)) / NormalDist().inv_cdf(1 - TAIL)) ** 2
     return few * count / (count - 1) * math.fsum(unit.residual(rate) ** 2 for unit in units)
 
 

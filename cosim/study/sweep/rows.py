@@ -38,19 +38,19 @@ class Swept(NamedTuple):
 
 def branched_rows(plan: SeedPlan, seconds: Sequence[int], progress: Progress) -> list[Swept]:
     """One run with no train; just before each train would be noticed, a copy gets that train."""
-    branches = Branches[Swept]()
+    branches = Branches[Swept](progress)
 
     def branch(second: int, simulation: Simulation, sumo: Sumo) -> list[Swept]:
         simulation.equipment.add_train(plan.train_at(second), simulation.now_ms)
-        done = seconds.index(second) / len(seconds)
-        return [_row(plan, second, simulation, sumo, lambda _: progress(done))]
+        return [_row(plan, second, simulation, sumo, branches.still_going)]
 
     with prepared(plan.case_at(None), plan.seed, keeps_views=not branches.forks) as trunk:
         streets = trunk.streets
         with sumo_session(streets.write_inputs(), streets.folder, Backend.LIBSUMO) as sumo:
             # A forecast's error can have a later train heard of first.
             for second, time_ms in sorted(plan.branches_ms(seconds).items(), key=itemgetter(1)):
-                trunk.run_until(sumo, time_ms, lambda _: progress(0))
+                trunk.run_until(sumo, time_ms, branches.still_going)
+                branches.reached(seconds.index(second) / len(seconds))
                 branches.branch(trunk, sumo, partial(branch, second))
         return branches.results()
 

@@ -97,7 +97,7 @@ def test_a_batch_ranks_under_the_hardest_conditions_and_pairs_under_all():
     ]
     batch = {"cells": cells, "vary": {"demand.scale": [1, 2]}, "baseline": "none", "failures": [{}]}
     _, best, worst, delay, paired, met, failed = batch_finding(batch)
-    assert met.startswith("Under “none” (scale = 1), 2 of 100 trains met a vehicle; likewise")
+    assert met.startswith("Under “none” (scale = 2), 40 of 100 trains met a vehicle; some")
     assert best.startswith(
         "The hardest of 2 conditions was scale = 2. Of 2 choices, “advance” trapped least: 5 of 100"
     )

@@ -6,11 +6,17 @@ import math
 import pytest
 
 import cosim
-from cosim.results.results import tables_of
+from cosim.core.options import unwatched
+from cosim.judging.verdict import Evidence, Target, judge
+from cosim.results.results import rows_of, tables_of
+from cosim.results.risk import SAMPLED as SAMPLED_TRAINS
+from cosim.scenario.loading import ScenarioFile
+from cosim.study.risk.stream import sampled_run
 from cosim.workers.branching import NO_FORK, can_fork
 from helpers import ROOT, SAMPLED, cli, files_in, read_csv, trains_file
 
 needs_fork = pytest.mark.skipif(not can_fork(), reason="compares with a fork")
+ONE_IN_TEN_MINUTES = {"per_day": 1, "hours": ["07:05", "07:15"]}
 ALIKE = ("arrival_s", "warning_s", "trapped", "transfer_s", "call_cycle_s", "causes")
 
 
@@ -31,7 +37,7 @@ def assert_repeats(row, scenario=SAMPLED, **options):
     options = {"duration_s": 900} | options
     own = {"strategy": row["strategy"], "seed": row["seed"], "sampled": row["train"]}
     trains = cosim.run(scenario, **own, **options).table("trains")
-    (alone,) = [train for train in trains if train["train"] == row["train"].rpartition(":")[2]]
+    (alone,) = [train for train in trains if train["train"] == row["train"].rpartition("min:")[2]]
     assert {key: alone[key] for key in ALIKE} == {key: row[key] for key in ALIKE}
     assert row["never_cleared"] or alone["clearance_margin_s"] == row["clearance_margin_s"]
 
@@ -73,6 +79,20 @@ def test_the_report_replays_the_worst_sampled_train(rare):
     page = (rare.folder / "report.html").read_text("utf-8")
     for part in ("Sampled risk", "Why trains met vehicles", "The low tail of the clearance margin"):
         assert part in page
+
+
+def test_the_worksheet_stands_beside_the_sampled_trains(rare):
+    sheet = cosim.worksheet(SAMPLED, strategy="rare-freights", results=rare.folder)
+    for lines in (sheet["lines"], rare.table("worksheet")):
+        (line,) = [line for line in lines if line["key"] == "separation_s"]
+        assert line["simulated_min"] == round(risk_of(rare)["least_margin_s"], 1)
+        below = share(
+            rare.table("risk"), lambda r, s=line: r["clearance_margin_s"] < s["simulated_median"]
+        )
+        assert below == pytest.approx(0.5, abs=0.03)
+    assert not [text for text in rare.summary["warnings"] if text.startswith("No train")]
+    means = {row["measure"]: row["mean"] for row in rare.table("comparison")}
+    assert means["sampled_risk"] == risk_of(rare)["per_train"]
 
 
 def test_the_runs_are_the_same_as_without_sampling_and_the_bytes_for_any_jobs(tmp_path):
@@ -144,6 +164,23 @@ def test_saved_states_give_what_forks_give(rare, monkeypatch):
     assert sum(saved[n]["met_a_vehicle"] != forked[n]["met_a_vehicle"] for n in saved) <= 2
 
 
+@needs_fork
+@pytest.mark.parametrize("strategy", ["as-built", "queue-cutter"])
+def test_a_saved_state_keeps_the_calls_of_vehicles_that_stand_on_loops(strategy, monkeypatch):
+    settings = {
+        "street.crossings.side-road.storage": "45 ft" if strategy == "as-built" else "150 ft"
+    }
+    options = {"settings": settings | {"demand.scale": 1.3}, "duration_s": 600, "seeds": 1}
+    forked = sampled("short-storage", strategy, **options).table("risk")
+    monkeypatch.setenv(NO_FORK, "1")
+    saved = {
+        row["train"]: row for row in sampled("short-storage", strategy, **options).table("risk")
+    }
+    pairs = [(row, saved[row["train"]]) for row in forked if row["train"] in saved]
+    assert len(pairs) > 8
+    assert max(abs(a["clearance_margin_s"] - b["clearance_margin_s"]) for a, b in pairs) < 2
+
+
 COUNTING = """
 import cosim
 calls = 0
@@ -166,6 +203,57 @@ def test_without_a_fork_a_users_strategy_is_put_back_as_it_was(tmp_path, monkeyp
     for key in ("trapped", "call_cycle_s"):
         assert [row[key] for row in saved] == [row[key] for row in forked]
     assert len({row["trapped"] for row in forked}) > 1
+
+
+SECOND_TRAINS = {
+    "crossings.main.advance_time": "15 s",
+    "controllers.corner.preempt.track_green": "8 s",
+    "trains.services.west.headway": "100 s",
+}
+STUCK_UP = {"rail.faults.stuck": {"kind": "gate-stuck-up", "crossing": "main"}}
+
+
+@pytest.mark.parametrize("settings", [SECOND_TRAINS, SECOND_TRAINS | STUCK_UP])
+def test_no_branch_is_ended_before_its_outcome_is_certain(settings, monkeypatch):
+    monkeypatch.setenv(NO_FORK, "1")
+    timing = {"simulation.warmup": "100 s", "simulation.duration": "300 s"}
+    case = ScenarioFile(SAMPLED, settings | timing).case("frequent")
+
+    def outcomes():
+        rows = rows_of(sampled_run(case, 1, 4000, unwatched), SAMPLED_TRAINS)
+        return [(row["train"], row["clearance_margin_s"]) for row in rows]
+
+    ended_early = outcomes()
+    monkeypatch.setattr("cosim.study.risk.stream.hears_the_street", lambda _: True)
+    assert len(ended_early) > 30
+    assert ended_early == outcomes()
+
+
+def test_the_only_train_of_a_day_has_no_second():
+    settings = {f"trains.services.freight.{k}": v for k, v in ONE_IN_TEN_MINUTES.items()}
+    rows = sampled(settings=settings, seeds=2, jobs=2).table("risk")
+    assert len(rows) > 30
+    assert {row["warning_s"] for row in rows} == {22}
+
+
+def test_trains_that_jitter_brings_in_after_their_hours_are_sampled():
+    settings = {f"trains.services.{name}.hours": ["06:00", "07:05"] for name in ("east", "west")}
+    assert risk_of(sampled(strategy="frequent", settings=settings, seeds=3, duration_s=120))
+
+
+def test_a_listed_train_meets_only_the_demand_of_its_own_interval(tmp_path):
+    trains = trains_file(tmp_path, "1100,north,west,50,500,")
+    settings = {"demand.profiles.corner.SBT": [1, 0]}
+    rows = sampled(trains=trains, settings=settings, duration_s=1200).table("risk")
+    assert len(rows) > 10
+    assert {row["approach_vph"] for row in rows} == {600}
+
+
+def test_a_short_list_of_trains_is_never_taken_for_fewer_a_day_than_it_has(tmp_path):
+    times_s = [700, *range(7200, 36_700, 500)]
+    trains = trains_file(tmp_path, *(f"{time_s},north,west,50,500," for time_s in times_s))
+    risk = risk_of(sampled(trains=trains, sample=3))
+    assert risk["trains_a_day"] == pytest.approx(60 * 24 / 9.86, rel=0.01)
 
 
 def test_gates_that_rise_again_before_the_train_do_not_end_its_branch():
@@ -209,18 +297,30 @@ def test_trains_locked_to_the_cycle_are_not_taken_for_many_trials():
     settings = {
         "trains.services.local.headway": "3 min",
         "trains.services.local.jitter": "4 s",
-        "demand.scale": 0.1,
+        "demand.scale": 0.01,
+        "trains.services.west": {
+            "track": "north",
+            "direction": "west",
+            "speed": "50 mph",
+            "length": "400 ft",
+            "headway": "17 min",
+        },
     }
     risk = risk_of(sampled(strategy="slowing", duration_s=3600, settings=settings))
     assert risk["sampled"] > 40
-    assert (risk["met"], risk["high"] > 0.3) == (0, True)
+    assert (risk["met"], risk["high"] > 0.4) == (0, True)
 
 
-def test_a_rule_that_only_sampled_trains_break_fails_the_design():
-    results = sampled(duration_s=300, settings={"crossings.main.warning_time": "17 s"})
+@pytest.mark.parametrize(
+    ("key", "value", "rule"),
+    [("warning_time", "19 s", "short-warning"), ("gate_delay", "1 s", "early-gates")],
+)
+def test_a_rule_that_only_sampled_trains_break_fails_the_design(key, value, rule, tmp_path):
+    results = sampled(duration_s=300, settings={f"crossings.main.{key}": value}, out=tmp_path)
+    assert "No rule was broken" not in (tmp_path / "report.html").read_text("utf-8")
     (entry,) = results.summary["strategies"]
     assert (entry["trains"], entry["violations"]) == (0, 0)
-    assert entry["risk"]["rules"]["short-warning"] == entry["risk"]["sampled"]
+    assert entry["risk"]["rules"] == {rule: entry["risk"]["sampled"]}
     assert "broken-rule" in [fault["kind"] for fault in entry["judgement"]["faults"]]
 
 
@@ -237,14 +337,14 @@ def test_the_cost_of_a_rare_train_is_that_of_the_queueing_triangle():
     assert delay["mean_s"] == pytest.approx(triangle, rel=0.3)
 
 
-def test_the_yearly_figure_follows_a_profile_through_the_day():
+def test_the_yearly_figure_follows_a_profile_through_the_day(tmp_path):
     # Of eight stretches of three hours, only the third has traffic.
     settings = {
         "demand.profile_interval": "3 h",
         "demand.profiles.corner.SBT": [0, 0, 1, 0, 0, 0, 0, 0],
         "demand.volumes.corner.SBT": "70 veh/h",
     }
-    results = sampled(settings=settings, duration_s=600, jobs=2)
+    results = sampled(settings=settings, duration_s=600, jobs=2, out=tmp_path)
     risk, rows = risk_of(results), results.table("risk_by_day")
     assert risk["per_train"] == 0
     assert share(rows, lambda row: row["approach_vph"] == 560) == pytest.approx(1 / 8, abs=0.03)
@@ -253,6 +353,12 @@ def test_the_yearly_figure_follows_a_profile_through_the_day():
     assert risk["per_year"] > 0
     assert "follows its profile through the day" in risk["year_assumes"]
     assert results.summary["strategies"][0]["judgement"]["outcome"] == "fails"
+    assert "No sampled train met" not in results.summary["finding"]
+    assert "; over the day, " in results.summary["finding"]
+    assert risk["causes"][0]["cause"] == "no-clearance"
+    worst = min(met, key=lambda row: row["clearance_margin_s"])
+    assert results.summary["example"]["sampled"] == worst["train"]
+    assert len({row["train"].partition("min:")[0][-2:] for row in rows}) > 6
     assert_repeats(met[0], settings=settings, duration_s=600)
 
 
@@ -319,6 +425,20 @@ def test_design_finds_a_warning_time_for_rare_trains_from_sampled_ones():
         for stage in ("search", "confirmation")
     }
     assert not seeds["search"] & seeds["confirmation"]
+
+
+def test_design_does_not_confirm_what_the_rest_of_the_day_puts_over_the_target():
+    risk = {"met": 0, "met_at_other_hours": 66, "sampled": 47, "trains_a_day": 14}
+    risk |= dict.fromkeys(("late_entries", "rules", "gridlocked_streams", "refused"), 0)
+    target = Target(0.15, {"mean": 0, "low": 0, "high": 0.07})
+
+    def outcome(share, low, **more):
+        yearly = {"per_year": share * 14 * 365, "per_year_low": low * 14 * 365}
+        return judge(Evidence(trains=0, rules={}, sampled=risk | yearly | more), target)["outcome"]
+
+    assert outcome(0.22, 0.16) == "fails"
+    assert outcome(0.22, 0.1) == outcome(0.1, 0.05, refused=1) == "not-shown"
+    assert outcome(0.1, 0.05) == "no-fault-seen"
 
 
 @pytest.mark.parametrize("wanted", [-1, 2.5, True, 10**7])
