@@ -153,7 +153,7 @@ def cost():
 
 
 def bound():
-    found = compare("bound", "suburban-arterial", "advance-gate-down", "--seeds", 48)
+    found = compare("bound", "suburban-arterial", "advance-gate-down", "--seeds", 56)
     risk = found.entry["risk"]
     print(
         f"\n{risk_figure(risk)}% from {risk['sampled']:,} trains in {found.cost.wall_s:.0f} s; "

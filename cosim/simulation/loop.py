@@ -44,6 +44,8 @@ class Simulation:
         self._events_seen = 0
         self._show_again_ms = 0
         self._descending: list[str] = []
+        self.measures_traffic = True
+        """False in a copy that only has to show what is on the tracks."""
         self._reloads_ms = sorted(case.reloads_ms)
 
     def run_until(self, sumo: Sumo, until_ms: int, progress: Progress | None = None) -> None:
@@ -66,7 +68,7 @@ class Simulation:
         lights = streets.lights
         log, zones = equipment.log, list(streets.zones.values())
         has_crossing_detectors = bool(equipment.exit_gates or self.site.active_queue_cutters())
-        step, finished = sumo.simulationStep, sumo.simulation.getArrivedIDList
+        step = sumo.simulationStep
         last_ms = timing.end_ms - timing.end_ms % timing.step_ms
         for now_ms in range(self.now_ms + timing.step_ms, until_ms + 1, timing.step_ms):
             equipment.advance(now_ms)
@@ -76,10 +78,8 @@ class Simulation:
                 self._show(sumo, now_ms)
                 self._note_arrivals(sumo, [event for event in news if event.time_ms < now_ms])
             step()
-            if names := finished():
-                streets.trips.note(sumo, names, now_ms)
-            if streets.trips.stopping:
-                streets.trips.follow_buses(sumo)
+            if self.measures_traffic:
+                self._measure_traffic(sumo, now_ms, now_ms == last_ms)
             for zone in zones:
                 zone.observe(sumo, now_ms)
             if news:
@@ -92,12 +92,8 @@ class Simulation:
             for name in self._descending:
                 for vehicle in streets.loops.under_arms(sumo, name):
                     streets.zones[name].record.under_gate_ms.setdefault(vehicle, now_ms)
-            if now_ms % SAMPLE_EVERY_MS == 0:
-                streets.queues.sample(sumo, now_ms)
-                if now_ms % _LOOK_ROUND_EVERY_MS == 0:
-                    self._look_round(sumo, now_ms, progress)
-            if now_ms == last_ms:
-                streets.trips.close(sumo, now_ms + timing.step_ms)
+            if progress and now_ms % _LOOK_ROUND_EVERY_MS == 0:
+                progress(now_ms / timing.end_ms)
             self.now_ms = now_ms
 
     def finish(
@@ -121,11 +117,20 @@ class Simulation:
             street_warnings=bay_warnings(self.site),
         )
 
-    def _look_round(self, sumo: Sumo, now_ms: int, progress: Progress | None) -> None:
-        if standstill := self.streets.longest_standstill(sumo, now_ms):
+    def _measure_traffic(self, sumo: Sumo, now_ms: int, is_last: bool) -> None:
+        streets = self.streets
+        if names := sumo.simulation.getArrivedIDList():
+            streets.trips.note(sumo, names, now_ms)
+        if streets.trips.stopping:
+            streets.trips.follow_buses(sumo)
+        if now_ms % SAMPLE_EVERY_MS == 0:
+            streets.queues.sample(sumo, now_ms)
+        if now_ms % _LOOK_ROUND_EVERY_MS == 0 and (
+            standstill := streets.longest_standstill(sumo, now_ms)
+        ):
             self.standstills.append(standstill)
-        if progress:
-            progress(now_ms / self.site.simulation.end_ms)
+        if is_last:
+            streets.trips.close(sumo, now_ms + self.site.simulation.step_ms)
 
     def _note_arrivals(self, sumo: Sumo, events: EventLog) -> None:
         for event in events:

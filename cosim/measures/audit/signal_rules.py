@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Iterator
-from itertools import pairwise, permutations
+from functools import cache
+from itertools import pairwise
 from typing import NamedTuple
 
 from cosim.core.events import NEVER, Aspect, EventLog, Kind, Span, spans, touching
@@ -124,18 +125,21 @@ def _paths_cross(intersection: Intersection, first: _Head, second: _Head) -> boo
 def _conflicts(
     crossing: str, intersection: Intersection, heads: dict[str, _Head], shown: EventLog
 ) -> Iterator[Violation]:
-    crossed: dict[str, list[str]] = {name: [] for name in heads}
-    for one, two in permutations(heads, 2):
-        if _paths_cross(intersection, heads[one], heads[two]):
-            crossed[one].append(two)
+    @cache
+    def paths_cross(one: str, two: str) -> bool:
+        return one != two and _paths_cross(intersection, heads[one], heads[two])
+
     red_since_ms: dict[str, float | None] = dict.fromkeys(heads, -math.inf)
     for time_ms, _, name, state, *_ in shown:
         if state != Aspect.RED:
             red_since_ms[name] = None
         elif red_since_ms[name] is None:
             red_since_ms[name] = time_ms
-        for other in crossed[name] if state == Aspect.GREEN else ():
+        for other in heads if state == Aspect.GREEN else ():
             since_ms, red_ms = red_since_ms[other], heads[other].red_ms
+            is_clear = since_ms is not None and time_ms - since_ms >= red_ms
+            if is_clear or not paths_cross(name, other):
+                continue
             if since_ms is None:
                 yield Violation(
                     time_ms,
@@ -143,7 +147,7 @@ def _conflicts(
                     crossing,
                     f"{name} turned green while {other} was not red",
                 )
-            elif time_ms - since_ms < red_ms:
+            else:
                 detail = (
                     f"{name} turned green {seconds(time_ms - since_ms)} into the "
                     f"{seconds(red_ms)} red of {other}"

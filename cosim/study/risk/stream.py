@@ -134,6 +134,7 @@ class _Sampler:
 
         def carry(simulation: Simulation, sumo: Sumo) -> list[_Found]:
             simulation.equipment.withdraw_train(carrier.without)
+            simulation.measures_traffic = follows
             turns = [turn._replace(replaces=None) for turn in carrier.turns]
             self.walk(turns, own, simulation, sumo, chance)
             return []
@@ -144,6 +145,7 @@ class _Sampler:
     def _try(
         self, turn: Turn, weight: float, looks_ahead: bool, simulation: Simulation, sumo: Sumo
     ) -> list[_Found] | None:
+        simulation.measures_traffic = False
         trial = Trial(simulation, turn.moment.plan)
         try:
             _give(simulation, turn, comes=True)
