@@ -17,7 +17,7 @@ from cosim.results.judgement import (
     Standing,
 )
 from cosim.results.many_runs import Interval, Tally
-from cosim.results.risk import Risk, over_the_day
+from cosim.results.risk import Risk, over_the_day, with_other_hours
 from cosim.results.run import RunFigures
 from cosim.results.run_tables import ViolationRow
 from cosim.results.sweep import SweepTotals
@@ -90,10 +90,11 @@ def _faults(evidence: Evidence, target: Target | None) -> Iterator[Reason]:
     too_many = target is None or (target.risk["low"] or 0) > target.max_risk
     sampled = evidence.sampled
     if sampled and sampled["met"] and too_many:
-        yield _reason("met-a-vehicle", f"{percent(sampled['per_train'])} of trains meet a vehicle")
+        text = f"{percent(sampled['per_train'])} of trains meet a vehicle"
+        yield _reason("met-a-vehicle", with_other_hours(text, sampled))
     elif sampled and _too_many_over_the_day(sampled, target):
-        share = percent(over_the_day(sampled)[0])
-        yield _reason("met-a-vehicle", f"over the whole day, {share} of trains meet a vehicle")
+        share = percent(over_the_day(sampled).share)
+        yield _reason("met-a-vehicle", f"with the other hours, {share} of trains meet a vehicle")
     elif evidence.trains_met and too_many:
         trains = counted(evidence.trains, "train")
         yield _reason("met-a-vehicle", f"{evidence.trains_met:,} of {trains} met a vehicle")
@@ -113,7 +114,7 @@ def _faults(evidence: Evidence, target: Target | None) -> Iterator[Reason]:
 
 
 def _too_many_over_the_day(risk: Risk, target: Target | None) -> bool:
-    over_target = target is None or over_the_day(risk)[1] > target.max_risk
+    over_target = target is None or over_the_day(risk).low > target.max_risk
     return bool(risk["met_at_other_hours"]) and over_target
 
 
@@ -121,10 +122,9 @@ def _sampling_gaps(risk: Risk, target: Target | None) -> Iterator[Reason]:
     if risk["refused"]:
         trains = counted(risk["refused"], "sampled train")
         yield _reason("failed-runs", f"{trains} could not be run, and may have been the worst")
-    if target and risk["met_at_other_hours"] and (share := over_the_day(risk)[0]) > target.max_risk:
-        yield _reason(
-            "off-peak", f"over the whole day the share of trains is about {percent(share)}"
-        )
+    if target and risk["met_at_other_hours"] and over_the_day(risk).high > target.max_risk:
+        high = percent(over_the_day(risk).high)
+        yield _reason("off-peak", f"with the other hours, the share could be as high as {high}")
 
 
 def _gaps(evidence: Evidence, target: Target | None) -> Iterator[Reason]:

@@ -201,10 +201,10 @@ def trains_of(saved: Saved[Summary], scenario: str, strategy: str) -> list[Train
     )
     trains = saved.frame(TRAINS, needed=needed)
     if saved.has(SAMPLED.name):
-        sampled = saved.frame(SAMPLED, needed=(*needed, "branched"))
-        trains = pd.concat(
-            [trains, sampled[sampled["branched"] == 1]] if len(trains) else [sampled]
-        )
+        sampled = saved.frame(SAMPLED, needed=(*needed, "weight"))
+        both = pd.concat([sampled, trains] if len(trains) else [sampled])
+        same = both.columns.intersection(["strategy", "seed", "train", "crossing", "arrival_s"])
+        trains = both.drop_duplicates(list(same))
     if strategy not in saved.strategies:
         held = ", ".join(saved.strategies)
         raise InputError(

@@ -1,7 +1,10 @@
 """Sampled risk: the rows of risk.csv, and what they come to."""
 
+from typing import NamedTuple
+
 from typing_extensions import TypedDict
 
+from cosim.core.words import percent
 from cosim.results.table import TableType
 from cosim.results.trains import Cause, SweptTrainRow
 
@@ -118,10 +121,25 @@ REFUSED, FOLLOWED = TableType("refused", RefusedRow), TableType("followed", Foll
 """These two are kept with a sampled run, and never written as files."""
 
 
-def over_the_day(risk: Risk) -> tuple[float, float]:
-    """The share of trains behind the yearly figure, and its lower end."""
+class Share(NamedTuple):
+    share: float
+    low: float
+    high: float
+
+
+def over_the_day(risk: Risk) -> Share:
+    """The share of trains behind the yearly figure."""
     trains = risk["trains_a_day"] * DAYS_A_YEAR or 1
-    return risk["per_year"] / trains, risk["per_year_low"] / trains
+    ends = (risk["per_year"], risk["per_year_low"], risk["per_year_high"])
+    return Share(*(end / trains for end in ends))
+
+
+def with_other_hours(text: str, risk: Risk) -> str:
+    """What is said of the measured time, marked as such if trains met vehicles outside it."""
+    if not risk["met_at_other_hours"]:
+        return text
+    share = percent(over_the_day(risk).share)
+    return f"from {risk['period']}, {text}; with the other hours, {share} do"
 
 
 def any_met(risk: Risk) -> bool:

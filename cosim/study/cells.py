@@ -67,9 +67,13 @@ class Cell:
         return [train for run in self.finished() for train in rows_of(run, TRAINS)]
 
     def every_train(self) -> list[SimulatedTrain]:
-        """Those of all its runs, and those that were sent into copies."""
-        own = (train for run in self.streams.values() for train in rows_of(run, TRAINS))
-        return [*own, *(row for rows in self.sampled().values() for row in rows if row["branched"])]
+        """Those of all its runs, with their weights where they were sampled."""
+        trains: dict[tuple[int, str, str, float], SimulatedTrain] = {}
+        sampled = self.sampled()
+        for seed, run in self.streams.items():
+            for row in (*rows_of(run, TRAINS), *sampled.get(seed, ())):
+                trains[seed, row["train"], row["crossing"], row["arrival_s"]] = row
+        return list(trains.values())
 
     def labels(self, seed: int) -> Labels:
         return {"strategy": self.case.strategy, "seed": seed, **self.values}

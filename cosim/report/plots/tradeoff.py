@@ -28,7 +28,9 @@ def _place(entry: Totals) -> tuple[float, float, float]:
 
 def _draw_point(axes: Axes, entry: Totals, look: style.Look, at: float | None = None) -> None:
     delay, is_bound = entry["measures"][DELAY], not risk_in(entry)["mean"]
-    x, (y, low, high) = (delay["mean"] or 0) if at is None else at, _place(entry)
+    if delay["mean"] is None:
+        return
+    x, (y, low, high) = delay["mean"] if at is None else at, _place(entry)
     line = {"color": look.colour, "linewidth": 1.2}
     if is_bound:
         axes.annotate("", (x, low), (x, y), arrowprops={"arrowstyle": "->", "shrinkA": 4, **line})
@@ -44,7 +46,8 @@ def _draw_point(axes: Axes, entry: Totals, look: style.Look, at: float | None = 
 def _label(entry: Totals) -> str:
     risk = risk_in(entry)
     share = percent(risk["mean"]) if risk["mean"] else f"under {percent(risk['high'] or 1)}"
-    return f"{entry['strategy']}: {share}"
+    unplaced = " (no delay measured)" if entry["measures"][DELAY]["mean"] is None else ""
+    return f"{entry['strategy']}: {share}{unplaced}"
 
 
 def tradeoff_plot(summary: CompareSummary) -> Figure:

@@ -20,6 +20,7 @@ from cosim.results.design import DesignSummary
 from cosim.results.judgement import Grounds, Standing
 from cosim.results.many_runs import DELAY, EXTREMES, TRAPPED, MeasureName, Totals, risk_in
 from cosim.results.records import WorksheetRow
+from cosim.results.risk import over_the_day
 from cosim.results.run import RunSummary
 
 CELL_FIGURES = ("Met a vehicle", "Share (%)", "Least margin (s)", "Delay (s)")
@@ -155,7 +156,10 @@ def cell_figures(cell: Totals) -> list[str]:
     delay = delay_text(SECONDS.interval(cell["measures"][DELAY]), cell)
     if risk := cell["risk"]:
         met = f"{risk['met']:,} of {risk['sampled']:,} sampled"
-        return [met, risk_figure(risk), SECONDS.number(risk["least_margin_s"]), delay]
+        share = risk_figure(risk)
+        if risk["met_at_other_hours"]:
+            share += f"; {RISK.number(over_the_day(risk).share)} with other hours"
+        return [met, share, SECONDS.number(risk["least_margin_s"]), delay]
     return [
         f"{cell['trains_with_trapped']:,} of {cell['trains']:,}",
         RISK.interval(cell["measures"][TRAPPED]),

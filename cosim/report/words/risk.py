@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from cosim.core.words import counted, listed, percent, two_figures
 from cosim.report.words.figures import SECONDS, Cells, delay_text
 from cosim.results.many_runs import DELAY, Totals
-from cosim.results.risk import Risk, any_met, over_the_day
+from cosim.results.risk import Risk, any_met, over_the_day, with_other_hours
 from cosim.results.trains import Cause
 
 CAUSES: dict[Cause, str] = {
@@ -34,9 +34,7 @@ def risk_in_words(risk: Risk) -> str:
             f"{percent(risk['per_train'])} of trains meet a vehicle (95% interval "
             f"{percent(risk['low'])} to {percent(risk['high'])}, from {trains})"
         )
-    if risk["met_at_other_hours"]:
-        return f"from {risk['period']} {text}; over the day, {percent(over_the_day(risk)[0])} do"
-    return text
+    return with_other_hours(text, risk)
 
 
 def _quoted(names: Sequence[str]) -> str:
@@ -45,9 +43,10 @@ def _quoted(names: Sequence[str]) -> str:
 
 def ranking_sentences(order: Ranked) -> Iterator[str]:
     if elsewhen := [(entry, risk) for entry, risk in order if risk["met_at_other_hours"]]:
-        each = [f"{percent(over_the_day(r)[0])} under “{e['strategy']}”" for e, r in elsewhen]
+        each = [f"{percent(over_the_day(r).share)} under “{e['strategy']}”" for e, r in elsewhen]
         yield (
-            f"Over the whole day (risk_by_day.csv), the share of trains that meet a vehicle is "
+            f"Over all the hours of the demand's profile (risk_by_day.csv), "
+            "the share of trains that meet a vehicle is "
             f"{listed(each)}. The risks and the ranking that follow are for "
             f"{order[0][1]['period']} alone."
         )
@@ -134,7 +133,10 @@ def _train_delay(entry: Totals, risk: Risk) -> str:
         end and end / 60 for end in (delay["mean_s"], delay["low_s"], delay["high_s"])
     )
     return delay_text(
-        SECONDS.interval({"mean": mean, "low": low and max(0, low), "high": high}), entry
+        SECONDS.interval(
+            {"mean": mean, "low": low and mean and max(min(0, mean), low), "high": high}
+        ),
+        entry,
     )
 
 

@@ -27,6 +27,7 @@ from cosim.results.batch import BatchSummary, CellTotals, baselines_of
 from cosim.results.design import DesignSummary, judged_cell
 from cosim.results.judgement import Reason
 from cosim.results.many_runs import DELAY, TRAPPED, risk_in
+from cosim.results.risk import over_the_day
 from cosim.results.search import SearchSummary
 from cosim.results.summaries import DrawnSummary
 from cosim.results.sweep import SweepSummary
@@ -62,12 +63,16 @@ def _reasons_over(cells: Sequence[CellTotals]) -> Iterator[str]:
             for reason in cell["judgement"][reasons]:
                 by_kind.setdefault(reason["kind"], []).append((cell, reason))
     # A rate that stands for several must be the worst of them.
-    by_kind.get("met-a-vehicle", []).sort(key=lambda found: -risk_of(found[0]))
+    by_kind.get("met-a-vehicle", []).sort(key=lambda found: -_highest_risk(found[0]))
     for (first, reason), *others in by_kind.values():
         names = list(dict.fromkeys(named(cell) for cell, _ in others if cell is not first))
         also = "some did too" if reason["kind"] == "met-a-vehicle" else "likewise"
         likewise = f"; {also} under {listed(names)}" if names else ""
         yield f"Under {named(first)}, {reason['text']}{likewise}."
+
+
+def _highest_risk(cell: CellTotals) -> float:
+    return max(risk_of(cell), over_the_day(cell["risk"]).share if cell["risk"] else 0)
 
 
 def _faults_beside_trapping(cell: CellTotals) -> bool:

@@ -8,6 +8,7 @@ from cosim.report.words.finding import bound_of
 from cosim.results.design import Answer, DesignCell, DesignSummary, Outcome, Stage
 from cosim.results.many_runs import DELAY, Interval, risk_in
 from cosim.results.results import Results, rows_of
+from cosim.results.risk import with_other_hours
 from cosim.results.table import part_as
 from cosim.results.trains import TRAINS
 from cosim.study import gathering
@@ -134,10 +135,11 @@ def _conclusion(
         met = f"{fresh['trains_with_trapped']:,} of {counted(fresh['trains'], 'train')}"
         if risk := fresh["risk"]:
             met = f"{risk['met']:,} of {counted(risk['sampled'], 'sampled train')}"
+        text = f"{met} met a vehicle, an upper bound of {percent(bound_of(fresh))}"
         return (
             f"{span.key} = {span.written(answer)} is the least value tried that bounds trapping "
             f"at {target}. On {counted(fresh['runs'], 'fresh seed')}, "
-            f"{met} met a vehicle, an upper bound of {percent(bound_of(fresh))}."
+            f"{with_other_hours(text, risk) if risk else text}."
         )
     whole = f"of {span.key} from {span.written(span.low)} to {span.written(span.high)}"
     best = min(cells, key=bound_of)

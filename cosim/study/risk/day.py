@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import count, groupby, islice
 
 from cosim.core.randomness import stream
 from cosim.core.units import DAY_MS
@@ -13,10 +12,10 @@ from cosim.scenario.demand_levels import levels_by_crossing
 from cosim.study.cells import Cell, PartOfDay
 from cosim.study.supply import RunSupply
 
-_HOUR_MS = 3_600_000
+_MINUTE_MS, _HOUR_MS = 60_000, 3_600_000
 _LEAST_DAY_MS = 6 * _HOUR_MS
 """A shorter profile is that of a peak, and says nothing of the rest of the day."""
-_PIECES_MS = [minutes * 60_000 for minutes in (60, 30, 20, 15, 10)]
+_PIECES_MS = [minutes * _MINUTE_MS for minutes in (60, 30, 20, 15, 10)]
 _FIRST_SEED = 2_000_001
 
 
@@ -41,12 +40,6 @@ def follow_the_day(supply: RunSupply, cells: Sequence[Cell]) -> None:
             cell.failures |= part.cell.failures
 
 
-def covered_ms(case: Case) -> int:
-    """How much of the day the case's own runs stand for: as many whole pieces as they hold."""
-    duration_ms = case.site.simulation.duration_ms
-    return duration_ms - duration_ms % _piece_ms(case)
-
-
 def _piece_ms(case: Case) -> int:
     """The length of a run at another time. It divides an hour, and is no longer than need be."""
     duration_ms = case.site.simulation.duration_ms
@@ -54,19 +47,28 @@ def _piece_ms(case: Case) -> int:
 
 
 def _parts(cell: Cell) -> Iterator[PartOfDay]:
-    """Every hour gets a run, and the busy ones share as many as the cell has of its own."""
-    case, warmup_ms = cell.case, cell.case.site.simulation.warmup_ms
+    """From where the cell's own runs end. Every hour gets a run, and the busy ones share as many
+    as the cell has of its own."""
+    case, timing, span_ms = cell.case, cell.case.site.simulation, profile_span_ms(cell.case)
     piece_ms, levels = _piece_ms(case), levels_by_crossing(case).values()
-    pieces_ms = range(covered_ms(case), profile_span_ms(case), piece_ms)
-    hours = [list(own) for _, own in groupby(pieces_ms, key=lambda ms: ms // _HOUR_MS)]
-    busy = [sum(own.at_vph(warmup_ms + ms) ** 3 for own in levels for ms in hour) for hour in hours]
-    seeds = count(_FIRST_SEED)
+    from_ms = math.ceil(timing.duration_ms / _MINUTE_MS) * _MINUTE_MS
+    hours = [
+        range(start_ms, min(start_ms + _HOUR_MS, span_ms), piece_ms)
+        for start_ms in range(from_ms, span_ms, _HOUR_MS)
+    ]
+    busy = [
+        sum(own.at_vph(timing.warmup_ms + ms) ** 3 for own in levels for ms in hour)
+        for hour in hours
+    ]
+    seed = _FIRST_SEED
     for hour, how_busy in zip(hours, busy, strict=True):
         runs = max(1, round(len(cell.runs) * how_busy / (sum(busy) or 1)))
-        for seed in islice(seeds, runs):
-            later_ms = stream(seed, "piece of the hour").choice(hour)
+        first = stream(seed, "piece of the hour").randrange(len(hour))
+        for turn in range(runs):
+            later_ms = hour[(first + turn) % len(hour)]
             own = Cell(later_in_the_day(case, later_ms), cell.values, every_ms=cell.every_ms)
-            yield PartOfDay(later_ms, seed, len(hour) / runs, own)
+            yield PartOfDay(later_ms, seed, (hour.stop - hour.start) / piece_ms / runs, own)
+            seed += 1
 
 
 def later_in_the_day(case: Case, later_ms: int) -> Case:

@@ -40,6 +40,7 @@ class Slot(NamedTuple):
     moments: list[Moment]
     stands_for: list[str]
     """The names of the timetable's own trains, which are a sample of the same."""
+    is_random: bool = False
 
 
 def slots_of(case: Case, seed: int) -> list[Slot]:
@@ -82,6 +83,7 @@ class _Drawing:
                 named.get(draw.choice(times_ms)) if times_ms else None,
                 [Moment(plan, busy * trains) for plan in own],
                 [named[time_ms].name for time_ms in times_ms if time_ms in named],
+                is_random=True,
             )
 
     def at_headways(self, name: str) -> Iterator[Slot]:

@@ -52,8 +52,10 @@ def schedule_of(
         own = slot.replaces
         withdraw_ms = equipment.enters_ms(own) - 1 if own else NEVER
         # A train that is on its way as the run starts cannot be taken out of it.
-        if withdraw_ms < 0:
+        if withdraw_ms < 0 and not slot.is_random:
             continue
+        if withdraw_ms < 0:
+            own, withdraw_ms = None, NEVER
         stands_for.update(slot.stands_for)
         others = [use for use in in_use if use.plan != own]
         turns = sorted(

@@ -29,7 +29,7 @@ from cosim.scenario.case import Case
 from cosim.scenario.case_trains import trains_a_day
 from cosim.study.cells import Cell
 from cosim.study.risk.alone import name_by_day
-from cosim.study.risk.day import covered_ms, profile_span_ms
+from cosim.study.risk.day import profile_span_ms
 from cosim.study.statistics.intervals import (
     Estimate,
     assumed_trials,
@@ -139,10 +139,9 @@ class Sampled:
         """The cell's own trains for their part of the day, and those of the other hours."""
         if not self._cell.by_day:
             return {}
-        case, runs = self._cell.case, len(self._by_seed)
-        until_s = (case.site.simulation.warmup_ms + covered_ms(case)) / 1000
+        runs = len(self._by_seed)
         own = {
-            seed: [_weighing(r, r["weight"] / runs) for r in rows if r["arrival_s"] < until_s]
+            seed: [_weighing(r, r["weight"] / runs) for r in rows]
             for seed, rows in self._by_seed.items()
         }
         return {seed: rows for seed, rows in (own | self.other_hours()).items() if rows}
@@ -239,6 +238,8 @@ def _year_in_words(cell: Cell, a_day: float, counted_how: str) -> str:
 
 def _period(case: Case, length_ms: int) -> str:
     from_ms = case.site.simulation.start_ms + case.site.simulation.warmup_ms
+    if length_ms >= DAY_MS:
+        return "all hours"
     return f"{_clock(from_ms)} to {_clock(from_ms + length_ms)}"
 
 

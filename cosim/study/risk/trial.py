@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
-from cosim.core.events import EventLog, GateState, Kind, TrainState
+from cosim.core.events import EventLog, GateState, Kind, PreemptState, TrainState
 from cosim.core.options import Progress
 from cosim.measures.audit.rules import audit
 from cosim.measures.encounters import Encounters
@@ -21,6 +21,8 @@ _LOOK_EVERY_MS = 1000
 _TRAPPED_FOLLOWED_MS = 60_000
 _AUDITED_MS, _EXIT_MS = 30_000, 30_000
 """The audit reads the signals from this long before the branch until this long after the train."""
+_OF_ITS_PREEMPTION = ("preempt-trap", "wrong-track-phases", "early-exit")
+"""These can be broken for a train before it is heard of, in a preemption for the one before."""
 _MEASURED = (Kind.TRAIN, Kind.FLASHERS, Kind.GATES, Kind.PREEMPT, Kind.SIGNAL)
 
 
@@ -67,9 +69,11 @@ class Trial:
         log = [event for event in self._log if event.kind in _MEASURED]
         zones = {crossing: zone.finish() for crossing, zone in simulation.streets.zones.items()}
         met = Encounters(simulation.site, levels, log, zones, simulation.now_ms)
-        broken = audit(simulation.site, _with_recent_signals(log, self._from_ms - _AUDITED_MS))
         rules = {
-            v["rule"] for v in broken if v["train"] == name and v["time_s"] >= self._from_ms / 1000
+            found["rule"]
+            for found in audit(simulation.site, _with_recent_signals(log, self._from_ms))
+            if found["train"] == name
+            and (found["time_s"] * 1000 >= self._from_ms or found["rule"] in _OF_ITS_PREEMPTION)
         }
         own = [p for p in met.passages if p.train == name and p.arrival_ms <= self._end_ms]
         passages = [met.row(passage, self._train.label, rules) for passage in own]
@@ -124,8 +128,15 @@ class Trial:
         return news
 
 
-def _with_recent_signals(log: EventLog, from_ms: int) -> EventLog:
+def _with_recent_signals(log: EventLog, branch_ms: int) -> EventLog:
     """Of the signals' earlier events, only each one's last: all would be slow to audit."""
+    begun_ms: dict[str, int] = {}
+    for event in log:
+        if event.kind is Kind.PREEMPT and event.time_ms <= branch_ms:
+            begun_ms.setdefault(event.name, event.time_ms)
+            if event.state is PreemptState.NORMAL:
+                del begun_ms[event.name]
+    from_ms = min([branch_ms - _AUDITED_MS, *begun_ms.values()])
     earlier = (e for e in log if e.kind is Kind.SIGNAL and e.time_ms < from_ms)
     latest = {(event.place, event.name): event for event in earlier}
     return [

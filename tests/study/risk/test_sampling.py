@@ -8,6 +8,7 @@ import pytest
 import cosim
 from cosim.core.options import unwatched
 from cosim.judging.verdict import Evidence, Target, judge
+from cosim.report.saved import read_saved, trains_of
 from cosim.results.results import rows_of, tables_of
 from cosim.results.risk import SAMPLED as SAMPLED_TRAINS
 from cosim.scenario.loading import ScenarioFile
@@ -229,6 +230,24 @@ def test_no_branch_is_ended_before_its_outcome_is_certain(settings, monkeypatch)
     assert ended_early == outcomes()
 
 
+def test_a_trap_that_was_sprung_for_the_train_before_counts_for_a_sampled_one(monkeypatch):
+    monkeypatch.setenv(NO_FORK, "1")
+    west = {"track": "north", "direction": "west", "speed": "50 mph", "length": "400 ft"}
+    settings = {
+        "simulation.warmup": "100 s",
+        "simulation.duration": "300 s",
+        "trains.services.local.headway": "5 min",
+        "rail.stops.station.front": "300 ft west of main",
+        "controllers.corner.preempt.track_green": "12 s",
+        "trains.services.west": west | {"per_day": 40},
+    }
+    run = sampled_run(ScenarioFile(SAMPLED, settings).case("slowing"), 1, 4000, unwatched)
+    (row,) = [row for row in rows_of(run, SAMPLED_TRAINS) if row["train"] == "west.70"]
+    alone = cosim.run(SAMPLED, strategy="slowing", settings=settings, sampled="west.70").summary
+    own = {found["rule"] for found in alone["violations"] if found["train"] == "west.70"}
+    assert set(row["rules"].split()) == own == {"preempt-trap"}
+
+
 def test_the_only_train_of_a_day_has_no_second():
     settings = {f"trains.services.freight.{k}": v for k, v in ONE_IN_TEN_MINUTES.items()}
     rows = sampled(settings=settings, seeds=2, jobs=2).table("risk")
@@ -354,12 +373,32 @@ def test_the_yearly_figure_follows_a_profile_through_the_day(tmp_path):
     assert "follows its profile through the day" in risk["year_assumes"]
     assert results.summary["strategies"][0]["judgement"]["outcome"] == "fails"
     assert "No sampled train met" not in results.summary["finding"]
-    assert "; over the day, " in results.summary["finding"]
+    assert "; with the other hours, " in results.summary["finding"]
     assert risk["causes"][0]["cause"] == "no-clearance"
     worst = min(met, key=lambda row: row["clearance_margin_s"])
     assert results.summary["example"]["sampled"] == worst["train"]
     assert len({row["train"].partition("min:")[0][-2:] for row in rows}) > 6
     assert_repeats(met[0], settings=settings, duration_s=600)
+
+
+def test_meetings_at_the_end_of_a_run_of_odd_length_count_in_the_year():
+    settings = {
+        "demand.profile_interval": "5 min",
+        "demand.profiles.corner.SBT": [0, 0, 1, *[0] * 69],
+        "demand.volumes.corner.SBT": "10 veh/h",
+    }
+    risk = risk_of(sampled(settings=settings, duration_s=890, sample=20, jobs=2))
+    assert risk["met"]
+    assert risk["causes"]
+    assert risk["per_year"] >= risk["per_train"] * 14 * 365 * 890 / (6 * 3600) / 2
+
+
+def test_the_worksheet_of_saved_results_has_the_trains_of_the_further_runs(tmp_path):
+    trains = trains_file(tmp_path, "200,north,west,50,500,")
+    options = {"trains": trains, "settings": {"simulation.warmup": "100 s"}, "duration_s": 200}
+    results = sampled(**options, sample=6, plots=False, out=tmp_path / "out")
+    saved = trains_of(read_saved(results.folder), "sampled", "rare-freights")
+    assert sorted(row["seed"] for row in saved) == [1, 2, 3, 4, 5, 6]
 
 
 def test_a_comparison_ranks_and_says_what_is_beyond_noise(tmp_path):
@@ -432,13 +471,14 @@ def test_design_does_not_confirm_what_the_rest_of_the_day_puts_over_the_target()
     risk |= dict.fromkeys(("late_entries", "rules", "gridlocked_streams", "refused"), 0)
     target = Target(0.15, {"mean": 0, "low": 0, "high": 0.07})
 
-    def outcome(share, low, **more):
+    def outcome(share, low, high, **more):
         yearly = {"per_year": share * 14 * 365, "per_year_low": low * 14 * 365}
+        yearly["per_year_high"] = high * 14 * 365
         return judge(Evidence(trains=0, rules={}, sampled=risk | yearly | more), target)["outcome"]
 
-    assert outcome(0.22, 0.16) == "fails"
-    assert outcome(0.22, 0.1) == outcome(0.1, 0.05, refused=1) == "not-shown"
-    assert outcome(0.1, 0.05) == "no-fault-seen"
+    assert outcome(0.22, 0.16, 0.3) == "fails"
+    assert outcome(0.14, 0.1, 0.2) == outcome(0.1, 0.05, 0.14, refused=1) == "not-shown"
+    assert outcome(0.1, 0.05, 0.14) == "no-fault-seen"
 
 
 @pytest.mark.parametrize("wanted", [-1, 2.5, True, 10**7])
