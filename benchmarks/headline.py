@@ -134,6 +134,7 @@ PARTS = {
     "95th-vincennes": lambda: site("95th-vincennes"),
     "suburban-arterial": lambda: site("suburban-arterial", CHANGE | TRAPS),
     "short-storage": lambda: site("short-storage"),
+    "long-storage": lambda: site("long-storage"),
     "staged": staged,
     "transition": lambda: site(
         "suburban-arterial",

@@ -43,16 +43,33 @@ def new(
     lanes: Mapping[str, Sequence[str]] | None = None,
     bays: Mapping[str, str] | None = None,
     volumes: Mapping[str, float | str] | None = None,
+    cycle: float | str | None = None,
+    walk: float | str | None = None,
+    ped_clearance: float | str | None = None,
+    warning: float | str | None = None,
+    advance: float | str | None = None,
+    grade: float | str | None = None,
+    design_vehicle: str | None = None,
+    trains_per_day: float | None = None,
+    train_speed: str | None = None,
+    train_length: str | None = None,
     units: str | None = None,
     settings: Settings | None = None,
     plots: bool = True,
 ) -> NewSite:
     """Write `folder`/scenario.toml, ready to run; return what was measured and what is `assumed`.
 
-    `source` is an OpenStreetMap file or a SUMO network. No file is ever overwritten.
+    `source` is an OpenStreetMap file or a SUMO network. A bare time is seconds.
+    No file is ever overwritten.
     """
     from cosim.importers.drafting.compass import direction_named
-    from cosim.importers.drafting.request import Request, movement_named, volume_vph
+    from cosim.importers.drafting.request import (
+        Request,
+        grade_text,
+        movement_named,
+        time_s,
+        volume_vph,
+    )
     from cosim.importers.new_folder import staged_site
 
     request = Request(
@@ -79,6 +96,16 @@ def new(
         lanes={direction_named(leg, "--lanes"): own for leg, own in (lanes or {}).items()},
         bays={movement_named(turn, "--bay"): length for turn, length in (bays or {}).items()},
         volumes={movement_named(m, "--volume"): volume_vph(v) for m, v in (volumes or {}).items()},
+        cycle_s=time_s("--cycle", cycle),
+        walk_s=time_s("--walk", walk),
+        ped_clearance_s=time_s("--ped-clearance", ped_clearance),
+        warning_s=time_s("--warning", warning),
+        advance_s=time_s("--advance", advance),
+        grade=grade_text(grade),
+        design_vehicle=design_vehicle,
+        trains_per_day=trains_per_day,
+        train_speed=train_speed,
+        train_length=train_length,
         units=units,
         settings=settings or {},
     )

@@ -75,6 +75,18 @@ def new(
     volume: Annotated[
         list[str] | None, p.option("SBT=400", "Vehicles an hour. Repeatable.")
     ] = None,
+    cycle: Annotated[str | None, p.option("TIME", "Coordinate it, and fit the splits.")] = None,
+    walk: Annotated[str | None, p.option("TIME", "The walk at each crosswalk.")] = None,
+    ped_clearance: Annotated[str | None, p.option("TIME", "Its flashing don't walk.")] = None,
+    warning: Annotated[str | None, p.option("TIME", "From the flashers to the train.")] = None,
+    advance: Annotated[str | None, p.option("TIME", "From the call to the flashers.")] = None,
+    grade: Annotated[str | None, p.option("3%", "Positive climbs toward the signal.")] = None,
+    design_vehicle: Annotated[
+        str | None, p.option("WB-67", "Or WB-50, S-BUS-40, SU-30 or P.")
+    ] = None,
+    trains_per_day: Annotated[float | None, p.option("N", "On all tracks together.")] = None,
+    train_speed: Annotated[str | None, p.option("SPEED", 'Or a range: "40-60 mph".')] = None,
+    train_length: Annotated[str | None, p.option("LENGTH", "Or a range.")] = None,
     units: Annotated[str | None, p.option("us|metric", "Those of the files, or else us.")] = None,
     no_plots: Annotated[bool, Option("--no-plots", help="Draw no site.png.")] = False,
 ) -> None:
@@ -100,6 +112,16 @@ def new(
         lanes={leg: _listed(own) for leg, own in _pairs(lanes).items()},
         bays=_pairs(bay),
         volumes=_pairs(volume),
+        cycle=cycle,
+        walk=walk,
+        ped_clearance=ped_clearance,
+        warning=warning,
+        advance=advance,
+        grade=grade,
+        design_vehicle=design_vehicle,
+        trains_per_day=trains_per_day,
+        train_speed=train_speed,
+        train_length=train_length,
         units=units,
         plots=not no_plots,
         **shared.keywords,

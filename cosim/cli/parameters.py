@@ -3,11 +3,12 @@
 import inspect
 import re
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any, NamedTuple
 
-from typer import Argument, Option
+from typer import Argument, BadParameter, Option
 
 from cosim.core.options import Backend
 
@@ -31,6 +32,17 @@ def _settings(written: list[str] | None) -> dict[str, object]:
     from cosim.model.overrides import parse_setting
 
     return dict(map(parse_setting, written or ()))
+
+
+def _seconds(written: str) -> float:
+    from cosim.model.quantities import in_seconds
+
+    with suppress(ValueError):
+        return float(written)
+    try:
+        return in_seconds(written)
+    except ValueError as error:
+        raise BadParameter(str(error)) from None
 
 
 _SHARED = {
@@ -96,7 +108,12 @@ _SHARED = {
     "duration_s": _Option(
         "duration",
         Annotated[
-            float | None, Option(metavar="SECONDS", help="Measured time, after the warm-up.")
+            float | None,
+            Option(
+                metavar="TIME",
+                parser=_seconds,
+                help="Measured time, after the warm-up: 900, or 15min.",
+            ),
         ],
     ),
     "trains": _Option(

@@ -115,12 +115,14 @@ def print_review(console: "Console", review: Review) -> None:
         (key, f"{value}, from the hand calculation") for key, value in review["derived"].items()
     ]
     console.print(f"{review['title']}: valid, which says nothing of its safety", style="bold")
+    if first := [(each["key"], each["value"], each["why"]) for each in review["key_assumptions"]]:
+        print_table(console, ("Confirm first", "Assumed", "Why"), first, right=False)
     for verdict in review["hand_calculation"]:
         console.print(
             f"At {verdict['crossing']}: {' '.join(adequacy_sentences(verdict))}", soft_wrap=True
         )
     print_table(console, ("", ""), rows, right=False)
-    open_values = [v for v in review["values"] if v["basis"] != "documented"]
+    open_values = [v for v in review["values"] if v["basis"] in ("assumed", "unmarked")]
     print_table(
         console,
         ("Not documented", "Value", "Basis"),

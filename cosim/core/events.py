@@ -52,6 +52,7 @@ class PreemptState(StrEnum):
     CALL = "call"
     TRANSFER = "transfer"
     TRACK_CLEARANCE = "track-clearance"
+    SECOND_CLEARANCE = "second-track-clearance"
     DWELL = "dwell"
     EXIT = "exit"
 

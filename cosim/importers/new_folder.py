@@ -16,7 +16,7 @@ from cosim.importers.new_site import drafted
 from cosim.model.site import FORMAT_VERSION, Site
 from cosim.results.imports import AssumedValue, NewSite
 from cosim.scenario.loading import ScenarioFile
-from cosim.scenario.provenance import Basis, provenance
+from cosim.scenario.provenance import Basis, provenance, with_its_record
 
 _SCENARIO_FILE = "scenario.toml"
 _PICTURE_FILE = "site.png"
@@ -121,7 +121,7 @@ def _files(draft: Draft) -> dict[str, bytes]:
         texts[_MAP_FILE] = apart.text(_MAP_OPENING)
         draft.put("street", next(iter(draft.tables["street"].values())).mark, file=_MAP_FILE)
     notes = "".join(f"\nNote: {' '.join(note.split())}." for note in draft.notes)
-    texts[_SCENARIO_FILE] = draft.text(_OPENING + notes)
+    texts[_SCENARIO_FILE] = with_its_record(draft.text(_OPENING + notes))
     return draft.files | {name: text.encode(errors="replace") for name, text in texts.items()}
 
 

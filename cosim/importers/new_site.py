@@ -1,5 +1,6 @@
 """Putting a scenario together from a map, a timing file, counts and options, in that order."""
 
+import re
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -20,6 +21,7 @@ from cosim.importers.drafting.draft import (
     flow_text,
     leg_table,
 )
+from cosim.importers.drafting.given import fit_the_cycle, put_given, put_railroad_times
 from cosim.importers.drafting.railroad import assume_preemption, assume_railroad, retime_track_green
 from cosim.importers.drafting.request import Request, parsed
 from cosim.importers.drafting.signal_plan import assume_signal
@@ -45,7 +47,9 @@ def drafted(request: Request, name: str, scratch: Path) -> Draft:
     if request.utdf:
         utdf = UtdfLanes(read_utdf(request.utdf, request.intid, draft.notes), draft.notes)
     counted = read_counts(request.counts, request, draft.notes) if request.counts else None
-    in_metres = (utdf and utdf.metric) or (request.storage or "").strip().lower().endswith("m")
+    in_metres = (utdf and utdf.metric) or re.search(
+        r"(m|met(er|re)s?)\s*$", request.storage or "", re.I
+    )
     draft.units = request.units or ("metric" if in_metres else "us")
     draft.put("", "", format_version=FORMAT_VERSION, name=name, title=name, units=draft.units)
     draft.put("street", "")
@@ -72,8 +76,11 @@ def drafted(request: Request, name: str, scratch: Path) -> Draft:
     else:
         assume_railroad(draft, mapped.tracks, mapped.mark)
     _time_the_run(draft, counted)
+    put_given(draft, request)
     _apply_settings(draft, request, preempt=False)
+    fit_the_cycle(draft, request)
     assume_preemption(draft)
+    put_railroad_times(draft, request)
     _apply_settings(draft, request, preempt=True)
     retime_track_green(draft)
     return draft

@@ -166,6 +166,7 @@ def _equipment_gaps(grounds: EquipmentGrounds, trains: int) -> Iterator[Reason]:
         if not verdict["adequate"]:
             text = f"by the hand calculation{where}, {listed(verdict['shortfalls'])}"
             yield _reason("hand-calculation", text)
+        yield from (_reason("out-of-range", t + where) for t in verdict.get("out_of_range", ()))
 
 
 def _uncovered(covered: Coverage, target: Target | None) -> Iterator[tuple[GapName, str]]:

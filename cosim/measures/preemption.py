@@ -36,7 +36,7 @@ def preemptions(events: EventLog, place: str) -> list[Preemption]:
     """One for each call; a second call ends the one before."""
     found: list[Preemption] = []
     for time_ms, kind, name, state, *_ in events:
-        if kind != Kind.PREEMPT or name != place:
+        if kind != Kind.PREEMPT or name != place or state == PreemptState.SECOND_CLEARANCE:
             continue
         if found and found[-1].ends_ms == NEVER:
             last = found[-1]

@@ -21,12 +21,16 @@ class Leaning(NamedTuple):
     """Given the table that holds the key, and the site."""
 
 
-def _has_advance(_: object, site: Site) -> bool:
-    return any(crossing.advance_time_ms for crossing in site.crossings.values())
+def _has_unlimited_advance(_: object, site: Site) -> bool:
+    return any(c.advance_time_ms and not c.advance_limit_ms for c in site.crossings.values())
 
 
 def _has_signal_at_gate(_: object, site: Site) -> bool:
     return any(map(site.has_signal_at_gate, site.crossings))
+
+
+def _detects_queues(cutter: QueueCutter, _: Site) -> bool:
+    return cutter.enabled and cutter.detector_past_zone_m is not None
 
 
 def _phases_of(preempt: Preempt, site: Site) -> list[Phase]:
@@ -85,8 +89,12 @@ FAVOURABLE: dict[type[Section], dict[str, Leaning]] = {
         "min_green": Leaning("a call ends its green at once", lambda signal, _: signal.enabled),
     },
     QueueCutter: {
-        "queue_after": Leaning("a queue is detected this soon", lambda signal, _: signal.enabled),
-        "min_green": Leaning("a queue ends its green this soon", lambda signal, _: signal.enabled),
+        "queue_after": Leaning("a queue is detected this soon", _detects_queues),
+        "min_green": Leaning("a queue ends its green this soon", _detects_queues),
+        "lag": Leaning(
+            "its green ends with the intersection's",
+            lambda signal, _: signal.enabled and signal.follows,
+        ),
     },
     Demand: {
         "mix": Leaning(
@@ -116,7 +124,9 @@ FAVOURABLE: dict[type[Section], dict[str, Leaning]] = {
         "forgets": Leaning("the operator never forgets"),
     },
     WorksheetInputs: {
-        "advance_stretch": Leaning("a slowing train stretches the advance no more", _has_advance),
+        "advance_stretch": Leaning(
+            "a slowing train stretches the advance no more", _has_unlimited_advance
+        ),
     },
 }
 """By table and key. tests/model/test_leanings.py sorts every other default."""

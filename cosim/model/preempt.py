@@ -1,6 +1,6 @@
 """The `[controllers.NAME.preempt]` table, after the preempt settings of NTCIP 1202."""
 
-from typing import Any
+from typing import Any, Self
 
 from pydantic import model_validator
 
@@ -47,10 +47,14 @@ class Preempt(Section):
     """The phases that clear the tracks."""
     track_green_ms: Time
     """The track clearance green."""
+    second_track_phases: tuple[str, ...] = ()
+    """The phases of a second track clearance, which follows the first."""
+    second_track_green_ms: PositiveTime | None = None
+    """Its green."""
     track_green_until: OptionalEquation = None
-    """The track green also lasts until this holds."""
+    """The last track green also lasts until this holds."""
     gate_down_circuit: bool = False
-    """The track green also lasts until the gates are down or the train is on the crossing."""
+    """It also lasts until the gates are down or the train is on the crossing."""
     dwell_phases: tuple[str, ...] = ()
     """Green after track clearance; with none, all is red."""
     min_dwell_ms: Time = default("0 s")
@@ -63,6 +67,8 @@ class Preempt(Section):
     """Movements held in dwell although their phase is green, as by a blank-out sign."""
     exit_phases: tuple[str, ...] = ()
     """Served first afterwards; with none, it returns to where the cycle has got to."""
+    exit_longest_queue: bool = False
+    """The phase with the longest queue is served first instead, as a camera would measure it."""
     max_presence_ms: PositiveTime | None = None
     """A call longer than this is taken to be stuck, and ignored until it drops."""
 
@@ -73,6 +79,17 @@ class Preempt(Section):
             if key in written:
                 raise KeyProblem(key, "preemption may never shorten a yellow or red; remove it")
         return written
+
+    @model_validator(mode="after")
+    def _second_is_whole(self) -> Self:
+        if bool(self.second_track_phases) != (self.second_track_green_ms is not None):
+            key = "second_track_green" if self.second_track_phases else "second_track_phases"
+            raise KeyProblem(key, "is missing; a second track clearance needs its phases and green")
+        return self
+
+    @property
+    def clearing_phases(self) -> tuple[str, ...]:
+        return self.track_phases + self.second_track_phases
 
     @property
     def served_in_dwell(self) -> tuple[str, ...]:

@@ -11,6 +11,27 @@ from cosim.core.units import DAY_MS, FOOT, KMH, MPH
 
 _QUANTITY = re.compile(r"\s*([-+]?[\d.,]*\d(?:[eE][-+]?\d+)?)\s*(.*?)\s*", re.DOTALL)
 _THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}(,\d{3})+(\.\d+)?")
+_RANGE_TEXT = re.compile(
+    r"\s*([\d.,]*\d)\s*((?![eE]-)[^\d]*?)\s*(?:[-\u2013\u2014]|to)\s*([\d.,]*\d)\s*(\D.*)"
+)
+_SPELLINGS = {
+    spelling: unit
+    for unit, spellings in {
+        "ft": "' \u2032 \u2019 foot",
+        "in": "inch inches",
+        "mi": "mile miles",
+        "m": "meter meters metre metres",
+        "s": "secs second seconds",
+        "min": "mins minute minutes",
+        "h": "hr hrs hour hours",
+        "mph": "mi/h",
+        "km/h": "kmh kmph",
+        "veh/h": "veh/hr",
+        "ped/h": "ped/hr peds/h peds/hr",
+        "deg": "degree degrees",
+    }.items()
+    for spelling in spellings.split()
+}
 _LARGEST = 1e9
 STEEPEST_GRADE = 0.15
 
@@ -30,7 +51,8 @@ class Dimension:
         if not unit:
             usual_unit = self.example.split()[1]
             raise ValueError(f'{digits} has no unit; write it like "{digits} {usual_unit}"')
-        factor = self.factors.get(unit.lower().replace("²", "2").replace("^", "").rstrip("."))
+        plain = unit.lower().replace("²", "2").replace("^", "").rstrip(".")
+        factor = self.factors.get(_SPELLINGS.get(plain, plain))
         if factor is None:
             raise ValueError(
                 f'"{unit}" is not a unit of {self.name}; use one of {", ".join(self.factors)}'
@@ -72,6 +94,12 @@ ANGLE = Dimension("an angle", "90 deg", {"deg": 1, "°": 1})
 
 def _milliseconds(written: object) -> int:
     return round(TIME.parse(written))
+
+
+def in_seconds(written: object) -> float:
+    """A time on a command line, where a bare number is seconds."""
+    text = str(written).strip()
+    return TIME.parse(f"{text} s" if text[-1:].isdigit() else text) / 1000
 
 
 def _time_of_day(written: object) -> int:
@@ -119,6 +147,9 @@ def _not_negative(value: float) -> float:
 
 
 def _as_range(written: Any) -> Any:
+    if isinstance(written, str) and (ends := _RANGE_TEXT.fullmatch(written)):
+        low, own_unit, high, unit = ends.groups()
+        return [f"{low} {own_unit or unit}", f"{high} {unit}"]
     if isinstance(written, list) and len(written) != 2:
         raise ValueError("a range has two values; write [lowest, highest], or a single value")
     return written if isinstance(written, list) else [written, written]

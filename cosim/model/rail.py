@@ -175,6 +175,8 @@ class Crossing(Section):
     """With a preset: a second train this much farther out keeps a running warning going."""
     advance_time_ms: Time = default("0 s")
     """How long before the flashers a predictor calls the traffic signals."""
+    advance_limit_ms: PositiveTime | None = None
+    """A timer that starts the flashers this long after the advance call, if a train has slowed."""
     advance_ahead_of: tuple[str, ...] = ()
     """The circuits that start the warning, if the advance time is counted back from them."""
     hold_gates_on_advance_call: bool = True

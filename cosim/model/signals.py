@@ -1,5 +1,6 @@
 """The `[controllers]` tables."""
 
+from collections.abc import Collection
 from enum import StrEnum
 from functools import cached_property
 from itertools import count
@@ -180,6 +181,15 @@ class Controller(Section):
             phase.recall is Recall.MAX for phase in self.phases.values()
         )
 
+    def served_by(self, names: Collection[str]) -> set[str]:
+        """The movements that may go while these phases are green."""
+        phases = [self.phases[name] for name in names]
+        overlaps = [each for each in self.overlaps.values() if set(each.parents) & set(names)]
+        return {
+            *(movement for phase in phases for movement in phase.movements + phase.permitted),
+            *(movement for overlap in overlaps for movement in overlap.movements),
+        }
+
     def compatible(self, first: str, second: str) -> bool:
         (group, ring), (other_group, other_ring) = self.slots[first], self.slots[second]
         return first == second or (group == other_group and ring != other_ring)
@@ -198,6 +208,7 @@ class Controller(Section):
             if not self.preempt.track_phases:
                 raise KeyProblem("preempt.track_phases", "is empty; name the phases that clear")
             self._check_together("preempt.track_phases", self.preempt.track_phases)
+            self._check_together("preempt.second_track_phases", self.preempt.second_track_phases)
             self._check_together("preempt.dwell_phases", self.preempt.dwell_phases)
             self._check_together("preempt.exit_phases", self.preempt.exit_phases)
             for name in self.preempt.cycle_phases:

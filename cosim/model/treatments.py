@@ -1,7 +1,11 @@
 """The tables for devices at the tracks: pre-signals, queue cutters and exit gates."""
 
 from enum import StrEnum
+from typing import Self
 
+from pydantic import model_validator
+
+from cosim.core.key_problems import KeyProblem
 from cosim.model.design_vehicles import DesignVehicle
 from cosim.model.equations import OptionalEquation
 from cosim.model.quantities import Length, PositiveLength, PositiveTime, Time
@@ -43,10 +47,14 @@ class PreSignal(GateSignal):
 
 
 class QueueCutter(GateSignal):
-    """A signal at the gate that rests in green, and stops traffic for a queue or a train."""
+    """A signal at the gate that stops traffic for a train, and before the storage is full."""
 
-    detector_past_zone_m: Length
-    """From the track zone to the start of its detector."""
+    detector_past_zone_m: Length | None = None
+    """From the track zone to the start of its queue detector. Give this, `follows`, or both."""
+    follows: str | None = None
+    """A phase of the intersection: it is green only with that phase, and for `lag` after."""
+    lag_ms: Time = default("0 s")
+    """Those that it lets in during this time wait in the storage."""
     detector_length_m: PositiveLength = default("25 ft")
     """Longer than the gap between stopped vehicles."""
     queue_after_ms: Time = default("3 s")
@@ -55,6 +63,14 @@ class QueueCutter(GateSignal):
     """A queue waits for this much green; a train does not."""
     min_red_ms: Time = default("3 s")
     """The least red."""
+
+    @model_validator(mode="after")
+    def _knows_when_to_stop(self) -> Self:
+        if self.detector_past_zone_m is None and self.follows is None:
+            raise KeyProblem("detector_past_zone", "is missing; add it, or follows")
+        if self.lag_ms and self.follows is None:
+            raise KeyProblem("lag", "needs follows; name the phase, or remove it")
+        return self
 
 
 class ExitGateMode(StrEnum):

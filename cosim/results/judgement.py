@@ -25,6 +25,7 @@ GapName = Literal[
     "worst-transfer",
     "design-vehicle",
     "hand-calculation",
+    "out-of-range",
     "too-short",
     "not-recorded",
 ]

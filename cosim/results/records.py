@@ -1,5 +1,7 @@
 """What is saved beside the figures, so that a reader can judge them."""
 
+from typing import NotRequired
+
 from typing_extensions import TypedDict
 
 from cosim.results.heading import CaseName
@@ -63,6 +65,8 @@ class Adequacy(TypedDict):
     """The least track clearance green that goes with the request."""
     notes: list[str]
     """What the times do not tell."""
+    out_of_range: NotRequired[list[str]]
+    """In words, each signal at the gate that is meant for another length of storage."""
 
 
 class Reliance(TypedDict):
@@ -101,7 +105,8 @@ class AssumptionRow(TypedDict):
     value: str
     """As it is written."""
     basis: str
-    """`documented`, `assumed`, `unmarked`, `set` for this run, or a favourable `default`."""
+    """`documented`, `assumed`, `unmarked`, `typed` since `new` wrote the file, `set` for this run,
+    or a favourable `default`."""
     note: str
     """The rest of its comment."""
 

@@ -49,6 +49,17 @@ class ReviewedController(TypedDict):
     """Whether trains preempt it."""
 
 
+class KeyAssumption(TypedDict):
+    """A value that is not confirmed, and on which results depend much."""
+
+    key: str
+    """Its dotted key."""
+    value: str
+    """As it is written, or its default."""
+    why: str
+    """Why it matters."""
+
+
 class Review(CaseName):
     """What `cosim check --json` prints."""
 
@@ -92,5 +103,7 @@ class Review(CaseName):
     """Defaults that favour the design."""
     warnings: list[str]
     """What to know about how the files were read."""
+    key_assumptions: list[KeyAssumption]
+    """The few to confirm first."""
     values: list[AssumptionRow]
     """Each value that it gives."""

@@ -25,8 +25,9 @@ from cosim.scenario.replay import field_calls, read_field_rows, with_calls
 from cosim.scenario.routes_file import ROUTES_KEY
 from cosim.scenario.strategies import Strategies
 from cosim.scenario.trains_file import read_trains
+from cosim.timing.gate_signals import missing_detectors
 from cosim.timing.hand_calculation import hand_calculations
-from cosim.timing.standard_strategies import Derived, advance_time, with_values
+from cosim.timing.standard_strategies import Derived, Stage, with_values
 
 _OPTIONAL_DEVICE = re.compile(
     r"(pre_signals|queue_cutters|exit_gates)\.[^.]+|controllers\.[^.]+\.preempt"
@@ -106,6 +107,7 @@ class ScenarioFile:
             # A strategy that swaps the detection means to set the file's own aside.
             if unused.because_of not in labels or unused.key in origins.labels
         ]
+        notes += [f"{p.key}: {p}" for c in hand_calculations(site) for p in missing_detectors(c)]
         trains_path = paths.pop("trains.file", None)
         trains = None if trains_path is None else read_trains(trains_path, site, notes)
         logs = {
@@ -136,14 +138,24 @@ class ScenarioFile:
         """Work out the standard strategies' times on the site as it finally stands."""
         every = leaves(merged(raw, self._late_settings))
         settings = {key: value for key, value in every if isinstance(value, Derived)}
-        advances = [each for each in settings.values() if each.rule is advance_time]
-        others = [each for each in settings.values() if each.rule is not advance_time]
-        for stage in filter(None, (advances, others)):
+        before = {key: setting.value for key, setting in settings.items()}
+        for stage in sorted({setting.stage for setting in settings.values()}):
             site, _ = self._validated(raw, labels, self._late_settings)
-            calculations = {each.crossing: each for each in hand_calculations(site)}
-            for setting in stage:
-                setting.value = setting.rule(calculations[setting.crossing])
-        return {key: setting.value for key, setting in settings.items()}
+            for calculation in hand_calculations(site):
+                at = (stage, calculation.crossing)
+                own = [each for each in settings.values() if (each.stage, each.crossing) == at]
+                # Splits must add up, so where the user gives one, none is moved.
+                if stage is Stage.SPLITS and len(own) < len(
+                    site.controllers[calculation.place].phases
+                ):
+                    continue
+                for setting in own:
+                    setting.value = setting.rule(calculation)
+        return {
+            key: setting.value if isinstance(setting.value, str) else " / ".join(setting.value)
+            for key, setting in settings.items()
+            if setting.stage is not Stage.SPLITS or setting.value != before[key]
+        }
 
     def _site_so_far(self, raw: Raw, labels: dict[str, str]) -> Site:
         """With the user's settings, but for those of a device that a strategy has yet to add."""

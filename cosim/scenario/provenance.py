@@ -1,8 +1,10 @@
 """Which values are documented and which assumed, from the comment that ends each line."""
 
 import re
+import textwrap
+import zlib
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
 from pathlib import Path
 from typing import Any
@@ -15,6 +17,7 @@ from cosim.results.records import AssumptionRow
 from cosim.scenario.loading import ScenarioFile
 
 _MARK = re.compile(r"#\s*(documented|assumed)\b[\s:,;]*(.*)", re.IGNORECASE)
+_RECORD = "# These digests tell what was assumed from what you have typed since. Leave them last."
 _NOT_VALUES = re.compile(
     r"(format_version|name|title|source|units|street\.(file|format_version)"
     r"|strategies\.[^.]+\.(description|extends))"
@@ -25,6 +28,8 @@ class Basis(StrEnum):
     DOCUMENTED = "documented"
     ASSUMED = "assumed"
     UNMARKED = "unmarked"
+    TYPED = "typed"
+    """Marked as assumed, but changed or added since `new` wrote the file."""
     SET = "set"
     """Given for this run, with `--set`."""
 
@@ -47,7 +52,26 @@ def provenance(scenario: ScenarioFile) -> list[Provenance]:
 
 
 def _in_file(path: Path, prefix: str) -> Iterator[Provenance]:
-    return _in_table(tomlkit.parse(read_text(path, [])), prefix, (Basis.UNMARKED, ""))
+    text = read_text(path, [])
+    _, has_record, record = text.partition(_RECORD)
+    for entry in _in_text(text, prefix):
+        is_own = has_record and entry.basis is Basis.ASSUMED and _digest(entry) not in record
+        yield replace(entry, basis=Basis.TYPED, note="") if is_own else entry
+
+
+def _in_text(text: str, prefix: str) -> Iterator[Provenance]:
+    return _in_table(tomlkit.parse(text), prefix, (Basis.UNMARKED, ""))
+
+
+def _digest(entry: Provenance) -> str:
+    return f"{zlib.crc32(f'{entry.key}={entry.value}'.encode(errors='replace')) % 16**4:04x}"
+
+
+def with_its_record(text: str) -> str:
+    """A new scenario, with a comment from which its owner's later edits can be told."""
+    digests = [_digest(entry) for entry in _in_text(text, "") if entry.basis is Basis.ASSUMED]
+    lines = textwrap.wrap(" ".join(digests), 98)
+    return "\n".join([text, _RECORD, *(f"# {line}" for line in lines), ""])
 
 
 def _in_table(table: Any, prefix: str, inherited: tuple[Basis, str]) -> Iterator[Provenance]:

@@ -69,6 +69,7 @@ class Simulation:
         log, zones = equipment.log, list(streets.zones.values())
         has_crossing_detectors = bool(equipment.exit_gates or self.site.active_queue_cutters())
         step = sumo.simulationStep
+        cameras = {place: c for place, c in equipment.cabinets.items() if c.measures_queues}
         last_ms = timing.end_ms - timing.end_ms % timing.step_ms
         for now_ms in range(self.now_ms + timing.step_ms, until_ms + 1, timing.step_ms):
             equipment.advance(now_ms)
@@ -92,6 +93,10 @@ class Simulation:
             for name in self._descending:
                 for vehicle in streets.loops.under_arms(sumo, name):
                     streets.zones[name].record.under_gate_ms.setdefault(vehicle, now_ms)
+            if now_ms % SAMPLE_EVERY_MS == 0 and (self.measures_traffic or cameras):
+                streets.queues.sample(sumo, now_ms)
+                for place, cabinet in cameras.items():
+                    cabinet.see_queues(streets.queues.latest_m(place))
             if progress and now_ms % _LOOK_ROUND_EVERY_MS == 0:
                 progress(now_ms / timing.end_ms)
             self.now_ms = now_ms
@@ -123,8 +128,6 @@ class Simulation:
             streets.trips.note(sumo, names, now_ms)
         if streets.trips.stopping:
             streets.trips.follow_buses(sumo)
-        if now_ms % SAMPLE_EVERY_MS == 0:
-            streets.queues.sample(sumo, now_ms)
         if now_ms % _LOOK_ROUND_EVERY_MS == 0 and (
             standstill := streets.longest_standstill(sumo, now_ms)
         ):

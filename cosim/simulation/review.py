@@ -4,10 +4,12 @@ from cosim.core.observations import CrossingFacts
 from cosim.core.options import Progress, unwatched
 from cosim.results.review import Review
 from cosim.scenario.case import Case
+from cosim.scenario.key_assumptions import key_assumptions
 from cosim.scenario.loading import CodeNotAllowedError, ScenarioFile
 from cosim.scenario.provenance import assumption_rows
 from cosim.simulation.loop import prepared
 from cosim.street.build.bays import bay_warnings
+from cosim.timing.gate_signals import missing_detectors
 
 
 def review(scenario: ScenarioFile, strategy: str | None, progress: Progress = unwatched) -> Review:
@@ -16,6 +18,7 @@ def review(scenario: ScenarioFile, strategy: str | None, progress: Progress = un
     site, timing = case.site, case.site.simulation
     others = [name for name in scenario.strategies if name != case.strategy]
     facts = _tried(case, progress, 0, 1 + len(others))
+    values = assumption_rows(scenario)
     warnings = [*case.notes, *bay_warnings(site)]
     for done, name in enumerate(others, 1):
         try:
@@ -68,11 +71,14 @@ def review(scenario: ScenarioFile, strategy: str | None, progress: Progress = un
         "derived": dict(case.derived),
         "relies_on": list(case.relies_on),
         "warnings": warnings,
-        "values": assumption_rows(scenario),
+        "key_assumptions": key_assumptions(case, values),
+        "values": values,
     }
 
 
 def _tried(case: Case, progress: Progress, done: int, total: int) -> dict[str, CrossingFacts]:
+    if problems := [found for each in case.calculations() for found in missing_detectors(each)]:
+        raise case.origins.error(*problems)
     with prepared(case, seed=1) as simulation:
         for share in simulation.equipment.advancing(case.site.simulation.end_ms):
             progress((done + share) / total)

@@ -6,6 +6,7 @@ from itertools import product
 from cosim.core.units import FOOT, feet
 from cosim.model.rail import CrossingContact, Detection
 from cosim.results.records import Adequacy, RailroadRequest
+from cosim.timing.gate_signals import out_of_range
 from cosim.timing.hand_calculation import HandCalculation, whole_seconds
 from cosim.timing.worksheet import lines_of
 
@@ -37,6 +38,7 @@ def adequacy_of(own: HandCalculation) -> Adequacy:
         "request": request,
         "track_green_s": whole_seconds(green_s),
         "notes": notes,
+        "out_of_range": list(out_of_range(own)),
     }
 
 
@@ -53,8 +55,12 @@ def one_request(verdicts: Sequence[Adequacy]) -> RailroadRequest:
 def _request(c: HandCalculation) -> RailroadRequest:
     """Never less than is provided: nobody should give up a margin on the strength of this."""
     warning_s = whole_seconds(max(c.min_warning_s, c.warning_provided_s))
-    advance_s = whole_seconds(max(c.max_preemption_s - warning_s, c.advance_provided_s))
-    trap_is_open = c.preempt.track_green_ms / 1000 < c.green_against_trap_s(advance_s)
+    least_s = c.cutter.yellow_ms / 1000 if c.cutter else 0
+    advance_s = whole_seconds(max(c.max_preemption_s - warning_s, c.advance_provided_s, least_s))
+    needs_track_green = c.is_preempted or not c.cutter
+    trap_is_open = needs_track_green and c.track_green_provided_s < c.green_against_trap_s(
+        advance_s
+    )
     return {
         "warning_s": warning_s,
         "advance_s": advance_s,
@@ -64,11 +70,13 @@ def _request(c: HandCalculation) -> RailroadRequest:
 
 def _shortfalls(c: HandCalculation) -> Iterator[str]:
     preempt = c.site.controllers[c.place].active_preempt
-    if preempt is None:
+    if preempt is None and not c.cutter:
         yield "the signal is not preempted"
-    for line in lines_of(c):
+    lines = lines_of(c)
+    short_of_time = any(line.short_by for line in lines if line.key == "max_preemption_s")
+    for line in lines:
         # A short advance is the same shortfall as that of the maximum preemption time.
-        if line.short_by and line.key != "advance_s":
+        if line.short_by and not (line.key == "advance_s" and short_of_time):
             yield f"{line.quantity.lower()} is {line.short_by:g} s short"
     if c.site.crossings[c.crossing].gate_delay_ms < 3000:
         yield "the gates start down less than 3 s after the flashers"
@@ -79,7 +87,7 @@ def _shortfalls(c: HandCalculation) -> Iterator[str]:
         return
     if preempt.max_presence_ms and preempt.max_presence_ms / 1000 < c.longest_call_s:
         yield f"max_presence drops a train's call, which can last {c.longest_call_s:.0f} s"
-    if preempt.track_green_until and preempt.track_green_ms / 1000 < c.own_track_green_s:
+    if preempt.track_green_until and c.track_green_provided_s < c.own_track_green_s:
         yield "the track clearance green ends by an equation, which cannot be checked by hand"
     if held := _held_in_track_clearance(c):
         yield f"track clearance gives no green to {' or '.join(held)}"
@@ -91,17 +99,8 @@ def _shortfalls(c: HandCalculation) -> Iterator[str]:
 
 def _held_in_track_clearance(c: HandCalculation) -> list[str]:
     """Movements that can queue over the tracks, or block those that do, and get no green."""
-    controller = c.site.controllers[c.place]
-    served: set[str] = set()
-    for name in c.preempt.track_phases:
-        served.update(controller.phases[name].movements, controller.phases[name].permitted)
-    for overlap in controller.overlaps.values():
-        if set(overlap.parents) & set(c.preempt.track_phases):
-            served.update(overlap.movements)
-    direction = c.site.street.leg(c.crossing)[0]
-    return [
-        m for m in c.site.street.movements()[c.place] if m[:-1] == direction and m not in served
-    ]
+    held = c.over_the_tracks - c.site.controllers[c.place].served_by(c.preempt.clearing_phases)
+    return [movement for movement in c.site.street.movements()[c.place] if movement in held]
 
 
 def _surely_calls(c: HandCalculation, true: Sequence[CrossingContact]) -> bool:

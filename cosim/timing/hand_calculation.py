@@ -14,6 +14,7 @@ from cosim.model.site import Site
 from cosim.model.street import ZONE_MARGIN_M
 from cosim.model.traffic import USUAL_DRIVERS, USUAL_VEHICLES, Drivers, Vehicles
 from cosim.model.trains import ListedTrain, Route
+from cosim.model.treatments import QueueCutter
 from cosim.timing.usual_preempt import usual_preempt
 
 START_UP_S = 2
@@ -21,6 +22,9 @@ START_WAVE_FT_S = 20
 LEAST_WARNING_S = 20
 LEAST_GATES_DOWN_S = 5
 PREEMPT_WITHIN_FT = 200
+_QUEUED_CAR_FT, _HEADWAY_S = 25, 2
+_LATE_ENTRIES_FT = 50
+"""Room for two more cars, which enter while a queue is being detected."""
 LEVEL_STARTS = {
     "car": (19, 2.6),
     "truck": (30, 3.8),
@@ -153,8 +157,78 @@ class HandCalculation:
         return self.shortest_transfer_s + max(times_s)
 
     @property
+    def over_the_tracks(self) -> set[str]:
+        direction = self.site.street.leg(self.crossing)[0]
+        return {m for m in self.site.street.movements()[self.place] if m[:-1] == direction}
+
+    def _cleared_by(self, phases: Collection[str]) -> set[str]:
+        return self.over_the_tracks & self.site.controllers[self.place].served_by(phases)
+
+    @property
+    def until_second_green_s(self) -> float:
+        """What a movement waits that only the second track clearance serves, or 0."""
+        first, second = self.preempt.track_phases, self.preempt.second_track_phases
+        if self._cleared_by(second) <= self._cleared_by(first):
+            return 0
+        phases = self.site.controllers[self.place].phases
+        change_ms = max((phases[n].clearance_ms for n in first if n not in second), default=0)
+        return (self.preempt.track_green_ms + change_ms) / 1000
+
+    @property
+    def track_green_provided_s(self) -> float:
+        """The least that any movement from over the tracks gets."""
+        first, second = self.preempt.track_phases, self.preempt.second_track_phases
+        if not second:
+            return self.preempt.track_green_ms / 1000
+        greens_ms = (
+            self.preempt.track_green_ms * (movement in self._cleared_by(first))
+            + (self.preempt.second_track_green_ms or 0) * (movement in self._cleared_by(second))
+            for movement in self._cleared_by(first + second)
+        )
+        return min(greens_ms, default=0) / 1000
+
+    @property
+    def waits_for_the_gates(self) -> bool:
+        """Whether a gate-down circuit holds the green of every movement from over the tracks."""
+        first, second = self.preempt.track_phases, self.preempt.second_track_phases
+        in_the_last = self._cleared_by(first) <= self._cleared_by(second or first)
+        return self.preempt.gate_down_circuit and in_the_last
+
+    @property
+    def cutter(self) -> QueueCutter | None:
+        """A queue cutter that has the room to keep the tracks clear, and so counts."""
+        cutters = self.site.active_queue_cutters().values()
+        own = (cutter for cutter in cutters if cutter.crossing == self.crossing)
+        return next(filter(self._has_room, own), None)
+
+    def _has_room(self, cutter: QueueCutter) -> bool:
+        past_ft = (cutter.detector_past_zone_m or 0) / FOOT
+        detects = round(past_ft - self.cutter_detector_ft, 1) >= 0
+        keeps_time = cutter.follows is not None and cutter.lag_ms / 1000 <= self.longest_lag_s
+        return self.storage_ft >= PREEMPT_WITHIN_FT and (detects or keeps_time)
+
+    @property
+    def cutter_detector_ft(self) -> float:
+        """Past the zone: room for the longest vehicle, and for those that enter meanwhile."""
+        return self.longest.vehicle_ft + _LATE_ENTRIES_FT
+
+    @property
+    def longest_lag_s(self) -> float:
+        """How long a queue may go on flowing in after the green, and still leave that room."""
+        limit_ft_s = self.site.street.leg(self.crossing)[1].speed_mps / FOOT
+        places = (self.storage_ft - self.cutter_detector_ft) / _QUEUED_CAR_FT
+        return max(0, _HEADWAY_S * (places - 1) - self.storage_ft / limit_ft_s)
+
+    @property
+    def cutter_transfer_s(self) -> float:
+        cutter = self.cutter
+        return (cutter.min_green_ms + cutter.yellow_ms + cutter.min_red_ms) / 1000 if cutter else 0
+
+    @property
     def until_it_moves_s(self) -> float:
-        return START_UP_S + (self.storage_ft + self.track_clearance_ft) / self.start_wave_ft_s
+        """A queue cutter leaves no queue ahead of it in the storage."""
+        queue_ft = self.track_clearance_ft + (0 if self.cutter else self.storage_ft)
+        return START_UP_S + queue_ft / self.start_wave_ft_s
 
     @property
     def start_wave_ft_s(self) -> float:
@@ -196,7 +270,8 @@ class HandCalculation:
 
     @property
     def max_preemption_s(self) -> float:
-        return self.transfer_s + self.queue_clearance_s + self.site.worksheet.separation_ms / 1000
+        wait_s = self.cutter_transfer_s or self.transfer_s + self.until_second_green_s
+        return wait_s + self.queue_clearance_s + self.site.worksheet.separation_ms / 1000
 
     @property
     def min_warning_s(self) -> int:
@@ -237,8 +312,9 @@ class HandCalculation:
 
     @property
     def advance_s(self) -> float:
-        """What the warning provided leaves to be found."""
-        return max(0.0, self.max_preemption_s - self.warning_provided_s)
+        """What the warning provided leaves to be found. A queue cutter is red by the flashers."""
+        red_s = self.cutter.yellow_ms / 1000 if self.cutter else 0.0
+        return max(red_s, self.max_preemption_s - self.warning_provided_s)
 
     @property
     def is_preempted(self) -> bool:
@@ -246,7 +322,7 @@ class HandCalculation:
 
     @property
     def is_short_of_time(self) -> bool:
-        if not self.is_preempted:
+        if not (self.is_preempted or self.cutter):
             return self.storage_ft < PREEMPT_WITHIN_FT
         return round(self.advance_s - self.advance_provided_s, 6) > 0
 
@@ -256,11 +332,17 @@ class HandCalculation:
         return (crossing.gate_delay_ms + crossing.gate_lowering_ms) / 1000
 
     def green_against_trap_s(self, advance_s: float) -> float:
-        longest_s = advance_s * self.site.worksheet.advance_stretch
-        return longest_s + self.gates_down_s - self.shortest_transfer_s
+        return self.longest_advance_s(advance_s) + self.gates_down_s - self.shortest_transfer_s
+
+    def longest_advance_s(self, advance_s: float) -> float:
+        """A timer's limit is sure, where the stretch is a guess."""
+        limit_ms = self.site.crossings[self.crossing].advance_limit_ms
+        if limit_ms and advance_s:
+            return limit_ms / 1000
+        return advance_s * self.site.worksheet.advance_stretch
 
     def track_green_s(self, advance_s: float) -> float:
-        if self.preempt.gate_down_circuit:
+        if self.waits_for_the_gates:
             return self.queue_clearance_s
         return max(self.queue_clearance_s, self.green_against_trap_s(advance_s))
 
@@ -271,8 +353,16 @@ class HandCalculation:
 
     @property
     def pre_signal_lead_s(self) -> float:
-        """The time to drive from the gate to the stop line at the speed of a moving queue."""
-        return (self.storage_ft + self.track_clearance_ft) / START_WAVE_FT_S
+        """The longest vehicle clears the zone at the posted speed, and may wait in the storage.
+
+        Where it does not fit there, the storage empties too, at the speed of a moving queue.
+        """
+        longest_ft = self.longest.vehicle_ft
+        limit_ft_s = self.site.street.leg(self.crossing)[1].speed_mps / FOOT
+        clears_s = (self.track_clearance_ft + longest_ft) / limit_ft_s
+        if self.storage_ft >= longest_ft + _QUEUED_CAR_FT:
+            return clears_s
+        return max(clears_s, (self.storage_ft + self.track_clearance_ft) / START_WAVE_FT_S)
 
 
 def hand_calculations(

@@ -3,19 +3,29 @@
 Each gives the tables that a scenario's own strategy would. A scenario's own wins on a name.
 """
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from enum import IntEnum, auto
+from functools import partial
 from typing import NamedTuple
 
 from cosim.core.units import FOOT
 from cosim.model.overrides import Raw, merged
 from cosim.model.site import Site
-from cosim.timing.hand_calculation import HandCalculation, hand_calculations, whole_seconds
+from cosim.timing.hand_calculation import (
+    PREEMPT_WITHIN_FT,
+    HandCalculation,
+    hand_calculations,
+    whole_seconds,
+)
+from cosim.timing.splits import shared_out_ms
 
 _LEAST_ADVANCE_S = 5
 _CUTTER_DETECTOR_FT = 25
-_CUTTER_LATE_ENTRIES_FT = 50
-"""Room for two more cars, which enter while the queue is being detected."""
+
+
+Rule = Callable[[HandCalculation], str | list[str]]
 
 
 class Standard(NamedTuple):
@@ -30,17 +40,31 @@ class Standard(NamedTuple):
         return changes
 
 
+class Stage(IntEnum):
+    """A rule may read the results of earlier stages."""
+
+    DEVICES = auto()
+    ADVANCE = auto()
+    OTHERS = auto()
+    SPLITS = auto()
+
+
 @dataclass
 class Derived:
     """A setting that is worked out again once every strategy and `--set` has had its say."""
 
     crossing: str
-    rule: Callable[[HandCalculation], str]
-    value: str
+    rule: Rule
+    value: str | list[str]
+    stage: Stage = Stage.OTHERS
 
 
-def _derived(calculation: HandCalculation, rule: Callable[[HandCalculation], str]) -> Derived:
-    return Derived(calculation.crossing, rule, rule(calculation))
+def _derived(
+    calculation: HandCalculation,
+    rule: Rule,
+    stage: Stage = Stage.OTHERS,
+) -> Derived:
+    return Derived(calculation.crossing, rule, rule(calculation), stage)
 
 
 def _setting(time_s: float) -> str:
@@ -51,8 +75,7 @@ def _track_green(calculation: HandCalculation) -> str:
     return _setting(calculation.own_track_green_s)
 
 
-def advance_time(calculation: HandCalculation) -> str:
-    """The one rule whose result other rules read."""
+def _advance_time(calculation: HandCalculation) -> str:
     return _setting(max(_LEAST_ADVANCE_S, calculation.advance_s / calculation.speed_share))
 
 
@@ -89,7 +112,11 @@ def _simultaneous(calculation: HandCalculation) -> Raw:
 
 def _advance(calculation: HandCalculation) -> Raw:
     return {
-        "crossings": {calculation.crossing: {"advance_time": _derived(calculation, advance_time)}},
+        "crossings": {
+            calculation.crossing: {
+                "advance_time": _derived(calculation, _advance_time, Stage.ADVANCE)
+            }
+        },
         **_preempt(calculation, track_green=_derived(calculation, _track_green)),
     }
 
@@ -108,7 +135,7 @@ def _detected(calculation: HandCalculation) -> Raw:
     """A detector before the gate, for each phase that clears the tracks."""
     site, length_m = calculation.site, calculation.site.worksheet.gate_detector_m
     gate_m, phases = calculation.gate_m, {}
-    for name in calculation.preempt.track_phases:
+    for name in calculation.preempt.clearing_phases:
         phase = site.controllers[calculation.place].phases[name]
         if all(calculation.begins_past_gate(m[-1]) for m in phase.movements + phase.permitted):
             continue
@@ -123,13 +150,19 @@ def _detected(calculation: HandCalculation) -> Raw:
     return {"controllers": {calculation.place: {"phases": phases}}}
 
 
+def _through_phase(calculation: HandCalculation) -> str:
+    phases = calculation.site.controllers[calculation.place].phases
+    through = calculation.site.street.leg(calculation.crossing)[0] + "T"
+    return max(calculation.preempt.clearing_phases, key=lambda n: through in phases[n].movements)
+
+
 def _pre_signal(calculation: HandCalculation) -> Raw:
     site, crossing = calculation.site, calculation.crossing
     if own := [name for name, signal in site.pre_signals.items() if signal.crossing == crossing]:
         return {"pre_signals": {name: {"enabled": True} for name in own}}
     phases, track_phases = (
         site.controllers[calculation.place].phases,
-        calculation.preempt.track_phases,
+        calculation.preempt.clearing_phases,
     )
     direction, approach = site.street.leg(crossing)
 
@@ -138,18 +171,18 @@ def _pre_signal(calculation: HandCalculation) -> Raw:
 
         def lead(final: HandCalculation) -> str:
             green_ms = final.site.controllers[final.place].phases[name].max_green_ms
-            return _setting(min(final.pre_signal_lead_s, green_ms // 2000))
+            return _setting(min(final.pre_signal_lead_s, max(0, green_ms // 1000 - 1)))
 
         return {
             "crossing": crossing,
             "follows": name,
-            "lead": _derived(calculation, lead),
+            "lead": _derived(calculation, lead, Stage.DEVICES),
             "yellow": f"{phase.yellow_ms} ms",
         }
 
-    through = max(track_phases, key=lambda name: f"{direction}T" in phases[name].movements)
+    through = _through_phase(calculation)
     signals = {_named(calculation, "pre-signal"): following(through)}
-    left = f"{direction}L"
+    left, changes = f"{direction}L", merged(_detected(calculation), _retimed(calculation))
     if (
         "L" in approach.lanes
         and not calculation.begins_past_gate("L")
@@ -159,27 +192,105 @@ def _pre_signal(calculation: HandCalculation) -> Raw:
         signals[_named(calculation, "pre-signal-left")] = following(protected[0]) | {
             "left_lanes": True
         }
-    return {"pre_signals": signals, **_detected(calculation)}
+        changes = merged(changes, _lagging(calculation, protected[0], through))
+    return merged(changes, {"pre_signals": signals})
+
+
+def _lagging(calculation: HandCalculation, left: str, through: str) -> Raw:
+    """The left turn's green is moved beside the through green's end.
+
+    Held at the gate, each would otherwise stand in the way of the other's green.
+    """
+    controller = calculation.site.controllers[calculation.place]
+    (index, ring), (other_index, other_ring) = controller.slots[left], controller.slots[through]
+    group = controller.groups[index]
+    names = [name for own in group for name in own]
+    # Unequal ends would trap a permitted left on its yellow.
+    is_fixed = any(n in controller.coordinated or controller.phases[n].permitted for n in names)
+    if (
+        is_fixed
+        or other_index != index
+        or group[other_ring][-1] != through
+        or left == group[ring][-1]
+    ):
+        return {}
+    sides = [side.split() for side in controller.rings[ring].split("|")]
+    sides[index] = [*(name for name in sides[index] if name != left), left]
+    rings = list(controller.rings)
+    rings[ring] = " | ".join(" ".join(side) for side in sides).strip()
+    moved = _derived(calculation, lambda _: rings, Stage.DEVICES)
+    return {"controllers": {calculation.place: {"rings": moved}}}
+
+
+def _retimed(calculation: HandCalculation) -> Raw:
+    place = calculation.place
+
+    def green(name: str, final: HandCalculation) -> str:
+        return f"{shared_out_ms(final.site, place)[name] / 1000:g} s"
+
+    phases = {
+        name: {
+            "max_green": Derived(
+                calculation.crossing,
+                partial(green, name),
+                f"{own.max_green_ms / 1000:g} s",
+                Stage.SPLITS,
+            )
+        }
+        for name, own in calculation.site.controllers[place].phases.items()
+    }
+    return {"controllers": {place: {"phases": phases}}}
 
 
 def _cutter_detector(calculation: HandCalculation) -> str:
-    wanted_ft = calculation.vehicle_ft + _CUTTER_LATE_ENTRIES_FT
-    past_ft = max(0.0, min(wanted_ft, calculation.storage_ft - _CUTTER_DETECTOR_FT))
-    return f"{past_ft * FOOT:.3f} m"
+    farthest_ft = calculation.storage_ft - _CUTTER_DETECTOR_FT
+    return f"{max(0.0, min(calculation.cutter_detector_ft, farthest_ft)) * FOOT:.3f} m"
 
 
-def _queue_cutter(calculation: HandCalculation) -> Raw:
+def _cutter_lag(calculation: HandCalculation) -> str:
+    return f"{math.floor(calculation.longest_lag_s)} s"
+
+
+def _queue_cutter(calculation: HandCalculation, coordinated: bool = False) -> Raw:
     site, crossing = calculation.site, calculation.crossing
-    if own := [name for name, signal in site.queue_cutters.items() if signal.crossing == crossing]:
-        return {"queue_cutters": {name: {"enabled": True} for name in own}}
-    phase = site.controllers[calculation.place].phases[calculation.preempt.track_phases[0]]
-    signal = {
-        "crossing": crossing,
-        "yellow": f"{phase.yellow_ms} ms",
-        "detector_past_zone": _derived(calculation, _cutter_detector),
+    own = {
+        name: signal for name, signal in site.queue_cutters.items() if signal.crossing == crossing
     }
-    cutters = {_named(calculation, "queue-cutter"): signal}
-    return {"queue_cutters": cutters, **_detected(calculation)}
+    if alike := [name for name, signal in own.items() if not coordinated or signal.follows]:
+        return {"queue_cutters": {name: {"enabled": True} for name in alike}}
+    through = _through_phase(calculation)
+    signal: Raw = {
+        "enabled": True,
+        "crossing": crossing,
+        "yellow": f"{site.controllers[calculation.place].phases[through].yellow_ms} ms",
+    }
+    if coordinated:
+        signal |= {"follows": through, "lag": _derived(calculation, _cutter_lag, Stage.DEVICES)}
+    else:
+        signal["detector_past_zone"] = _derived(calculation, _cutter_detector, Stage.DEVICES)
+    cutters = {next(iter(own), _named(calculation, "queue-cutter")): signal}
+    return merged(
+        {"queue_cutters": cutters, **_detected(calculation)}, _cutters_advance(calculation)
+    )
+
+
+def _cutters_advance(calculation: HandCalculation) -> Raw:
+    """What a cutter with room needs to be red by the flashers, and a track green to suit."""
+    if calculation.storage_ft < PREEMPT_WITHIN_FT:
+        return {}
+    crossing = calculation.site.crossings[calculation.crossing]
+
+    def advance(final: HandCalculation) -> str:
+        return _setting(max(crossing.advance_time_ms / 1000, final.advance_s / final.speed_share))
+
+    def track_green(final: HandCalculation) -> str:
+        return _setting(max(calculation.preempt.track_green_ms / 1000, final.own_track_green_s))
+
+    earlier = {"advance_time": _derived(calculation, advance, Stage.ADVANCE)}
+    changes = {"crossings": {calculation.crossing: earlier}}
+    if not calculation.is_preempted:
+        return changes
+    return changes | _preempt(calculation, track_green=_derived(calculation, track_green))
 
 
 def _transition(calculation: HandCalculation) -> Raw:
@@ -217,6 +328,11 @@ STANDARD_STRATEGIES = {
     ),
     "queue-cutter": Standard(
         "Adds a signal at the gate that stops traffic for a queue", None, _queue_cutter
+    ),
+    "coordinated-queue-cutter": Standard(
+        "Adds a signal at the gate that keeps time with the intersection's",
+        None,
+        partial(_queue_cutter, coordinated=True),
     ),
     "transition": Standard(
         "Adds a forecast of the train, to finish walks and serve blocked phases first",

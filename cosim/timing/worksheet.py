@@ -7,6 +7,7 @@ from itertools import accumulate
 from statistics import median
 from typing import Literal, NamedTuple, cast
 
+from cosim.model.treatments import PreSignal
 from cosim.results.records import WorksheetRow
 from cosim.results.trains import SimulatedTrain
 from cosim.timing.hand_calculation import LEVEL_STARTS, HandCalculation
@@ -52,7 +53,9 @@ def worksheet_rows(
 
 
 def lines_of(calculation: HandCalculation) -> list[Line]:
-    return [*_transfer(calculation), *_queue(calculation), *_warning(calculation)]
+    transfer = _cutter_transfer if calculation.cutter else _transfer
+    parts = (transfer, _queue, _warning, _track_green, _signal_at_the_gate)
+    return [line for part in parts for line in part(calculation)]
 
 
 def _row(
@@ -123,6 +126,25 @@ def _transfer(c: HandCalculation) -> Iterator[Line]:
         "delay + the longer of those two",
         "transfer_s",
     )
+    if c.until_second_green_s:
+        rule = "the first track green + its yellow + red"
+        yield Line(
+            "until_second_green_s", "Wait for the second green", c.until_second_green_s, rule
+        )
+
+
+def _cutter_transfer(c: HandCalculation) -> Iterator[Line]:
+    rule = "the queue cutter's minimum green + yellow + red"
+    yield Line("transfer_s", "Right-of-way transfer", c.cutter_transfer_s, rule)
+
+
+def _signal_at_the_gate(c: HandCalculation) -> Iterator[Line]:
+    signals = c.site.gate_signals(c.crossing).values()
+    if leads_ms := [signal.lead_ms for signal in signals if isinstance(signal, PreSignal)]:
+        rule = "the longest vehicle clears the zone at the posted speed; short storage empties"
+        yield Line(
+            "lead_s", "Pre-signal lead", c.pre_signal_lead_s, rule, None, min(leads_ms) / 1000
+        )
 
 
 def _queue(c: HandCalculation) -> Iterator[Line]:
@@ -143,11 +165,12 @@ def _queue(c: HandCalculation) -> Iterator[Line]:
         "gate to 6 ft past the far rail",
     )
     yield Line("design_vehicle_ft", "Design vehicle", c.vehicle_ft, f"assumed: a {vehicle}")
+    distances = "the second distance" if c.cutter else "both distances"
     yield Line(
         "until_it_moves_s",
         "Time until it moves",
         c.until_it_moves_s,
-        f"assumed: 2 s + both distances at {c.start_wave_ft_s:.3g} ft/s",
+        f"assumed: 2 s + {distances} at {c.start_wave_ft_s:.3g} ft/s",
     )
     yield Line(
         "to_leave_s",
@@ -167,7 +190,7 @@ def _queue(c: HandCalculation) -> Iterator[Line]:
 def _warning(c: HandCalculation) -> Iterator[Line]:
     inputs = c.site.worksheet
     warning_s, advance_s = round(c.warning_provided_s, 3), round(c.advance_provided_s, 3)
-    preempt = c.site.controllers[c.place].active_preempt
+    is_called = c.is_preempted or c.cutter
     yield Line(
         "separation_s", "Separation", inputs.separation_ms / 1000, "assumed", "clearance_margin_s"
     )
@@ -177,7 +200,7 @@ def _warning(c: HandCalculation) -> Iterator[Line]:
         c.max_preemption_s,
         "transfer + queue clearance + separation",
         "call_to_arrival_s",
-        warning_s + advance_s if preempt else None,
+        warning_s + advance_s if is_called else None,
     )
     yield Line(
         "min_warning_s",
@@ -191,20 +214,29 @@ def _warning(c: HandCalculation) -> Iterator[Line]:
         "advance_s",
         "Advance preemption time",
         c.advance_s,
-        "maximum preemption - the warning provided",
+        "maximum preemption - the warning provided"
+        + ("; at least the queue cutter's yellow" if c.cutter else ""),
         "advance_s",
-        advance_s if preempt else None,
+        advance_s if is_called else None,
     )
+
+
+def _track_green(c: HandCalculation) -> Iterator[Line]:
+    preempt = c.site.controllers[c.place].active_preempt
+    if c.cutter and preempt is None:
+        return
+    longest = f"assumed: {c.site.worksheet.advance_stretch:g} x the advance provided"
+    if c.site.crossings[c.crossing].advance_limit_ms:
+        longest = "the limit on the advance"
     yield Line(
         "green_against_trap_s",
         "Green against the preempt trap",
         c.green_against_trap_s(c.site.crossings[c.crossing].advance_time_ms / 1000),
-        f"assumed: {inputs.advance_stretch:g} x the advance provided + {c.gates_down_s:g} s to "
-        "gates down - delay",
+        f"{longest} + {c.gates_down_s:g} s to gates down - delay",
     )
     rule = (
         "queue clearance; the gate-down circuit stops the trap"
-        if c.preempt.gate_down_circuit
+        if c.waits_for_the_gates
         else "the longer of that and queue clearance"
     )
     timed = preempt is not None and preempt.track_green_until is None
@@ -214,5 +246,5 @@ def _warning(c: HandCalculation) -> Iterator[Line]:
         c.own_track_green_s,
         rule,
         "track_green_s",
-        c.preempt.track_green_ms / 1000 if timed else None,
+        c.track_green_provided_s if timed else None,
     )

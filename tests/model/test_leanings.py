@@ -13,9 +13,10 @@ HARMLESS = {
     "Street": "intersections roads map",
     "Rail": "circuits relays signals stops inputs switches operators",
     "Relay": "pick_up release starts_up",
-    "Crossing": "warn call hold_time advance_time advance_ahead_of gate_contact",
+    "Crossing": "warn call hold_time advance_time advance_limit advance_ahead_of gate_contact",
     "Controller": "overlaps right_on_red preempt forecast transition python",
-    "Preempt": "call calls replay locking min_duration ped_clearance track_green_until "
+    "Preempt": "second_track_phases second_track_green exit_longest_queue "
+    "call calls replay locking min_duration ped_clearance track_green_until "
     "gate_down_circuit dwell_phases min_dwell cycle_phases dwell_walks dwell_prohibits exit_phases",
     "PreSignal": "left_lanes return_green red_yellow",
     "WorksheetInputs": "design_vehicle",
@@ -64,7 +65,7 @@ EITHER_WAY = {
     "Preempt": "enabled",
     "Forecast": "horizon",
     "PreSignal": "enabled",
-    "QueueCutter": "enabled detector_length min_red",
+    "QueueCutter": "enabled detector_past_zone follows detector_length min_red",
     "ExitGates": "enabled",
     "WorksheetInputs": "gate_detector",
 }

@@ -57,7 +57,7 @@ def test_the_simulated_distribution_stands_beside_it(tmp_path):
 def test_every_standard_strategy_applies_to_every_signalised_site(scenario):
     file = ScenarioFile(scenario)
     sites = [file.case(name).site for name in STANDARD_STRATEGIES if name != "as-built"]
-    assert len({site.model_dump_json() for site in sites}) == len(sites) == 9
+    assert len({site.model_dump_json() for site in sites}) == len(sites) == 10
 
 
 def test_strategies_combine_in_either_order():

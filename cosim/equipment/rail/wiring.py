@@ -92,6 +92,8 @@ class _CrossingWiring:
         if crossing.advance_time_ms:
             advance = self._relay("advance", Not(And(self._advance_predictors())))
             calls.append(advance)
+            if crossing.advance_limit_ms:
+                warn = Or((warn, self._relay("advance-limit", advance, crossing.advance_limit_ms)))
             if crossing.hold_gates_on_advance_call:
                 # Otherwise the gates rise for a second train while the signal stays in dwell,
                 # and the tracks fill with no clearance green to come.
@@ -105,10 +107,10 @@ class _CrossingWiring:
     def _contact(self, role: str) -> Contact:
         return Contact(f"{self._name}.{role}")
 
-    def _relay(self, role: str, when: Expression) -> Contact:
+    def _relay(self, role: str, when: Expression, pick_up_ms: int = 0) -> Contact:
         written = role in (CrossingContact.WARN, CrossingContact.CALL)
         key = f"crossings.{self._name}.{role if written else 'detection'}"
-        self._wiring.relays[self._contact(role).name] = RelaySpec(when, key=key)
+        self._wiring.relays[self._contact(role).name] = RelaySpec(when, pick_up_ms, key=key)
         return self._contact(role)
 
     def _role(self, track: str, sign: int, what: str) -> str:

@@ -59,7 +59,7 @@ class Cabinet:
         for name, cutter in site.active_queue_cutters().items():
             if cutter.crossing == crossing:
                 self._gate_heads.append(
-                    QueueCutterHead(name, place, cutter, settings.red_revert_ms, wires, log)
+                    QueueCutterHead(name, place, cutter, self._rings, wires, log)
                 )
         left = site.left_pre_signals(crossing)
         # Left-turn lanes with a pre-signal of their own ignore the other pre-signals.
@@ -96,6 +96,15 @@ class Cabinet:
     @property
     def advised(self) -> bool:
         return bool(self._advisers)
+
+    @property
+    def measures_queues(self) -> bool:
+        return self._preemptor is not None and self._preemptor.settings.exit_longest_queue
+
+    def see_queues(self, lengths_m: dict[str, float]) -> None:
+        """By movement."""
+        if self._preemptor:
+            self._preemptor.queues_m = lengths_m
 
     def switch_on(self, by_ms: int) -> None:
         """Run alone until `by_ms`, so that a coordinated signal starts in step."""

@@ -8,6 +8,8 @@ from cosim.model.equations import Contact
 from cosim.model.preempt import Preempt
 from cosim.model.rail import CrossingContact
 
+_CLEARING = (PreemptState.TRACK_CLEARANCE, PreemptState.SECOND_CLEARANCE)
+
 
 def train_on_crossing(crossing: str) -> str:
     return f"{crossing}.occupied"
@@ -41,7 +43,11 @@ class Preemptor:
         """When the latest transfer began."""
         self._call_since_ms: int | None = None
         self._cycling = False
+        self._second_green_ms = NEVER
         self._exit_phases: tuple[str, ...] = ()
+        self._rejoins_the_cycle = False
+        self.queues_m: dict[str, float] = {}
+        """By movement, if the exit goes by them."""
 
     @property
     def in_control(self) -> bool:
@@ -52,7 +58,7 @@ class Preemptor:
         """Only on the way into and out of track clearance may a phase's own minimum be cut."""
         if self.state is PreemptState.TRANSFER:
             return self.settings.min_green_ms
-        if self.state is PreemptState.DWELL:
+        if self.state in (PreemptState.SECOND_CLEARANCE, PreemptState.DWELL):
             return 0
         return NEVER
 
@@ -60,7 +66,7 @@ class Preemptor:
         self._read_call(now_ms)
         while (state := self._next_state(now_ms)) is not self.state:
             if state is PreemptState.NORMAL and self.in_control:
-                self._rings.resume(now_ms, in_step=not self.settings.exit_phases)
+                self._rings.resume(now_ms, in_step=self._rejoins_the_cycle)
             self._enter(now_ms, state)
 
     def due_ms(self, now_ms: int) -> int:
@@ -100,6 +106,8 @@ class Preemptor:
             return max(
                 self._since_ms + settings.min_dwell_ms, self._entered_ms + settings.min_duration_ms
             )
+        if self.state is PreemptState.SECOND_CLEARANCE:
+            return min(NEVER, self._second_green_ms + (settings.second_track_green_ms or 0))
         waits_ms = {
             PreemptState.CALL: settings.delay_ms,
             PreemptState.TRACK_CLEARANCE: settings.track_green_ms,
@@ -109,6 +117,10 @@ class Preemptor:
     def _next_state(self, now_ms: int) -> PreemptState:
         """Asking also works the rings toward what the present state needs."""
         settings = self.settings
+        if self.state is PreemptState.SECOND_CLEARANCE and self._rings.steer(
+            now_ms, settings.second_track_phases, self.min_green_ms
+        ):
+            self._second_green_ms = min(self._second_green_ms, now_ms)
         timed_out = now_ms >= self._state_ends_ms()
         calling = self._call_since_ms is not None and now_ms < self._stuck_ms()
         match self.state:
@@ -118,12 +130,14 @@ class Preemptor:
                 return PreemptState.TRANSFER
             case PreemptState.TRANSFER if self._transferred(now_ms):
                 return PreemptState.TRACK_CLEARANCE
-            case PreemptState.TRACK_CLEARANCE if timed_out and not calling:
+            case PreemptState.TRACK_CLEARANCE if timed_out and settings.second_track_phases:
+                return PreemptState.SECOND_CLEARANCE
+            case state if state in _CLEARING and timed_out and not calling:
                 too_soon = now_ms < self._entered_ms + settings.min_duration_ms
                 if settings.min_dwell_ms or too_soon:
                     return PreemptState.DWELL
                 return PreemptState.EXIT
-            case PreemptState.TRACK_CLEARANCE if timed_out and self._released():
+            case state if state in _CLEARING and timed_out and self._released():
                 return PreemptState.DWELL
             case PreemptState.DWELL if timed_out and not calling:
                 return PreemptState.EXIT
@@ -166,15 +180,28 @@ class Preemptor:
             )
             rings.run(now_ms, advice)
 
+    def _with_longest_queues(self) -> tuple[str, ...]:
+        """The phase with the longest, and in each other ring the longest that can run with it."""
+        lengths_m = {
+            name: max((self.queues_m.get(m, 0) for m in own.movements or own.permitted), default=0)
+            for name, own in self._rings.settings.phases.items()
+        }
+        chosen: list[str] = []
+        for name in sorted(lengths_m, key=lengths_m.__getitem__, reverse=True):
+            if lengths_m[name] and all(self._rings.settings.compatible(name, n) for n in chosen):
+                chosen.append(name)
+        return tuple(chosen)
+
     def _enter(self, now_ms: int, state: PreemptState) -> None:
         self.state, self._since_ms = state, now_ms
-        self._cycling = False
+        self._cycling, self._second_green_ms = False, NEVER
         if state is PreemptState.TRANSFER:
             self._entered_ms = now_ms
         elif state is PreemptState.EXIT:
             cycle = self._rings.coordination
             otherwise = cycle.phases_due(now_ms) if cycle else self._rings.greens
-            self._exit_phases = self.settings.exit_phases or tuple(otherwise)
+            chosen = self._with_longest_queues() or self.settings.exit_phases
+            self._exit_phases, self._rejoins_the_cycle = chosen or tuple(otherwise), not chosen
         stuck = state is PreemptState.EXIT and now_ms >= self._stuck_ms()
         detail = "max-presence" if stuck else ""
         self._log.append(Event(now_ms, Kind.PREEMPT, self._place, state, detail=detail))

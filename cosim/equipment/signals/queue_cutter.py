@@ -1,6 +1,7 @@
 """A signal at the gate that stops traffic before a queue can reach the tracks."""
 
 from cosim.core.events import NEVER, Aspect, Event, EventLog, Kind
+from cosim.equipment.signals.rings import Rings
 from cosim.equipment.wires import Wires
 from cosim.model.rail import CrossingContact
 from cosim.model.treatments import QueueCutter
@@ -16,13 +17,15 @@ class QueueCutterHead:
         name: str,
         place: str,
         settings: QueueCutter,
-        red_revert_ms: int,
+        rings: Rings,
         wires: Wires,
         log: EventLog,
     ) -> None:
         self.name, self._place, self._settings = name, place, settings
         self._wires, self._log = wires, log
-        self._least_red_ms = max(settings.min_red_ms, red_revert_ms)
+        self._least_red_ms = max(settings.min_red_ms, rings.settings.red_revert_ms)
+        self._phase = rings.phases[settings.follows] if settings.follows else None
+        self._turn_ends_ms = -NEVER if self._phase else NEVER
         self._call = CrossingContact.CALL.of(settings.crossing)
         self._flashers = CrossingContact.FLASHERS.of(settings.crossing)
         self._connected = CrossingContact.INTERCONNECTED.of(settings.crossing)
@@ -39,6 +42,10 @@ class QueueCutterHead:
             self._queue_from_ms = NEVER
         elif self._queue_from_ms == NEVER:
             self._queue_from_ms = now_ms + self._settings.queue_after_ms
+        if self._phase and self._phase.green:
+            self._turn_ends_ms = NEVER
+        elif self._phase and self._turn_ends_ms == NEVER:
+            self._turn_ends_ms = now_ms + self._settings.lag_ms
         warned = self._wires[self._call] or self._wires[self._flashers]
         train = warned and self._wires[self._connected]
         settings = self._settings
@@ -52,21 +59,20 @@ class QueueCutterHead:
             self.log_aspect(now_ms)
 
     def due_ms(self, now_ms: int) -> int:
-        return min(
-            (t for t in (self._least_ends_ms, self._queue_from_ms) if t > now_ms), default=NEVER
-        )
+        timers_ms = (self._least_ends_ms, self._queue_from_ms, self._turn_ends_ms)
+        return min((time_ms for time_ms in timers_ms if time_ms > now_ms), default=NEVER)
 
     def log_aspect(self, now_ms: int) -> None:
         self._log.append(Event(now_ms, Kind.SIGNAL, self.name, self.aspect, self._place))
 
     def _next_aspect(self, now_ms: int, train: bool) -> Aspect:
-        queue = now_ms >= self._queue_from_ms
+        full = now_ms >= min(self._queue_from_ms, self._turn_ends_ms)
         timed_out = now_ms >= self._least_ends_ms
         match self.aspect:
-            case Aspect.GREEN if train or (queue and timed_out):
+            case Aspect.GREEN if train or (full and timed_out):
                 return Aspect.YELLOW
             case Aspect.YELLOW if timed_out:
                 return Aspect.RED
-            case Aspect.RED if timed_out and not train and not queue:
+            case Aspect.RED if timed_out and not train and not full:
                 return Aspect.GREEN
         return self.aspect

@@ -19,7 +19,7 @@ class Rings:
         phases: Mapping[str, PhaseTimer],
         overlaps: Sequence[OverlapHead],
     ) -> None:
-        self._settings, self.phases, self._overlaps = settings, phases, overlaps
+        self.settings, self.phases, self._overlaps = settings, phases, overlaps
         self._groups = [
             [[phases[n] for n in names] for names in group] for group in settings.groups
         ]
@@ -82,7 +82,7 @@ class Rings:
         for name in targets:
             reverted = now_ms >= self.phases[name].reverts_ms
             if name not in busy and reverted and self._clear_for(name, busy):
-                group, ring = self._settings.slots[name]
+                group, ring = self.settings.slots[name]
                 if group != self._group:
                     self._enter_group(group)
                 self._start(now_ms, ring, self.phases[name])
@@ -121,13 +121,13 @@ class Rings:
         if phase.green:
             return False
         walk = phase.crosswalk.called and phase.name not in self._advice.omit_walk
-        return phase.called or walk or phase.name in self._settings.coordinated
+        return phase.called or walk or phase.name in self.settings.coordinated
 
     def _servable(self, phase: PhaseTimer) -> bool:
         return self.called(phase) and phase.name not in self._advice.omit
 
     def _clear_for(self, name: str, busy: Collection[str]) -> bool:
-        compatible = self._settings.compatible
+        compatible = self.settings.compatible
         return all(compatible(name, other) for other in busy) and all(
             head.resting or any(compatible(name, parent.name) for parent in head.parents)
             for head in self._overlaps
@@ -141,7 +141,7 @@ class Rings:
         if not self._cycle:
             return phase.max_out_ms
         force_off_ms = self._cycle.force_off_ms(phase.name)
-        if self._settings.inhibit_max or phase.name in self._settings.coordinated:
+        if self.settings.inhibit_max or phase.name in self.settings.coordinated:
             return force_off_ms
         return min(force_off_ms, phase.max_out_ms)
 
@@ -198,7 +198,7 @@ class Rings:
         if not self._next:
             return False
         chosen = next(iter(self._next.values()))
-        group, _ = self._settings.slots[chosen.name]
+        group, _ = self.settings.slots[chosen.name]
         if self._cycle:
             self._cycle.enter_group(now_ms, group, wrapped=group <= self._group)
         self._enter_group(group)
@@ -224,7 +224,7 @@ class Rings:
             return Ending.FORCE_OFF if forced else Ending.MAX_OUT
         if phase.name in self._advice.force_off:
             return Ending.FORCE_OFF
-        held = phase.name in self._settings.coordinated
+        held = phase.name in self.settings.coordinated
         return Ending.GAP_OUT if phase.gapped_out(now_ms) and not held else None
 
     def _recycle_walk(self, now_ms: int, phase: PhaseTimer, opposed: bool) -> None:
@@ -232,7 +232,7 @@ class Rings:
         crosswalk = phase.crosswalk
         if crosswalk.pressed and not crosswalk.busy and phase.name not in self._advice.omit_walk:
             fits = now_ms + phase.settings.crossing_ms <= self._latest_end_ms(phase)
-            if not opposed or (self._cycle and phase.name in self._settings.coordinated and fits):
+            if not opposed or (self._cycle and phase.name in self.settings.coordinated and fits):
                 crosswalk.start(now_ms)
 
     def _end_greens(self, now_ms: int) -> bool:
@@ -240,7 +240,7 @@ class Rings:
             return False
         ahead = [self._ahead(ring) for ring in self._rings]
         past_barrier = any(
-            self._servable(phase) and phase not in ahead[self._settings.slots[name][1]]
+            self._servable(phase) and phase not in ahead[self.settings.slots[name][1]]
             for name, phase in self.phases.items()
         )
         ready: dict[PhaseTimer, Ending] = {}

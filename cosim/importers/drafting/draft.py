@@ -31,7 +31,7 @@ _HEADINGS = {
     "rail": "The railroad.",
     "strategies": "as-built runs the settings above. The rest are standard strategies, which\n"
     "# time their own advance and track green from the worksheet.\n"
-    "# There are also transition, four-quadrant-timed, four-quadrant-dynamic and queue-cutter.",
+    "# cosim list names the others.",
 }
 
 

@@ -17,11 +17,10 @@ from cosim.importers.drafting.draft import (
 from cosim.model.quantities import ANGLE
 from cosim.model.site import Site
 from cosim.model.street import opposite
+from cosim.timing.gate_signals import TREATMENTS
 from cosim.timing.hand_calculation import hand_calculations, whole_seconds
 
-_STRATEGIES = ("none", "as-built", "simultaneous", "advance", "advance-gate-down", "pre-signal")
-_QUEUE_CUTTER_FROM_FT = 200
-"""In less storage its detector would lie at the stop line, and it would starve the approach."""
+_STRATEGIES = ("none", "as-built", "simultaneous", "advance", "advance-gate-down")
 _ASK = assumed("ask the railroad")
 _FROM_WORKSHEET = assumed("from the layout and the worksheet")
 _TRAINS_PER_HOUR = 4
@@ -61,7 +60,7 @@ def assume_railroad(draft: Draft, tracks: int, mark: str) -> None:
     draft.put("worksheet", assumed("the longest truck in ordinary use"), design_vehicle="WB-67")
 
 
-def _site_of(draft: Draft) -> Site:
+def site_of(draft: Draft) -> Site:
     try:
         tables = {key: value for key, value in draft.raw().items() if key != "strategies"}
         return Site.model_validate({"name": "new", **tables})
@@ -71,7 +70,7 @@ def _site_of(draft: Draft) -> Site:
 
 def assume_preemption(draft: Draft) -> None:
     """Preemption as the hand calculation times it, and the strategies to compare."""
-    site = _site_of(draft)
+    site = site_of(draft)
     for calculation in hand_calculations(site):
         draft.put(
             f"crossings.{CROSSING}",
@@ -104,16 +103,15 @@ def assume_preemption(draft: Draft) -> None:
             min_green=time_text(usual.min_green_ms / 1000),
             walk=time_text(usual.walk_ms / 1000),
         )
-        for name in _STRATEGIES:
+        suited = [each.strategy for each in TREATMENTS if each.suits(calculation.storage_ft)]
+        for name in (*_STRATEGIES, *suited):
             draft.put(f"strategies.{name}", "")
-        if calculation.storage_ft >= _QUEUE_CUTTER_FROM_FT:
-            draft.put("strategies.queue-cutter", "")
 
 
 def retime_track_green(draft: Draft) -> None:
     """Unless the user gave it, it follows the settings that they did give."""
     table = f"{CONTROLLER}.preempt"
     if table in draft.tables and draft.tables[table]["track_green"].mark == _FROM_WORKSHEET:
-        (calculation,) = hand_calculations(_site_of(draft))
+        (calculation,) = hand_calculations(site_of(draft))
         green_s = whole_seconds(calculation.own_track_green_s)
         draft.put(table, _FROM_WORKSHEET, track_green=time_text(green_s))

@@ -1,13 +1,14 @@
 """What the user asked `new` for."""
 
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TypeVar
 
 from cosim.core.errors import InputError
 from cosim.importers.drafting.compass import direction_named
-from cosim.model.quantities import FLOW
+from cosim.model.quantities import FLOW, STEEPEST_GRADE, in_seconds
 
 T = TypeVar("T")
 
@@ -34,6 +35,16 @@ class Request:
     lanes: Mapping[str, Sequence[str]] = field(default_factory=dict)
     bays: Mapping[str, str] = field(default_factory=dict)
     volumes: Mapping[str, float] = field(default_factory=dict)
+    cycle_s: float | None = None
+    walk_s: float | None = None
+    ped_clearance_s: float | None = None
+    warning_s: float | None = None
+    advance_s: float | None = None
+    grade: str | None = None
+    design_vehicle: str | None = None
+    trains_per_day: float | None = None
+    train_speed: str | None = None
+    train_length: str | None = None
     units: str | None = None
     settings: Mapping[str, object] = field(default_factory=dict)
 
@@ -69,6 +80,8 @@ class Request:
             raise InputError(f"--tracks: {self.tracks} will not do; give 1 to 12")
         if self.skew_deg is not None and not abs(self.skew_deg) <= 60:
             raise InputError("--skew: is the degrees from square; give -60 to 60")
+        if self.trains_per_day is not None and not 0 < self.trains_per_day <= 1000:
+            raise InputError("--trains-per-day: give a number above 0, and 1,000 at most")
         if self.units not in (None, "us", "metric"):
             raise InputError(f'--units: there is no "{self.units}"; use us or metric')
 
@@ -83,6 +96,21 @@ def movement_named(written: str, option: str) -> str:
 def volume_vph(written: float | str) -> float:
     text = str(written).strip()
     return parsed("--volume", FLOW.parse, f"{text} veh/h" if text[-1:].isdigit() else text)
+
+
+def time_s(option: str, written: float | str | None) -> float | None:
+    return None if written is None else parsed(option, in_seconds, written)
+
+
+def grade_text(written: float | str | None) -> str | None:
+    """Nobody means a slope of 3 in 1 by 3, so a bare number over the steepest share is percent."""
+    if written is None:
+        return None
+    text = str(written).strip()
+    with suppress(ValueError):
+        number = float(text)
+        return f"{number if abs(number) > STEEPEST_GRADE else 100 * number:g}%"
+    return text
 
 
 def parsed(option: str, parse: Callable[[object], T], written: object) -> T:

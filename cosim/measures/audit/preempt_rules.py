@@ -20,12 +20,18 @@ def preempt_violations(
     clearances = spans(events, Kind.PREEMPT, place, PreemptState.TRACK_CLEARANCE)
     exits = spans(events, Kind.PREEMPT, place, PreemptState.EXIT)
     shown = [event for event in events if event.kind == Kind.SIGNAL and event.place == place]
-    greens = [
-        green
-        for name in preempt.track_phases
-        for green in spans(shown, Kind.SIGNAL, name, Aspect.GREEN)
+    greens = {n: spans(shown, Kind.SIGNAL, n, Aspect.GREEN) for n in preempt.clearing_phases}
+    seconds_ms = [
+        s.start_ms for s in spans(events, Kind.PREEMPT, place, PreemptState.SECOND_CLEARANCE)
     ]
-    unserved = _unserved_movements(site, crossing, preempt.track_phases)
+    # With a second clearance, a first green may end early only if its lanes go on to have one.
+    handed_on = site.controllers[place].served_by(preempt.second_track_phases)
+    must_last = [
+        name
+        for name in preempt.track_phases
+        if not handed_on or _over_tracks(site, crossing, (name,)) - handed_on
+    ]
+    unserved = _unserved_movements(site, crossing, preempt.clearing_phases)
     dark_ms, before = -NEVER, None
     for passage in passed:
         if before and before.flashers and before.flashers != passage.flashers:
@@ -42,22 +48,31 @@ def preempt_violations(
             detail = "no track clearance green began before the train"
             yield about(passage, "no-track-clearance", detail)
             continue
-        yield from _trap(passage, began_ms, greens)
+        ends_ms = [_green_ends_ms(greens[name], began_ms) for name in must_last]
+        if preempt.second_track_phases:
+            second_ms = next((ms for ms in seconds_ms if ms >= began_ms), NEVER)
+            ends_ms += [_green_ends_ms(greens[n], second_ms) for n in preempt.second_track_phases]
+        yield from _trap(passage, min(ends_ms))
         if unserved:
             detail = f"track_phases give no green to {', '.join(unserved)}, queued over the tracks"
             yield about(passage, "wrong-track-phases", detail, began_ms)
 
 
+def _over_tracks(site: Site, crossing: str, phases: tuple[str, ...]) -> set[str]:
+    """The movements from over the tracks that these phases serve."""
+    served = site.controllers[site.street.crossings[crossing].place].served_by(phases)
+    return {movement for movement in served if movement[:-1] == site.street.leg(crossing)[0]}
+
+
+def _green_ends_ms(greens: list[Span], from_ms: int) -> int:
+    """Of the green that is showing then, or else of the next."""
+    return next((end_ms for _, end_ms in greens if end_ms >= from_ms), NEVER)
+
+
 def _unserved_movements(site: Site, crossing: str, track_phases: tuple[str, ...]) -> list[str]:
     """Those of each lane that reaches back over the tracks and gets no green at all."""
     layout = site.street.crossings[crossing]
-    controller = site.controllers[layout.place]
-    served: set[str] = set()
-    for name in track_phases:
-        served.update(controller.phases[name].movements, controller.phases[name].permitted)
-    for overlap in controller.overlaps.values():
-        if set(overlap.parents) & set(track_phases):
-            served.update(overlap.movements)
+    served = _over_tracks(site, crossing, track_phases)
     direction, approach = site.street.leg(crossing)
     unserved: list[str] = []
     for lane in approach.lanes:
@@ -69,8 +84,7 @@ def _unserved_movements(site: Site, crossing: str, track_phases: tuple[str, ...]
     return list(dict.fromkeys(unserved))
 
 
-def _trap(passage: Passage, began_ms: int, greens: list[Span]) -> Iterator[Violation]:
-    ended_ms = min((end for start, end in greens if start <= began_ms <= end), default=began_ms)
+def _trap(passage: Passage, ended_ms: int) -> Iterator[Violation]:
     down_ms = min(passage.gates_down_ms or NEVER, passage.arrival_ms)
     if ended_ms < down_ms:
         what = (

@@ -28,7 +28,10 @@ def check_street(site: Site) -> None:
     for name, cutter in site.queue_cutters.items():
         _check_gate_signal(site, f"queue_cutters.{name}", name, cutter)
         storage_m = site.street.crossings[cutter.crossing].storage_m or 0
-        if cutter.detector_past_zone_m > storage_m - 2:
+        if cutter.follows is not None:
+            phases = site.controllers[site.street.crossings[cutter.crossing].place].phases
+            require(f"queue_cutters.{name}.follows", cutter.follows, phases, "phase")
+        if cutter.detector_past_zone_m is not None and cutter.detector_past_zone_m > storage_m - 2:
             raise KeyProblem(
                 f"queue_cutters.{name}.detector_past_zone", "is past the stop line; lower it"
             )

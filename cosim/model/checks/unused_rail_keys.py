@@ -20,6 +20,9 @@ def unused_rail_keys(site: Site) -> Iterator[Unused]:
     for name in site.crossings:
         yield from _beside_detection(site, name)
         yield from _unheard_call(site, name)
+        if site.crossings[name].advance_limit_ms and not site.crossings[name].advance_time_ms:
+            advance = f"crossings.{name}.advance_time"
+            yield Unused(f"crossings.{name}.advance_limit", "there is no advance time", advance)
     yield from _hidden_stops(site)
     for name, operator in site.rail.operators.items():
         for label, duty in operator.duties.items():

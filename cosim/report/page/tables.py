@@ -252,6 +252,7 @@ def assumption_tables(saved: Saved[SimulatedSummary]) -> Iterator[PageTable]:
         "set": "Set for these runs",
         "unmarked": "Not marked",
         "assumed": "Assumed",
+        "typed": "Typed since the scenario was written",
         "documented": "Documented",
     }
     for basis, caption in captions.items():

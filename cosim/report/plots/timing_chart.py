@@ -36,6 +36,7 @@ _COLOURS = {
     "raising": "#e8a0a8",
     "transfer": "#deebf7",
     "track-clearance": style.ASPECT_COLOURS["green"],
+    "second-track-clearance": "#c4eedd",
     "exit": "#deebf7",
     "flashing-green": "#c4eedd",
     **style.ASPECT_COLOURS,

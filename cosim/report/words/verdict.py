@@ -110,4 +110,5 @@ def adequacy_sentences(verdict: Adequacy) -> Iterator[str]:
             f"Ask the railroad for {asked}. "
             f"With those, the track clearance green must be at least {verdict['track_green_s']} s."
         )
+    yield from (f"Note that {text}." for text in verdict.get("out_of_range", ()))
     yield from (f"{note}." for note in verdict["notes"])

@@ -22,6 +22,8 @@ class CrossingLoops:
         }
         self._queue_loops: dict[str, list[str]] = {}
         for name, cutter in site.active_queue_cutters().items():
+            if cutter.detector_past_zone_m is None:
+                continue
             layout = site.street.crossings[cutter.crossing]
             far_m = (survey.storage_m(cutter.crossing) or 0) - cutter.detector_past_zone_m
             self._queue_loops[name] = [

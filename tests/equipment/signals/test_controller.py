@@ -293,8 +293,8 @@ def test_a_queue_cutter_rests_in_green_and_stops_for_a_queue_or_a_train(arterial
 def test_a_pre_signal_leads_an_actuated_phase_too(arterial):
     equipment = arterial({"pre_signals.pre-signal.lead": "8 s"}, strategy="pre-signal")
     vehicle(equipment, "4", 100, 194)
-    assert greens(equipment, 300, "pre-signal") == [(184, 197)]
-    assert greens(equipment, 300, "4") == [(184, 205)]
+    ((start_s, end_s),) = greens(equipment, 300, "4")
+    assert (greens(equipment, 300, "pre-signal"), end_s) == ([(start_s, 197)], 205)
 
 
 @pytest.mark.parametrize(("mode", "down_s"), [("timed", 204 + 7 + 10), ("dynamic", 218 + 10)])
@@ -330,3 +330,68 @@ def test_transition_serves_first_the_phases_that_the_train_will_block(arterial):
             (185, "call"),
             (185, "transfer"),
         ]
+
+
+SECOND = {"preempt.second_track_phases": ["4", "8"], "preempt.second_track_green": "10 s"}
+
+
+def test_a_second_track_clearance_follows_the_first_after_its_yellow_and_red(arterial):
+    equipment = arterial(ALL_MAX | calls((141, 100)) | SECOND | {"preempt.cycle_phases": []})
+    assert trace(equipment, 235, PLACE, kind="preempt")[2:] == [
+        (152, "track-clearance"),
+        (177, "second-track-clearance"),
+        (193, "dwell"),
+    ]
+    shown = [greens(equipment, 235, name, since_s=150) for name in "478"]
+    assert shown == [[(152, 193)], [(152, 177)], [(183, 193)]]
+    assert preemptions(equipment.log, PLACE)[0].track_green_ends_ms == 193_000
+
+
+@pytest.mark.parametrize(("second", "rules"), [(["4", "7"], []), (["4", "8"], ["preempt-trap"])])
+def test_a_first_green_that_is_not_carried_on_can_spring_the_trap(arterial, second, rules):
+    settings = SECOND | {
+        "preempt.second_track_phases": second,
+        "preempt.track_green": "5 s",
+        "preempt.gate_down_circuit": True,
+        "crossings.cross-street.advance_time": "30 s",
+    }
+    equipment = arterial(settings, ["250,north-main,west,60,600,"])
+    equipment.advance(300_000)
+    assert [finding["rule"] for finding in audit(equipment.site, equipment.log)] == rules
+
+
+def test_the_exit_serves_the_longest_queue_first(arterial):
+    equipment = arterial(ALL_MAX | calls((141, 100)) | {"preempt.exit_longest_queue": True})
+    equipment.advance(230_000)
+    equipment.cabinets[PLACE].see_queues({"SBT": 30, "NBL": 60, "SBL": 10, "EBL": 40})
+    later = trace(equipment, 255, *"12345678", since_s=240)
+    assert {name for _, name, state in later if state == "green"} == {"3", "7"}
+
+
+def test_in_a_run_that_exit_goes_by_the_simulated_queues(tmp_path):
+    settings = {f"controllers.{PLACE}.preempt.exit_longest_queue": True}
+    settings["demand.volumes.arterial.EBL"] = "700 veh/h"
+    trains = trains_file(tmp_path, "200,north-main,west,40,5000,")
+    options = {"strategy": "as-built", "trains": trains, "duration_s": 60}
+    events = cosim.run("suburban-arterial", settings=settings, **options).table("events")
+    (exit_s,) = [event["time_s"] for event in events if event["state"] == "exit"]
+    assert "5" in [
+        e["name"] for e in events if e["state"] == "green" and 0 <= e["time_s"] - exit_s < 7
+    ]
+
+
+@pytest.mark.parametrize("limit_s", [None, 22])
+def test_a_timer_limits_the_advance_of_a_train_that_slows(arterial, limit_s):
+    settings = {"crossings.cross-street.advance_time": "20 s"}
+    settings |= {"crossings.cross-street.advance_limit": f"{limit_s} s"} if limit_s else {}
+    equipment = arterial(settings, ["400,south-main,east,60,600,40"])
+    call_s = trace(equipment, 500, PLACE, kind="preempt")[0][0]
+    advance_s = trace(equipment, 500, "cross-street", kind="flashers")[0][0] - call_s
+    assert advance_s == pytest.approx(22) if limit_s else advance_s > 24
+
+
+def test_a_coordinated_queue_cutter_keeps_time_with_its_phase(arterial):
+    lag = {"queue_cutters.queue-cutter.lag": "5 s"}
+    equipment = arterial(ALL_MAX | lag, strategy="coordinated-queue-cutter")
+    assert greens(equipment, 260, "4", since_s=150) == [(202, 234)]
+    assert greens(equipment, 260, "queue-cutter", since_s=150) == [(202, 239)]

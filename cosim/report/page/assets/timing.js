@@ -1,6 +1,6 @@
 // The timing chart under each scene: a row for each device, and a cursor.
 
-const STATE_WORDS = { "track-clearance": "track clearance", transfer: "transfer", dwell: "dwell", exit: "exit" };
+const STATE_WORDS = { "track-clearance": "track clearance", "second-track-clearance": "second clearance", transfer: "transfer", dwell: "dwell", exit: "exit" };
 
 class TimingChart {
   constructor(parent, run, from, to, seek) {

@@ -1,0 +1,40 @@
+"""The few unconfirmed values on which a result depends most."""
+
+from collections.abc import Iterator, Sequence
+from fnmatch import fnmatchcase
+
+from cosim.results.records import AssumptionRow
+from cosim.results.review import KeyAssumption
+from cosim.scenario.case import Case
+
+_MOST = 6
+
+
+def key_assumptions(case: Case, values: Sequence[AssumptionRow]) -> list[KeyAssumption]:
+    given = {row["key"]: row["value"] for row in values if row["basis"] == "assumed"}
+    given |= {each["key"]: each["value"] for each in case.relies_on}
+    found: list[KeyAssumption] = []
+    for pattern, why in _by_importance(case):
+        if keys := [key for key in given if fnmatchcase(key, pattern)]:
+            found.append({"key": keys[0], "value": given[keys[0]], "why": why})
+    return found[:_MOST]
+
+
+def _by_importance(case: Case) -> Iterator[tuple[str, str]]:
+    site = case.site
+    yield "crossings.*.warning_time", "every second comes straight off the margin; ask the railroad"
+    yield "crossings.*.advance_time", "it is the time for the transfer; ask the railroad"
+    yield "street.crossings.*.storage", "it decides who is left on the tracks; measure it"
+    yield "drivers.stop_on_tracks_share", "the risk rises with it; watch the site at its peak"
+    yield (
+        "controllers.*.phases.*.ped_clearance",
+        "it sets the longest transfer; read the controller",
+    )
+    yield "worksheet.design_vehicle", "it sets the time to leave the tracks"
+    yield "street.crossings.*.grade", "a 4% climb takes a semitrailer 30% longer"
+    for name, layout in site.street.crossings.items():
+        over = site.street.directions_over(name)[0]
+        yield f"demand.volumes.{layout.place}.{over}T", "it makes the queue; count it"
+    yield "controllers.*.preempt.track_green", "too little leaves the queue; read the controller"
+    yield "demand.mix", "heavy vehicles are the ones that are caught; count them"
+    yield "trains.services.*.headway", "the yearly figure follows it; ask the railroad"
