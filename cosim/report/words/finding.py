@@ -51,9 +51,16 @@ def ranked(entries: Sequence[E]) -> list[E]:
 
 
 def by_sampled_risk(entries: Sequence[Totals]) -> Ranked:
-    """Among those that met no vehicle, from the widest margin."""
+    """Among equals, those that carry the traffic come first, from the widest margin."""
     sampled = [(entry, entry["risk"]) for entry in entries if entry["risk"]]
-    return sorted(sampled, key=lambda pair: (pair[1]["per_train"], -pair[1]["least_margin_s"]))
+    return sorted(
+        sampled,
+        key=lambda pair: (
+            pair[1]["per_train"],
+            bool(pair[0]["unserved"]),
+            -pair[1]["least_margin_s"],
+        ),
+    )
 
 
 def named(entry: Totals | RunSummary | SweepSummary) -> str:
