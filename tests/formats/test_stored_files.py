@@ -1,10 +1,12 @@
 """Files stored by each format version still open. Never regenerate a numbered folder."""
 
+import json
 from pathlib import Path
 
 import pytest
 
 import cosim
+from helpers import read_csv
 
 FIRST = Path(__file__).with_name("1")
 
@@ -21,3 +23,15 @@ def test_stored_results_give_a_whole_report(kind, tmp_path):
     for part in ("met a vehicle", "Replay of the worst train", "Worksheet", f"cosim {kind} "):
         assert part in page
     assert "predate the record of what was covered" in page
+
+
+def test_stored_sampled_trains_are_drawn_and_add_up_to_their_risk(tmp_path):
+    folder = FIRST / "compare-sampled"
+    page = (cosim.redraw(folder, out=tmp_path) / "report.html").read_text("utf-8")
+    for part in ("Sampled risk", "Why trains met vehicles", "The low tail", "Replay of the worst"):
+        assert part in page
+    met = [
+        float(row["weight"]) for row in read_csv(folder / "risk.csv") if row["met_a_vehicle"] == "1"
+    ]
+    (entry,) = json.loads((folder / "summary.json").read_text("utf-8"))["strategies"]
+    assert sum(met) == pytest.approx(entry["risk"]["per_train"], abs=1e-6)

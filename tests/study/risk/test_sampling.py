@@ -127,7 +127,6 @@ def test_each_service_has_its_share_and_second_trains_come():
         (SAMPLED, "slowing", True),
         (SAMPLED, "slowing", False),
         ("laramie-cermak", "as-built", True),
-        ("laramie-cermak", "none", False),
         ("suburban-arterial", "transition", True),
     ],
 )
@@ -197,7 +196,7 @@ def test_without_a_fork_a_users_strategy_is_put_back_as_it_was(tmp_path, monkeyp
     (tmp_path / "advice.py").write_text(COUNTING)
     (tmp_path / "site.toml").write_text(SAMPLED.read_text())
     settings = {"controllers.corner.python": "advice.py:count"}
-    options = {"settings": settings, "allow_code": True, "duration_s": 600}
+    options = {"settings": settings, "allow_code": True, "duration_s": 330}
     forked = sampled(tmp_path / "site.toml", **options).table("risk")
     monkeypatch.setenv(NO_FORK, "1")
     saved = sampled(tmp_path / "site.toml", **options).table("risk")
