@@ -13,5 +13,6 @@ if __name__ == "__main__":
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
         page = browser.new_page(viewport={"width": 1000, "height": 900})
         page.goto(REPORT.as_uri())
+        page.locator(".panel select").first.select_option(label="as-built")
         page.locator(".panel select").last.select_option(label="pre-signal")
         page.locator("#panels").screenshot(path=ROOT / "docs" / "replay.png")
