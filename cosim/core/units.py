@@ -3,7 +3,8 @@
 FOOT = 0.3048
 MPH = 0.44704
 KMH = 1 / 3.6
-DAY_MS = 86_400_000
+HOUR_MS = 3_600_000
+DAY_MS = 24 * HOUR_MS
 
 
 def seconds(time_ms: float) -> str:

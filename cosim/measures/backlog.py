@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from statistics import fmean
 
 from cosim.core.observations import Trip
+from cosim.core.units import HOUR_MS
 from cosim.model.site import Timing
 from cosim.results.run_tables import MovementRow
 
@@ -38,7 +39,7 @@ def unserved_vph(timing: Timing, trips: Sequence[Trip]) -> float:
     third_ms = timing.duration_ms // 3
     first = fewest(timing.warmup_ms, timing.warmup_ms + third_ms)
     last = fewest(timing.end_ms - third_ms, timing.end_ms)
-    return round((last - first) * 3_600_000 / (2 * third_ms), 1)
+    return round((last - first) * HOUR_MS / (2 * third_ms), 1)
 
 
 def unserved_movements(timing: Timing, runs: Sequence[Sequence[MovementRow]]) -> list[str] | None:
@@ -48,7 +49,7 @@ def unserved_movements(timing: Timing, runs: Sequence[Sequence[MovementRow]]) ->
     """
     if timing.duration_ms < LEAST_MEASURED_MS:
         return None
-    hours, found = 2 / 3 * timing.duration_ms / 3_600_000, []
+    hours, found = 2 / 3 * timing.duration_ms / HOUR_MS, []
     for rows in zip(*runs, strict=True):
         flow_vph = fmean(row["generated_vph"] for row in rows)
         growth_vph = fmean(row["unserved_vph"] for row in rows)

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from statistics import fmean
 
 from cosim.core.observations import Key, Observations, QueueRecord, Trip
+from cosim.core.units import HOUR_MS
 from cosim.measures.backlog import unserved_vph
 from cosim.measures.service_level import level_of_service
 from cosim.model.site import Site
@@ -31,7 +32,7 @@ def measured_queue_m(site: Site, queues: QueueRecord, movement: Key) -> Sequence
 def movement_rows(site: Site, seen: Observations) -> list[MovementRow]:
     timing = site.simulation
     rows: list[MovementRow] = []
-    per_hour = 3_600_000 / timing.duration_ms
+    per_hour = HOUR_MS / timing.duration_ms
     for movement in seen.queues.length_m:
         own = [trip for trip in seen.trips if trip.movement == movement]
         measured = measured_trips(site, own)

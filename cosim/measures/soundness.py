@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 
 from cosim.core.events import EventLog, Kind, Span, overlap_ms, spans
 from cosim.core.observations import Observations, Standstill
+from cosim.core.units import HOUR_MS
 from cosim.measures.movements import measured_queue_m
 from cosim.measures.passages import Passage
 from cosim.model.site import Site
@@ -74,7 +75,7 @@ def traffic_warnings(site: Site, seen: Observations, locked: Standstill | None) 
 
 def volume_warnings(site: Site, movements: Sequence[MovementRow]) -> Iterator[str]:
     """A short run's hourly flows are rough, so there the difference must also be beyond chance."""
-    limit = max(GEH_LIMIT, _BEYOND_CHANCE / math.sqrt(site.simulation.duration_ms / 3_600_000))
+    limit = max(GEH_LIMIT, _BEYOND_CHANCE / math.sqrt(site.simulation.duration_ms / HOUR_MS))
     if missed := [
         f"{row['movement']} served {row['served_vph']:,.0f} of {row['demand_vph']:,.0f} veh/h "
         f"(GEH {row['geh']:.1f})"

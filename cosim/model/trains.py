@@ -7,7 +7,7 @@ from typing import Annotated, Self
 from pydantic import Field, model_validator
 
 from cosim.core.key_problems import KeyProblem
-from cosim.core.units import DAY_MS, MPH
+from cosim.core.units import DAY_MS, HOUR_MS, MPH
 from cosim.model.positions import ALL_DAY, Hours, Position, stretches_of, within
 from cosim.model.quantities import (
     Acceleration,
@@ -175,7 +175,7 @@ class Trains(Section):
         """The services' mean rate over a period that starts at a time of day."""
         minutes = range(from_clock_ms, from_clock_ms + duration_ms, _MINUTE_MS)
         return sum(
-            3_600_000 / service.mean_headway_ms * sum(within(service.hours, m) for m in minutes)
+            HOUR_MS / service.mean_headway_ms * sum(within(service.hours, m) for m in minutes)
             for service in self.services.values()
         ) / len(minutes)
 

@@ -2,12 +2,11 @@
 
 import math
 
-from cosim.core.units import DAY_MS
+from cosim.core.units import DAY_MS, HOUR_MS
 from cosim.equipment.rail.timetable import move_times_ms, timetable
 from cosim.model.train_plan import TrainPlan
 from cosim.scenario.case import Case
 
-_HOUR_MS = 3_600_000
 _A_DAYS_LIST_MS = DAY_MS // 2
 
 
@@ -25,7 +24,7 @@ def trains_an_hour(case: Case) -> float:
     regular = 0.0
     if case.listed_trains is None:
         regular = trains.per_hour(timing.start_ms + timing.warmup_ms, timing.duration_ms)
-    return regular + timed * _HOUR_MS / timing.duration_ms
+    return regular + timed * HOUR_MS / timing.duration_ms
 
 
 def trains_a_day(case: Case) -> tuple[float, str]:

@@ -3,6 +3,7 @@
 import math
 from collections import Counter
 
+from cosim.core.units import HOUR_MS
 from cosim.scenario.case import Case
 
 _MOST_INTERVALS = 2000
@@ -39,7 +40,7 @@ class DemandLevels:
     def _flow_vph(self, interval: int) -> float:
         demand = self._demand
         drawn_vph = sum(demand.volume_vph(self._place, name, interval) for name in self._movements)
-        listed_vph = self._listed[interval] * 3_600_000 / demand.profile_interval_ms
+        listed_vph = self._listed[interval] * HOUR_MS / demand.profile_interval_ms
         return round(demand.scale * (drawn_vph + listed_vph), 1)
 
 

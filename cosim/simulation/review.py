@@ -2,6 +2,7 @@
 
 from cosim.core.observations import CrossingFacts
 from cosim.core.options import Progress, unwatched
+from cosim.core.units import HOUR_MS
 from cosim.results.review import Review
 from cosim.scenario.case import Case
 from cosim.scenario.key_assumptions import key_assumptions
@@ -39,7 +40,7 @@ def review(scenario: ScenarioFile, strategy: str | None, progress: Progress = un
         "circuits": len(site.rail.circuits),
         "relays": len(site.rail.relays),
         "trains_per_hour": sum(
-            3_600_000 / service.mean_headway_ms for service in site.trains.services.values()
+            HOUR_MS / service.mean_headway_ms for service in site.trains.services.values()
         ),
         "listed_trains": None if case.listed_trains is None else len(case.listed_trains),
         "volume_vph": site.demand.scale

@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from cosim.core.errors import InputError
+from cosim.core.units import HOUR_MS
 from cosim.core.words import counted
 from cosim.results.heading import Values
 from cosim.results.results import Results, rows_of
@@ -21,7 +22,6 @@ from cosim.workers.store import case_key
 MAX_CELLS = 1000
 MAX_RUNS = 50_000
 MAX_SIMULATED_HOURS = 50_000
-_HOUR_MS = 3_600_000
 
 
 @dataclass(eq=False)
@@ -103,7 +103,7 @@ def refuse_too_many_runs(label: str, cells: int, seeds: int, fix: str) -> None:
 
 def refuse_too_much(label: str, cells: Sequence[Cell], seeds: int, fix: str) -> None:
     refuse_too_many_runs(label, len(cells), seeds, fix)
-    hours = seeds * sum(cell.case.site.simulation.end_ms for cell in cells) / _HOUR_MS
+    hours = seeds * sum(cell.case.site.simulation.end_ms for cell in cells) / HOUR_MS
     if hours > MAX_SIMULATED_HOURS:
         raise InputError(
             f"{label}: makes {hours:,.0f} simulated hours, over the limit of "

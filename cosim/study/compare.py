@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from itertools import accumulate, pairwise
 
 from cosim.core.options import Progress
+from cosim.core.units import HOUR_MS
 from cosim.results.compare import CompareSummary, StrategyTotals
 from cosim.results.many_runs import COMPARISON
 from cosim.results.results import Results
@@ -51,7 +52,7 @@ def _stages(
     times_ms = [
         seeds * duration_ms,
         max(0, (sample or 0) * USUAL_EVERY_MS - seeds * duration_ms),
-        span_ms * min(1, duration_ms / 3_600_000) if span_ms > duration_ms else 0,
+        span_ms * min(1, duration_ms / HOUR_MS) if span_ms > duration_ms else 0,
         duration_ms / 2 if example else 0,
     ]
 

@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping
 from typing import NamedTuple, TypeVar
 
+from cosim.core.units import HOUR_MS
 from cosim.model.signals import Controller
 from cosim.model.site import Site
 
@@ -59,7 +60,7 @@ def _need(site: Site, place: str, name: str) -> _Need:
     trailing_ms = max((s.trailing_ms(phase) for s in signals if s.follows == name), default=0)
     # The crosswalk must be done before the pre-signal's green can end.
     least_ms = max(phase.min_green_ms, min(phase.crossing_ms, phase.max_green_ms)) + trailing_ms
-    arrivals = busiest_lane_vph(site, place, name) * controller.longest_cycle_ms / 3_600_000
+    arrivals = busiest_lane_vph(site, place, name) * controller.longest_cycle_ms / HOUR_MS
     if site.demand.routes:
         # The user's own vehicles have no volumes to go by, so each green is taken to be full.
         arrivals = max(0, phase.max_green_ms / 1000 - _LOST_S) / _HEADWAY_S
@@ -140,7 +141,7 @@ def fitted_to_cycle_ms(site: Site, place: str, cycle_ms: int) -> tuple[dict[str,
     """Greens that load the phases alike, and whether each holds its crosswalk's time."""
     controller = site.controllers[place]
     phases = controller.phases
-    cars = {name: busiest_lane_vph(site, place, name) * cycle_ms / 3_600_000 for name in phases}
+    cars = {name: busiest_lane_vph(site, place, name) * cycle_ms / HOUR_MS for name in phases}
     for holds_crosswalks in (True, False):
         least_ms = {
             name: max(phase.min_green_ms, phase.crossing_ms if holds_crosswalks else 0)

@@ -4,6 +4,7 @@ from enum import StrEnum
 
 from cosim.core.events import NEVER, Event, EventLog, Kind
 from cosim.core.randomness import stream
+from cosim.core.units import HOUR_MS
 from cosim.model.signals import Phase
 
 
@@ -68,7 +69,7 @@ class Arrivals:
     """When pedestrians come to a phase's button."""
 
     def __init__(self, seed: int, place: str, phase: str, per_hour: float) -> None:
-        self._draw, self._per_ms = stream(seed, "pedestrians", place, phase), per_hour / 3_600_000
+        self._draw, self._per_ms = stream(seed, "pedestrians", place, phase), per_hour / HOUR_MS
         self._time_ms = self._draw.expovariate(self._per_ms)
 
     @property

@@ -12,7 +12,7 @@ from pydantic import ValidationError
 
 from cosim.core.errors import InputError
 from cosim.core.geometry import Point, Polyline, bearing_deg, shifted
-from cosim.core.units import FOOT, MPH, feet
+from cosim.core.units import FOOT, HOUR_MS, MPH, feet
 from cosim.importers.drafting.compass import (
     FileLegs,
     Headings,
@@ -203,7 +203,7 @@ class MapSite:
         """Roughly, to size a signal by."""
         if not self._vehicles:
             return {}
-        hours = max(60_000, self._vehicles[-1].depart_ms - self._vehicles[0].depart_ms) / 3_600_000
+        hours = max(60_000, self._vehicles[-1].depart_ms - self._vehicles[0].depart_ms) / HOUR_MS
         movements: dict[tuple[str, str], str] = {}  # by the edges before and after the signal
         for name, leg in self._legs.items():
             for turn, to in exits(self.headings, name).items():

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from cosim.core.key_problems import KeyProblem
 from cosim.core.randomness import stream
+from cosim.core.units import HOUR_MS
 from cosim.model.site import Site
 from cosim.scenario.routes_file import ELSEWHERE, ROUTES_KEY, parse_routes
 from cosim.street.build.blueprint import Movement
@@ -80,7 +81,7 @@ def draw_vehicles(site: Site, seed: int, attachments: Mapping[str, bytes] = {}) 
 def _refuse_too_many(site: Site) -> None:
     timing, demand = site.simulation, site.demand
     expected = sum(
-        flow_vph * (end_ms - start_ms) / 3_600_000
+        flow_vph * (end_ms - start_ms) / HOUR_MS
         for place, volumes in demand.volumes.items()
         for name in volumes
         for start_ms, end_ms, flow_vph in demand.periods(
@@ -104,7 +105,7 @@ def _arrivals(site: Site, movement: Movement, seed: int) -> Iterator[Vehicle]:
     ):
         if not flow_vph:
             continue
-        per_ms = flow_vph / 3_600_000
+        per_ms = flow_vph / HOUR_MS
         time_ms = float(start_ms)
         while (time_ms := time_ms + draw.expovariate(per_ms)) < end_ms:
             yield _vehicle(site, time_ms, movement, _kind(draw.random(), shares), drivers)

@@ -5,15 +5,15 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from cosim.core.randomness import stream
-from cosim.core.units import DAY_MS
+from cosim.core.units import DAY_MS, HOUR_MS
 from cosim.scenario.case import Case
 from cosim.scenario.case_trains import lists_a_day
 from cosim.scenario.demand_levels import levels_by_crossing
 from cosim.study.cells import Cell, PartOfDay
 from cosim.study.supply import RunSupply
 
-_MINUTE_MS, _HOUR_MS = 60_000, 3_600_000
-_LEAST_DAY_MS = 6 * _HOUR_MS
+_MINUTE_MS = 60_000
+_LEAST_DAY_MS = 6 * HOUR_MS
 """A shorter profile is that of a peak, and says nothing of the rest of the day."""
 _PIECES_MS = [minutes * _MINUTE_MS for minutes in (60, 30, 20, 15, 10)]
 _FIRST_SEED = 2_000_001
@@ -53,8 +53,8 @@ def _parts(cell: Cell) -> Iterator[PartOfDay]:
     piece_ms, levels = _piece_ms(case), levels_by_crossing(case).values()
     from_ms = math.ceil(timing.duration_ms / _MINUTE_MS) * _MINUTE_MS
     hours = [
-        range(start_ms, min(start_ms + _HOUR_MS, span_ms), piece_ms)
-        for start_ms in range(from_ms, span_ms, _HOUR_MS)
+        range(start_ms, min(start_ms + HOUR_MS, span_ms), piece_ms)
+        for start_ms in range(from_ms, span_ms, HOUR_MS)
     ]
     busy = [
         sum(own.at_vph(timing.warmup_ms + ms) ** 3 for own in levels for ms in hour)

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from cosim.core.key_problems import KeyProblem
 from cosim.core.options import Backend, Progress
 from cosim.core.randomness import stream
+from cosim.core.units import HOUR_MS
 from cosim.measures.encounters import rules_by_train
 from cosim.measures.run_results import run_results
 from cosim.results.results import Results, rows_of, tables_of
@@ -88,7 +89,7 @@ class _Sampler:
         self._may_look_ahead = not hears_the_street(case.site)
         self._followed = trains_to_follow(case, seed, schedule)
         # Jitter can bring trains into a time that their service's hours do not reach.
-        expected = trains_an_hour(case) * self._timing.duration_ms / 3_600_000 or sum(
+        expected = trains_an_hour(case) * self._timing.duration_ms / HOUR_MS or sum(
             turn.moment.trains for turn in schedule.turns
         )
         self.usual_weight = min(1.0, expected * every_ms / self._timing.duration_ms) or 1.0
