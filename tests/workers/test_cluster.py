@@ -52,6 +52,15 @@ def test_a_cluster_that_loses_a_worker_gives_the_same_runs(reference, inputs, ho
     assert runs == (reference.folder / "runs.csv").read_bytes()
 
 
+def test_a_cluster_samples_the_same_trains(holding):
+    _, address = start_scheduler(holding)
+    start_worker(holding, address)
+    options = {"strategies": ["as-built"], "seeds": 1, "duration_s": 400}
+    there = cosim.compare("short-storage", scheduler=address, **options).table("risk")
+    assert any(row["branched"] for row in there)
+    assert there == cosim.compare("short-storage", jobs=1, **options).table("risk")
+
+
 def test_losing_the_scheduler_ends_the_batch_and_keeps_its_runs(inputs, holding, tmp_path):
     scheduler, address = start_scheduler(holding)
     start_worker(holding, address)

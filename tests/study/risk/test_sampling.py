@@ -210,10 +210,16 @@ SECOND_TRAINS = {
     "controllers.corner.preempt.track_green": "8 s",
     "trains.services.west.headway": "100 s",
 }
+# The gates shut on an empty zone for the train before, with this one already calling.
+RISING_AGAIN = {
+    "crossings.main.advance_time": "60 s",
+    "crossings.main.hold_gates_on_advance_call": False,
+    "trains.services.west.headway": "100 s",
+}
 STUCK_UP = {"rail.faults.stuck": {"kind": "gate-stuck-up", "crossing": "main"}}
 
 
-@pytest.mark.parametrize("settings", [SECOND_TRAINS, SECOND_TRAINS | STUCK_UP])
+@pytest.mark.parametrize("settings", [SECOND_TRAINS, SECOND_TRAINS | STUCK_UP, RISING_AGAIN])
 def test_no_branch_is_ended_before_its_outcome_is_certain(settings, monkeypatch):
     monkeypatch.setenv(NO_FORK, "1")
     timing = {"simulation.warmup": "100 s", "simulation.duration": "300 s"}
@@ -275,13 +281,7 @@ def test_a_short_list_of_trains_is_never_taken_for_fewer_a_day_than_it_has(tmp_p
 
 
 def test_gates_that_rise_again_before_the_train_do_not_end_its_branch():
-    # They shut on an empty zone for the train before, with this one already calling.
-    settings = {
-        "crossings.main.advance_time": "60 s",
-        "crossings.main.hold_gates_on_advance_call": False,
-        "trains.services.west.headway": "100 s",
-    }
-    options = {"settings": settings, "duration_s": 400}
+    options = {"settings": RISING_AGAIN, "duration_s": 400}
     rows = sampled(strategy="frequent", **options).table("risk")
     own = [row for row in rows if not row["branched"]]
     after = [r for r in rows if any(45 < r["arrival_s"] - o["cleared_s"] < 75 for o in own)]
