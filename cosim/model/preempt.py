@@ -87,6 +87,10 @@ class Preempt(Section):
             raise KeyProblem(key, "is missing; a second track clearance needs its phases and green")
         return self
 
+    def cuts(self, ped_clearance_ms: int | None) -> bool:
+        limit_ms = self.ped_clearance_ms
+        return limit_ms is not None and limit_ms < (ped_clearance_ms or 0)
+
     @property
     def clearing_phases(self) -> tuple[str, ...]:
         return self.track_phases + self.second_track_phases

@@ -86,6 +86,8 @@ class StagedCase(TypedDict):
     """A signal at the gate should keep it from standing there."""
     started_early: bool
     """Its queue started on an ordinary green, before track clearance."""
+    past_a_cutter: NotRequired[bool]
+    """A queue cutter has room, so the queue was staged only as far as the storage's start."""
 
 
 class SweptSecond(TypedDict):

@@ -163,3 +163,18 @@ def test_a_cut_clearance_leaves_pedestrians_in_the_crosswalk(tmp_path, clearance
     trains = trains_file(tmp_path, "146,single,east,60,300,")
     summary = cosim.run(ONE_LANE, settings=settings, trains=trains, duration_s=200).summary
     assert (summary["pedestrians_caught"] > 0) == caught
+
+
+def test_nobody_passes_the_queue_or_a_school_bus_in_a_lane_for_turning(tmp_path):
+    settings = {
+        "street.intersections.corner.approaches.SB.lanes": ["L", "T"],
+        "street.intersections.corner.approaches.WB": {"lanes": ["R"], "length": "200 ft"},
+        "controllers.corner.phases.main.permitted": ["SBL"],
+        "controllers.corner.phases.side.movements": ["EBR", "WBR"],
+        "demand.mix": {"school_bus": "20%"},
+        "demand.scale": 0.5,
+    }
+    results = kept(tmp_path, ONE_LANE, settings, 600)
+    # Every vehicle goes straight on, so before the tracks all keep to one line.
+    across = {round(v.x) for _, found in replay_steps(results.folder) for v in found if v.y > -40}
+    assert len(across) == 1

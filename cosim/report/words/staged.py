@@ -11,9 +11,10 @@ _WORTH_NAMING_S = 0.5
 
 def staged_sentences(staged: StagedCase) -> Iterator[str]:
     margin_s, by_hand_s = staged["margin_s"], staged["worksheet_margin_s"]
+    queue = "a queue over the tracks" if staged.get("past_a_cutter") else "a full queue"
     yield (
-        f"For every train the {staged['vehicle']} was staged just past the gate, behind a full "
-        "queue, so the share of trains is not a risk."
+        f"For every train the {staged['vehicle']} was staged just past the gate, behind {queue}, "
+        "so the share of trains is not a risk."
     )
     beside = (
         "the worksheet has none, since the signal is not preempted"

@@ -47,7 +47,8 @@ class Staged(NamedTuple):
     first_lane: int
     gap_m: float
     waits_on: str | None
-    """For the first of the queue, the lane at whose end it stands until `until_ms`."""
+    """For the first of the queue, the lane on which it stands until `until_ms`."""
+    short_of_its_end_m: float
     until_ms: int
     is_design_vehicle: bool
 

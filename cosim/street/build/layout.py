@@ -3,7 +3,7 @@
 Ids are made from numbers and directions, never from the scenario's names.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from xml.etree.ElementTree import Element
@@ -11,7 +11,7 @@ from xml.etree.ElementTree import Element
 from cosim.core.geometry import Point, shifted
 from cosim.core.key_problems import KeyProblem
 from cosim.model.site import Site
-from cosim.model.street import GAUGE_M, Intersection, opposite
+from cosim.model.street import GAUGE_M, Approach, Intersection, opposite
 from cosim.street.build.bays import tapers
 from cosim.street.build.blueprint import Blueprint, CrossingPlan, Gate, Movement, Route
 from cosim.street.build.geometry import (
@@ -168,7 +168,9 @@ class _Place:
             ]
             name = f"{self._prefix}_{direction}_in{number}"
             centre_m = leg.lane_centre_m(sum(lanes) / len(lanes))
-            self._edge(name, leg, start, finish, centre_m, len(lanes))
+            edge = self._edge(name, leg, start, finish, centre_m, len(lanes))
+            if self._traffic_starts_in_lane(direction):
+                edge.extend(_solid_lines(approach, lanes))
             if previous:
                 # Left alone, netconvert would lengthen every lane by the swerve into a bay.
                 across_m = start.enter_m - start.leave_m
@@ -180,6 +182,10 @@ class _Place:
             self._note_gate(finish, Gate(direction, name, toward_signal=True))
             names.append(name)
             previous = lanes
+
+    def _traffic_starts_in_lane(self, direction: str) -> bool:
+        """One that comes in from a network may need to change lanes for its turn."""
+        return not (self._site.demand.routes or (self._mapped and self._mapped[direction].enters))
 
     def _draw_outbound(
         self, direction: str, leg: Leg, end: _Joint, crossing: CrossingGeometry | None
@@ -223,7 +229,7 @@ class _Place:
 
     def _edge(
         self, name: str, leg: Leg, start: _Joint, finish: _Joint, right_m: float, lanes: int
-    ) -> None:
+    ) -> Element:
         overshoot_m = _OVERSHOOT_M if finish.enter_m > start.leave_m else -_OVERSHOOT_M
         ends_m = (start.leave_m - overshoot_m, finish.enter_m + overshoot_m)
         self._lane_counts[name] = lanes
@@ -241,6 +247,7 @@ class _Place:
                 shape=shape(leg.line(*ends_m, right_m)),
             )
         )
+        return self._layout.edges[-1]
 
     def _draw_crossing(self) -> None:
         crossing = self._geometry.crossing
@@ -342,6 +349,18 @@ class _Place:
         if leaves:
             self._layout.join(edges[-1], last, leaves.edge, leaves.lanes)
         return Route([*driven(enters), *edges, *driven(leaves)], stop_edge, edges)
+
+
+def _solid_lines(approach: Approach, lanes: list[int]) -> Iterator[Element]:
+    """Beside a turn lane that runs the whole leg. Drivers would pass a school bus in it."""
+    turns = [approach.lanes[lane] for lane in lanes]
+    closed: dict[int, dict[str, str]] = {}
+    for index, (right, left) in enumerate(pairwise(turns)):
+        are_full = approach.bay_m(right) is None and approach.bay_m(left) is None
+        if are_full and right != left and (right == "R" or left == "L"):
+            closed.setdefault(index, {})["changeLeft"] = "emergency"
+            closed.setdefault(index + 1, {})["changeRight"] = "emergency"
+    return (element("lane", index=index, **sides) for index, sides in closed.items())
 
 
 def _rectangle(leg: Leg, joint: _Joint, sides_m: tuple[float, float]) -> list[Point]:

@@ -30,7 +30,8 @@ def with_staged_queues(
         site = case.deciding_site(crossing)
         names = staged_movements(site, crossing)
         movement = Movement(site.street.crossings[crossing].place, names[(seed - 1) % len(names)])
-        queue = _queue(site, survey, crossing, movement, standing)
+        cutter_s = next(c.cutter_transfer_s for c in case.calculations() if c.crossing == crossing)
+        queue = _queue(site, survey, crossing, movement, standing, cutter_s)
         (place, name), last_ms = queue[-1].movement, queue[-1].depart_ms
         vehicles = queue + [
             each
@@ -50,12 +51,17 @@ def staged_movements(site: Site, crossing: str) -> list[str]:
 
 
 def _queue(
-    site: Site, survey: Survey, crossing: str, movement: Movement, standing: Span
+    site: Site, survey: Survey, crossing: str, movement: Movement, standing: Span, cutter_s: float
 ) -> list[Vehicle]:
+    """With a queue cutter, it reaches only just past the zone, and waits out the transfer."""
     lanes = (lane for lane in survey.approach_lanes if movement in lane.movements)
     lane = max(lanes, key=lambda lane: lane.pieces[-1].far_m)
-    room_m = _to_the_gate_m(lane) - _SHORT_OF_THE_LINE_M - _PAST_THE_GATE_M
-    car_m = site.vehicles.car.length_m
+    car_m, piece, front_m = site.vehicles.car.length_m, lane.pieces[0], _SHORT_OF_THE_LINE_M
+    if cutter_s:
+        front_m = (site.street.crossings[crossing].storage_m or 0) - car_m
+        piece = [p for p in lane.pieces if p.near_m < front_m and not p.lane.startswith(":")][-1]
+        front_m = min(front_m, piece.far_m - _SHORT_OF_THE_LINE_M)
+    room_m = _to_the_gate_m(lane) - front_m - _PAST_THE_GATE_M
     cars = max(1, round(room_m / (car_m + site.drivers.stopped_gap_m)))
     driving_ms = round(1000 * lane.pieces[-1].far_m / site.street.leg(crossing)[1].speed_mps)
     first_ms = standing.start_ms - _TO_SETTLE_MS - driving_ms - cars * _APART_MS
@@ -74,8 +80,9 @@ def _queue(
             Staged(
                 first_lane=int(index),
                 gap_m=room_m / cars - car_m,
-                waits_on=None if number else lane.pieces[0].lane,
-                until_ms=standing.end_ms,
+                waits_on=None if number else piece.lane,
+                short_of_its_end_m=front_m - piece.near_m,
+                until_ms=standing.end_ms + round(1000 * cutter_s),
                 is_design_vehicle=number == cars,
             ),
         )

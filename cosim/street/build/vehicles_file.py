@@ -36,6 +36,7 @@ class _Type(NamedTuple):
     following_s: float
     acceleration_mps2: float
     staged_gap_m: float | None
+    overtakes: bool
 
 
 def write_vehicles(site: Site, survey: Survey, vehicles: Sequence[Vehicle], folder: Path) -> None:
@@ -87,7 +88,17 @@ def _type_of(site: Site, vehicle: Vehicle, grade: float | None) -> _Type:
         * _nearest(traits.acceleration, _ACCELERATION_GRAIN)
         / climbing,
         staged_gap_m=vehicle.staged.gap_m if vehicle.staged else None,
+        overtakes=not (vehicle.staged or _has_a_long_turn_lane(site, vehicle.movement)),
     )
+
+
+def _has_a_long_turn_lane(site: Site, movement: Movement) -> bool:
+    """SUMO's drivers would pass the queue in it, and then crawl over the tracks to get back."""
+    intersection = site.street.intersections.get(movement.place)
+    approach = intersection.approaches.get(movement.approach) if intersection else None
+    if approach is None or len(approach.lanes) == 1:
+        return False
+    return any(lane in ("L", "R") and approach.bay_m(lane) is None for lane in approach.lanes)
 
 
 def _nearest(value: float, grain: float) -> float:
@@ -129,7 +140,7 @@ def _type_element(site: Site, own: _Type, name: str) -> Element:
         startupDelay=own.startup_s,
         speedDev=0,
         lcKeepRight=0,
-        lcSpeedGain=in_line,
+        lcSpeedGain=None if own.overtakes else 0,
         lcCooperative=in_line,
         lcStrategic=None if in_line is None else -1,
         jmIgnoreKeepClearTime=None if own.keeps_clear else 0,
@@ -146,5 +157,5 @@ def _school_bus_stop(site: Site, survey: Survey, movement: Movement) -> str:
 
 
 def _staged_stop(staged: Staged) -> str | None:
-    until_s = staged.until_ms / 1000
-    return staged.waits_on and f'<stop lane="{staged.waits_on}" endPos="-1" until="{until_s}"/>'
+    when = f'endPos="{-staged.short_of_its_end_m:.2f}" until="{staged.until_ms / 1000}"'
+    return staged.waits_on and f'<stop lane="{staged.waits_on}" {when}/>'

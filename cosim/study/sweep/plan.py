@@ -8,7 +8,7 @@ from statistics import fmean
 from typing import Any
 
 from cosim.core.errors import InputError
-from cosim.core.events import Span
+from cosim.core.events import Kind, Span, spans
 from cosim.core.key_problems import choices
 from cosim.core.options import Backend
 from cosim.core.randomness import stream
@@ -17,6 +17,8 @@ from cosim.equipment.assembly import Equipment
 from cosim.equipment.rail.timetable import timetable
 from cosim.measures.passages import passages
 from cosim.measures.preemption import first_call_ms
+from cosim.model.rail import CrossingContact
+from cosim.model.signals import Controller, Phase
 from cosim.model.site import Site
 from cosim.model.traffic import Demand
 from cosim.model.train_plan import TrainPlan
@@ -35,6 +37,8 @@ _STAGED_NOTE = (
     "The design vehicle and its queue are staged, the traffic ahead of them is removed and every "
     "crosswalk is served, so the counts and delays are not the site's"
 )
+_WALKERS_VPH = 120
+"""Enough for nearly every walk to be used."""
 _FOLLOWED_FOR_MS = 600_000
 """After the train should have passed, for a vehicle that is slow to leave."""
 
@@ -108,11 +112,17 @@ class SeedPlan:
             equipment = Equipment(case.site, [train], self.seed, advisers_of(case))
             equipment.advance(case.site.simulation.end_ms)
         places = {name: layout.place for name, layout in case.site.street.crossings.items()}
-        return {
+        calls_ms = {
             passage.crossing: first_call_ms(equipment.log, passage, places[passage.crossing])
             for passage in reversed(passages(equipment.log))
             if places[passage.crossing] in case.site.controllers
         }
+        # A queue cutter hears the crossing's call, though the intersection may not.
+        for crossing in (c.crossing for c in case.calculations() if c.cutter):
+            call = CrossingContact.CALL.of(crossing)
+            if picked := spans(equipment.log, Kind.RELAY, call, "up"):
+                calls_ms[crossing] = picked[0].start_ms
+        return calls_ms
 
     def train_at(self, second: int) -> TrainPlan:
         return self._train_due(self.due_ms(second))
@@ -218,16 +228,21 @@ def _with_every_walk(case: Case) -> Case:
         )
     controllers = {
         place: controller.model_copy(
-            update={
-                "phases": {
-                    name: phase.model_copy(update={"ped_recall": bool(phase.walk_ms)})
-                    for name, phase in controller.phases.items()
-                }
-            }
+            update={"phases": {n: _walked(controller, p) for n, p in controller.phases.items()}}
         )
         for place, controller in case.site.controllers.items()
     }
     return replace(case, site=case.site.model_copy(update={"controllers": controllers}))
+
+
+def _walked(controller: Controller, phase: Phase) -> Phase:
+    """A clearance that is cut gains no time while somebody is still in the road."""
+    preempt, pedestrians_vph = controller.active_preempt, phase.pedestrians_vph
+    if preempt and preempt.cuts(phase.ped_clearance_ms):
+        pedestrians_vph = max(pedestrians_vph, _WALKERS_VPH)
+    return phase.model_copy(
+        update={"ped_recall": bool(phase.walk_ms), "pedestrians_vph": pedestrians_vph}
+    )
 
 
 def _under_their_peak(site: Site, held: Demand) -> Iterator[str]:

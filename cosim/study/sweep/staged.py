@@ -23,19 +23,26 @@ def staged_case(case: Case, swept: Sequence[Swept]) -> StagedCase:
     c = by_hand[passage["crossing"]]
     lead_s, transfer_s = passage["call_to_arrival_s"], passage["transfer_s"]
     provided_s = c.warning_provided_s + c.advance_provided_s
-    worksheet_s = provided_s - c.transfer_s - c.queue_clearance_s
+    by_hand_s = c.cutter_transfer_s or c.transfer_s
+    worksheet_s, is_called = (
+        provided_s - by_hand_s - c.queue_clearance_s,
+        c.is_preempted or c.cutter,
+    )
+    if c.cutter:
+        lead_s, transfer_s = lead_s or provided_s, by_hand_s
     return {
         "vehicle": c.site.worksheet.design_vehicle,
         "seed": worst.row["seed"],
         "cycle_second": worst.row["cycle_second"],
         "margin_s": margin_s,
-        "worksheet_margin_s": round(worksheet_s, 1) if c.is_preempted else None,
+        "worksheet_margin_s": round(worksheet_s, 1) if is_called else None,
         "simulated": None
         if lead_s is None or transfer_s is None
         else _times(lead_s, transfer_s, margin_s),
-        "by_hand": _times(provided_s, c.transfer_s, worksheet_s) if c.is_preempted else None,
+        "by_hand": _times(provided_s, by_hand_s, worksheet_s) if is_called else None,
         "needs_a_violator": c.site.has_signal_at_gate(c.crossing),
         "started_early": _started_early(c, worst),
+        "past_a_cutter": c.cutter is not None,
     }
 
 
@@ -54,6 +61,8 @@ def unstaged(case: Case, swept: Sequence[Swept], seeds: int) -> Iterator[str]:
 
 def _started_early(c: HandCalculation, train: Swept) -> bool:
     """On a green that showed at the call, or that came in the controller's delay."""
+    if c.cutter:
+        return False
     passage = next(each for each in train.passages if each["crossing"] == c.crossing)
     green_s = passage["green_before_arrival_s"]
     was_green = set(train.row["green_at_call"].split()) >= set(c.preempt.track_phases)
