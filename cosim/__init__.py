@@ -3,6 +3,7 @@
 The names in `__all__` are the public API. Every submodule is internal and may change.
 """
 
+from cosim.api.assessing import assess
 from cosim.api.field_logs import fieldlog
 from cosim.api.importing import crossings, new
 from cosim.api.reviewing import redraw, worksheet
@@ -20,6 +21,7 @@ __all__ = [
     "Results",
     "RunError",
     "SignalView",
+    "assess",
     "batch",
     "check",
     "compare",

@@ -10,7 +10,7 @@ from functools import cache
 import pytest
 
 import cosim
-from helpers import ONE_LANE, ROOT, trains_file
+from helpers import ONE_LANE, ROOT, SMALL, trains_file
 
 SERVICE = """
 [trains.services.local]
@@ -201,6 +201,7 @@ def results_of(tmp_path_factory):
             out=out,
             **short,
         ),
+        "assess": lambda out: cosim.assess(SMALL, max_risk=0.2, seeds=2, jobs=1, out=out),
         "trace": lambda out: cosim.trace(
             "ashkum", moves=["local-north"], why_s=[280], out=out, plots=False
         ),

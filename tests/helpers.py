@@ -12,6 +12,7 @@ from cosim.scenario.loading import ScenarioFile
 ROOT = Path(__file__).resolve().parents[1]
 ONE_LANE = ROOT / "benchmarks" / "one-lane.toml"
 SAMPLED = ROOT / "benchmarks" / "sampled.toml"
+SMALL = ROOT / "tests" / "study" / "assess" / "small.toml"
 TRAINS_HEADER = "arrival_s,track,direction,speed_mph,length_ft,dwell_s"
 
 

@@ -8,6 +8,7 @@ from typing import Literal, TypeVar, Union, get_args, get_origin, get_type_hints
 from typing_extensions import is_typeddict
 
 from cosim.results import (
+    assess,
     batch,
     compare,
     design,
@@ -66,6 +67,14 @@ FOLDERS = {
             ("strategy", "seed", VARIED): (many_runs.RUNS, *OF_A_RUN),
             ("strategy", "seed", VARIED, "stage"): SAMPLED,
             (): RECORDS,
+        },
+    ),
+    "assess": (
+        assess.AssessSummary,
+        {
+            ("strategy",): (many_runs.COMPARISON,),
+            ("strategy", "seed"): (many_runs.RUNS, *OF_A_RUN, *SAMPLED, assess.CONFIRMATION),
+            (): (assess.SHEET, *RECORDS),
         },
     ),
     "trace": (trace.TraceSummary, {(): (trains.TRACED_TRAINS, run_tables.EVENTS)}),

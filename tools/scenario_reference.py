@@ -82,6 +82,12 @@ STREET_FILE = Key(
     "",
     "A TOML file that holds the rest of this table. Keys given here override it.",
 )
+DEFAULT_STRATEGY = Key(
+    "default_strategy",
+    Kind("text", TEXT),
+    "",
+    "The strategy that commands use unless told another, and that `assess` takes as the site.",
+)
 STRATEGY_KEYS = [
     Key("description", Kind("text", TEXT), "", "One line for `cosim list`."),
     Key(
@@ -193,7 +199,10 @@ def reference():
     paths = {}
     for path, table in tables():
         paths.setdefault(table, []).append(path)
-    sections = [section(own, one_line(t.__doc__), keys_of(t)) for t, own in paths.items()]
+    sections = [
+        section(own, one_line(t.__doc__), keys_of(t) + ([DEFAULT_STRATEGY] if t is Site else []))
+        for t, own in paths.items()
+    ]
     return "\n".join(
         [INTRODUCTION, *sections, section(["strategies.NAME"], STRATEGY, STRATEGY_KEYS)]
     )
@@ -212,7 +221,11 @@ def object_schema(about, keys):
 
 def schema():
     strategies = Kind("", {"type": "object", "additionalProperties": {"$ref": "#/$defs/Strategy"}})
-    top = [*keys_of(Site), Key("strategies", strategies, "", "Strategies by name.")]
+    top = [
+        *keys_of(Site),
+        DEFAULT_STRATEGY,
+        Key("strategies", strategies, "", "Strategies by name."),
+    ]
     inner = {
         t.__name__: object_schema(one_line(t.__doc__), keys_of(t)) for path, t in tables() if path
     }

@@ -72,6 +72,15 @@ def sample_size(sample: int | None) -> int | None:
     return None if sample is None else whole_number("sample", sample, 0, MAX_SAMPLED)
 
 
+def risk_target(max_risk: float) -> float:
+    if not isinstance(max_risk, int | float) or not 0 < max_risk < 1:
+        raise InputError(
+            f"max-risk: {max_risk!r} will not do; give a share of trains above 0 and below 1, "
+            "like 0.05. No number of runs can show a risk of 0"
+        )
+    return max_risk
+
+
 def job_count(jobs: int | None) -> int:
     from cosim.workers.pool import core_count
 

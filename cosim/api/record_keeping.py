@@ -3,8 +3,6 @@
 import shlex
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
-import tomlkit
-
 from cosim.model.site import Site
 from cosim.model.traffic import USUAL_DRIVERS, USUAL_VEHICLES
 from cosim.results.manifest import digest_of
@@ -15,6 +13,7 @@ from cosim.results.trains import SimulatedTrain
 from cosim.scenario.case import Case
 from cosim.scenario.loading import ScenarioFile
 from cosim.scenario.provenance import assumption_rows
+from cosim.scenario.rewriting import inline
 from cosim.timing.worksheet import worksheet_rows
 
 
@@ -30,14 +29,8 @@ def command_line(
         elif value is not None and value is not False:
             parts += [f"--{name}", str(value)]
     for key, value in settings.items():
-        parts += ["--set", f"{key}={value if isinstance(value, str) else _inline(value)}"]
+        parts += ["--set", f"{key}={value if isinstance(value, str) else inline(value)}"]
     return shlex.join(parts)
-
-
-def _inline(value: object) -> str:
-    holder = tomlkit.array()
-    holder.append(value)
-    return holder.as_string()[1:-1]
 
 
 def input_digests(file: ScenarioFile, cases: Sequence[Case]) -> dict[str, str]:

@@ -7,7 +7,6 @@ from cosim.api.arguments import Inputs, PathLike, Settings
 from cosim.api.destination import destination
 from cosim.api.simulating import saved_run
 from cosim.api.supplying import StageListener, store_in, supplying
-from cosim.core.errors import InputError
 from cosim.core.options import Progress, unwatched
 from cosim.results.batch import BatchSummary
 from cosim.results.claim import SAMPLED_FILES
@@ -158,11 +157,7 @@ def design(
     from cosim.study.design.search import DesignSearch
     from cosim.study.design.value_range import design_range
 
-    if not isinstance(max_risk, int | float) or not 0 < max_risk < 1:
-        raise InputError(
-            f"max-risk: {max_risk!r} will not do; give a share of trains above 0 and below 1, "
-            "like 0.05. No number of runs can show a risk of 0"
-        )
+    arguments.risk_target(max_risk)
     inputs = Inputs(settings, allow_code, duration_s, trains)
 
     def opened(changed: Settings) -> "ScenarioFile":

@@ -169,7 +169,7 @@ def _print_new(console: "Console", made: NewSite) -> None:
         facts.append(f"{made['volume_vph']:,.0f} veh/h")
     console.print(f"{made['title']}: {'; '.join(facts)}", style="bold")
     console.print(f"Wrote {', '.join(made['files'])}. Correct what is assumed, then:")
-    console.print(f'  cosim compare "{made["scenario"]}"', soft_wrap=True)
+    console.print(f'  cosim assess "{made["scenario"]}"', soft_wrap=True)
 
 
 def _brief(node: str) -> str:

@@ -53,7 +53,7 @@ _SHARED = {
             Option(
                 metavar="S",
                 help="One strategy, or several joined by +. "
-                "By default as-built, simultaneous or the first.",
+                "By default the scenario's own default, as-built, simultaneous or the first.",
             ),
         ],
     ),

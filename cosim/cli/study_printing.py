@@ -4,13 +4,16 @@ from typing import TYPE_CHECKING
 
 from cosim.cli.printing import MOST_ROWS, print_finding, print_grounds, print_table
 from cosim.core.words import counted, rule_tally
+from cosim.report.words import assessment_cells
 from cosim.report.words.cells import batch_cells, design_cells
 from cosim.report.words.figures import (
+    CAUTION,
     RISK,
     SECONDS,
     stretches,
 )
 from cosim.report.words.study_finding import finding_of
+from cosim.results.assess import AssessSummary
 from cosim.results.batch import BatchSummary
 from cosim.results.design import DesignSummary
 from cosim.results.many_runs import TRAPPED
@@ -80,3 +83,19 @@ def print_design(console: "Console", design: DesignSummary) -> None:
             f"Cost in delay against {lowest}: {SECONDS.interval(cost, signed=True)} s a vehicle."
         )
     print_grounds(console, design)
+
+
+def print_assessment(console: "Console", assessment: AssessSummary) -> None:
+    print_finding(console, finding_of(assessment))
+    tables = [
+        assessment_cells.check_cells,
+        assessment_cells.request_cells,
+        assessment_cells.sheet_cells,
+        *([] if assessment["adequate"] else [assessment_cells.candidate_cells]),
+        assessment_cells.unconfirmed_cells,
+    ]
+    for header, rows in (cells(assessment) for cells in tables):
+        if rows:
+            print_table(console, header, rows, right=False)
+    for text in (*(f"{each}." for each in assessment["cautions"]), CAUTION):
+        console.print(text, soft_wrap=True)

@@ -1,4 +1,4 @@
-"""The commands batch, sweep and design."""
+"""The commands batch, sweep, design and assess."""
 
 import re
 from pathlib import Path
@@ -130,6 +130,40 @@ def design(
             **shared.saving(scenario, "design"),
         )
     show(results.summary, study_printing.print_design, shared.json, results.folder)
+
+
+@commands.command(epilog="Example: cosim assess short-storage --max-risk 1%")
+@p.sharing(cosim.assess)
+def assess(
+    shared: p.Shared,
+    scenario: p.Scenario,
+    max_risk: Annotated[
+        str | None,
+        Option(metavar="P", help="The share of trains that may meet a vehicle; 0.1% by default."),
+    ] = None,
+    keep_ped_clearance: Annotated[
+        bool, Option("--keep-ped-clearance", help="No remedy may cut a pedestrian clearance.")
+    ] = False,
+    strategy: Annotated[
+        str | None, Option(metavar="S", help="The site as it stands, if as-built is not.")
+    ] = None,
+    seeds: Annotated[
+        int, Option(metavar="N", help="Seeds for the search; as many more confirm as P calls for.")
+    ] = 10,
+) -> None:
+    """Judge the site as written, and recommend the least intrusive design that will do."""
+    with stages(_RESUMES) as shown:
+        results = cosim.assess(
+            scenario,
+            max_risk=None if max_risk is None else _share(max_risk),
+            keep_ped_clearance=keep_ped_clearance,
+            strategy=strategy,
+            seeds=seeds,
+            progress=shown.advance,
+            on_stage=shown.begin,
+            **shared.saving(scenario, strategy, "assess"),
+        )
+    show(results.summary, study_printing.print_assessment, shared.json, results.folder)
 
 
 def _seed_and_second(written: str) -> tuple[int, int]:

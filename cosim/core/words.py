@@ -28,3 +28,8 @@ def two_figures(value: float) -> str:
 
 def percent(share: float) -> str:
     return f"{two_figures(100 * share)}%"
+
+
+def tenths_down(time_s: float) -> str:
+    """So that a margin just short of what is wanted does not read as equal to it."""
+    return f"{math.floor(round(10 * time_s, 6)) / 10:.1f}"

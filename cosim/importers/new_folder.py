@@ -21,7 +21,7 @@ from cosim.scenario.provenance import Basis, provenance, with_its_record
 _SCENARIO_FILE = "scenario.toml"
 _PICTURE_FILE = "site.png"
 _MAP_FILE = "map.toml"
-_OPENING = """Written by cosim new. Correct the values marked "assumed", then run cosim compare.
+_OPENING = """Written by cosim new. Correct the values marked "assumed", then run cosim assess.
 A mark on a table's heading stands for every line in it that has none of its own."""
 _MAP_OPENING = "Where the site lies in its network, in that network's metres. Written by cosim new."
 

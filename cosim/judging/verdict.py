@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from cosim.core.words import counted, listed, percent, rule_tally
+from cosim.core.words import counted, listed, percent, rule_tally, tenths_down
 from cosim.results.judgement import (
     Coverage,
     EquipmentGrounds,
@@ -40,6 +40,8 @@ enough to lie within it, which are stated all the same."""
 _NEAR_PEAK_SHARE = 0.95
 _NEAR_TRANSFER_S = 1.0
 _LONGEST_GAP_SHARE = 0.1
+_STEP_S = 0.5
+"""Calls closer together than SUMO's longest step meet the same traffic."""
 _MOST_NAMED = 4
 
 
@@ -186,7 +188,7 @@ def _uncovered(covered: Coverage, target: Target | None) -> Iterator[tuple[GapNa
         yield "careful-drivers", "every driver obeys the signal at the gate, as real ones do not"
     if (cycle_s := covered["cycle_s"]) and (gap_s := covered["longest_cycle_gap_s"]):
         text = f"no train called in one stretch of {gap_s:.0f} s of the {cycle_s:g} s cycle"
-        if target and covered["exact_trains"] and gap_s / cycle_s > target.max_risk:
+        if target and covered["exact_trains"] and gap_s > max(_STEP_S, cycle_s * target.max_risk):
             yield "locked-to-cycle", text
         elif gap_s / cycle_s > _LONGEST_GAP_SHARE:
             yield "part-of-cycle", text
@@ -210,7 +212,10 @@ def _uncovered(covered: Coverage, target: Target | None) -> Iterator[tuple[GapNa
         yield "short-storage", "the longest vehicle, at the stop line, is on the tracks"
     margin_s, wanted_s = covered["least_margin_s"], covered["separation_s"]
     if margin_s is not None and 0 <= margin_s < wanted_s:
-        yield "close-call", f"a vehicle left {margin_s:.1f} s before a train, not {wanted_s:g} s"
+        yield (
+            "close-call",
+            f"a vehicle left {tenths_down(margin_s)} s before a train, not {wanted_s:g} s",
+        )
 
 
 def evidence_of_run(run: RunFigures, rules: Iterable[ViolationRow], grounds: Grounds) -> Evidence:

@@ -37,6 +37,17 @@ def leaves(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, An
             yield f"{prefix}{key}", value
 
 
+def changes_from(base: Mapping[str, Any], changed: Mapping[str, Any]) -> Raw:
+    """What `merged` must lay over `base` to give `changed`, which lacks none of its keys."""
+    found: Raw = {}
+    for key, value in changed.items():
+        below = base.get(key)
+        if value != below:
+            both_tables = isinstance(value, dict) and isinstance(below, dict)
+            found[key] = changes_from(base[key], value) if both_tables else value
+    return found
+
+
 def parse_setting(written: str) -> tuple[str, object]:
     """`KEY=VALUE` from a command line. The value is TOML, but text needs no quotes."""
     key, equals, value = (part.strip() for part in written.partition("="))

@@ -35,7 +35,7 @@ def save_figure(figure: Figure, folder: Path, name: str) -> None:
 
 def drawable(saved: Saved[Summary]) -> Saved[DrawnSummary]:
     kind = saved.summary.get("kind")
-    if kind not in ("run", "compare", "batch", "sweep", "design", "trace"):
+    if kind not in ("run", "compare", "batch", "sweep", "design", "assess", "trace"):
         raise InputError(f"{saved.folder}: results of kind {kind} have no plots or report to draw")
     return cast(Saved[DrawnSummary], saved)
 

@@ -42,7 +42,11 @@ class Saved(Generic[S_co]):
     @property
     def strategies(self) -> list[str]:
         summary: Summary = self.summary
-        if summary["kind"] == "compare" or summary["kind"] == "batch":
+        if (
+            summary["kind"] == "compare"
+            or summary["kind"] == "batch"
+            or summary["kind"] == "assess"
+        ):
             return [entry["strategy"] for entry in summary["strategies"]]
         return [summary["strategy"]]
 
@@ -151,7 +155,7 @@ def _least_rows(summary: Any, name: str) -> int:
     elif summary["kind"] == "batch":
         parts = summary["cells"]
     else:
-        parts = summary["strategies"] if summary["kind"] == "compare" else [summary]
+        parts = summary["strategies"] if summary["kind"] in ("compare", "assess") else [summary]
     counts = (part[figure] for part in parts)
     return sum(len(count) if isinstance(count, list) else count for count in counts)
 

@@ -21,6 +21,7 @@ _TABLES = {
     "compare": (*_RECORDS, "movements", "runs", "comparison"),
     "batch": (*_RECORDS, "movements", "runs", "cells", "failures"),
     "design": (*_RECORDS, "movements", "runs", "cells"),
+    "assess": (*_RECORDS, "movements", "runs", "comparison", "timing_sheet", "confirmation"),
     "sweep": (*_RECORDS, "sweep"),
     "trace": ("trains", "events"),
     "search": ("findings", "case-[0-9]", "case-[0-9][0-9]"),
@@ -31,6 +32,7 @@ _PLOTS = {
     "compare": ("clearance-margin", "queue", "time-space", "trapping-vs-delay", "margin-tail"),
     "batch": ("frontier", "response-*", "heat-map-*"),
     "design": ("frontier", "design"),
+    "assess": ("clearance-margin", "queue", "time-space", "trapping-vs-delay", "margin-tail"),
     "sweep": ("margin-by-cycle-second",),
     "trace": ("timing", "track"),
 }
@@ -75,8 +77,8 @@ class Claim:
         if earlier.kind not in (None, self.kind):
             return f"{out}: holds {earlier.kind} results, which {self.kind} results would replace"
         unfinished = earlier.kind is None and any(out.glob(f"{STORE_FOLDER}/*.run"))
-        if unfinished and self.kind not in ("batch", "design"):
-            return f"{out}: holds the runs of an unfinished batch or design search"
+        if unfinished and self.kind not in ("batch", "design", "assess"):
+            return f"{out}: holds the runs of an unfinished batch, design search or assessment"
         displaced = self.displaced(earlier)
         names = list(self._expected(out) if written is None else written)
         for name in dict.fromkeys([*displaced, SUMMARY_FILE, *names]):

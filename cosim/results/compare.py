@@ -2,6 +2,8 @@
 
 from typing import Literal
 
+from typing_extensions import TypedDict
+
 from cosim.results.many_runs import Opening, StudyEnding, Totals
 from cosim.results.run import BuiltCrossing
 
@@ -13,10 +15,14 @@ class StrategyTotals(Totals):
     """Its crossings."""
 
 
-class CompareSummary(Opening[Literal["compare"]], StudyEnding):
-    """The `summary.json` of `compare`."""
+class Comparison(TypedDict):
+    """Strategies on the same seeds."""
 
     baseline: str
     """The strategy that differences are from."""
     strategies: list[StrategyTotals]
     """Each strategy, the baseline first."""
+
+
+class CompareSummary(Opening[Literal["compare"]], Comparison, StudyEnding):
+    """The `summary.json` of `compare`."""

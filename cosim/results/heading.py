@@ -7,7 +7,9 @@ from typing_extensions import TypedDict
 
 RESULTS_FORMAT_VERSION = 1
 
-Kind = Literal["run", "compare", "batch", "sweep", "design", "trace", "search", "fieldlog"]
+Kind = Literal[
+    "run", "compare", "batch", "sweep", "design", "assess", "trace", "search", "fieldlog"
+]
 K = TypeVar("K", bound=Kind)
 Units = Literal["us", "metric"]
 Values = dict[str, str | float]

@@ -1,5 +1,6 @@
 """From a scenario file to a `Case`: the site under one strategy, ready to run."""
 
+import copy
 import re
 from collections.abc import Mapping
 from functools import partial
@@ -23,7 +24,7 @@ from cosim.scenario.case import Case, Origins
 from cosim.scenario.reliances import reliances
 from cosim.scenario.replay import field_calls, read_field_rows, with_calls
 from cosim.scenario.routes_file import ROUTES_KEY
-from cosim.scenario.strategies import Strategies
+from cosim.scenario.strategies import AS_BUILT, DEFAULT_KEY, Strategies
 from cosim.scenario.trains_file import read_trains
 from cosim.timing.gate_signals import missing_detectors
 from cosim.timing.hand_calculation import hand_calculations
@@ -57,14 +58,15 @@ class ScenarioFile:
         check_format_version(self.path, raw, FORMAT_VERSION)
         self._late_settings: Raw = {}
         for key, value in self.settings.items():
-            if key.startswith("strategies.") or key == "street.file":
+            if key.startswith("strategies.") or key in ("street.file", DEFAULT_KEY):
                 self._check_strategy_setting(key, raw)
                 raw = merged(raw, nested(key, value))
             else:
                 self._late_settings = merged(self._late_settings, nested(key, value))
         self.street_path: Path | None = None
         self._street_labels: dict[str, str] = {}
-        self._strategies = Strategies(self.path, raw.pop("strategies", None), "controllers" in raw)
+        listed, chosen = raw.pop("strategies", None), raw.pop(DEFAULT_KEY, None)
+        self._strategies = Strategies(self.path, listed, "controllers" in raw, chosen)
         self._base = {"name": self.path.stem} | self._with_street_file(raw)
 
     @property
@@ -82,6 +84,11 @@ class ScenarioFile:
     def default_strategy(self) -> str:
         return self._strategies.default
 
+    @property
+    def written_strategy(self) -> str:
+        """The one that is the site as it stands."""
+        return self._strategies.chosen or AS_BUILT
+
     def layers(self, strategy: str) -> list[str]:
         """The strategies that this one is made of."""
         return self._strategies.layers(strategy)
@@ -89,11 +96,7 @@ class ScenarioFile:
     def case(self, strategy: str | None = None) -> Case:
         """The validated site under `strategy`; "a+b" lays one strategy over another."""
         strategy = strategy or self.default_strategy
-        raw, labels = self._base, dict(self._street_labels)
-        for name in self._strategies.layers(strategy):
-            changes = self._strategies.changes(name, partial(self._site_so_far, raw, labels))
-            raw = merged(raw, changes)
-            labels |= {key: f"{self.path}: strategies.{name}.{key}" for key, _ in leaves(changes)}
+        raw, labels = self._laid(strategy)
         derived = self._derive(raw, labels)
         site, origins = self._validated(raw, labels, self._late_settings)
         given = {key for key, _ in leaves(merged(raw, self._late_settings))}
@@ -133,6 +136,28 @@ class ScenarioFile:
             derived=derived,
             relies_on=tuple(reliances(site, given)),
         )
+
+    def tables(self, strategy: str | None) -> Raw:
+        """The site as plain tables, with the user's settings; under no strategy with None."""
+        raw, labels = (self._base, {}) if strategy is None else self._laid(strategy)
+        self._derive(raw, labels)
+        return with_values(merged(raw, self._late_settings))
+
+    def holding(self, tables: Raw, strategy: str = AS_BUILT) -> "ScenarioFile":
+        """As if the file held only these tables, and that strategy with no changes."""
+        other = copy.copy(self)
+        other._base, other._late_settings = tables, {}
+        other._strategies = Strategies(self.path, {strategy: {}}, "controllers" in tables)
+        return other
+
+    def _laid(self, strategy: str) -> tuple[Raw, dict[str, str]]:
+        """The tables under a strategy, and where each of its keys is written."""
+        raw, labels = self._base, dict(self._street_labels)
+        for name in self._strategies.layers(strategy):
+            changes = self._strategies.changes(name, partial(self._site_so_far, raw, labels))
+            raw = merged(raw, changes)
+            labels |= {key: f"{self.path}: strategies.{name}.{key}" for key, _ in leaves(changes)}
+        return raw, labels
 
     def _derive(self, raw: Raw, labels: dict[str, str]) -> dict[str, str]:
         """Work out the standard strategies' times on the site as it finally stands."""

@@ -17,9 +17,9 @@ from cosim.results.records import AssumptionRow
 from cosim.scenario.loading import ScenarioFile
 
 _MARK = re.compile(r"#\s*(documented|assumed)\b[\s:,;]*(.*)", re.IGNORECASE)
-_RECORD = "# These digests tell what was assumed from what you have typed since. Leave them last."
+RECORD = "# These digests tell what was assumed from what you have typed since. Leave them last."
 _NOT_VALUES = re.compile(
-    r"(format_version|name|title|source|units|street\.(file|format_version)"
+    r"(format_version|name|title|source|units|default_strategy|street\.(file|format_version)"
     r"|strategies\.[^.]+\.(description|extends))"
 )
 
@@ -53,7 +53,7 @@ def provenance(scenario: ScenarioFile) -> list[Provenance]:
 
 def _in_file(path: Path, prefix: str) -> Iterator[Provenance]:
     text = read_text(path, [])
-    _, has_record, record = text.partition(_RECORD)
+    _, has_record, record = text.partition(RECORD)
     for entry in _in_text(text, prefix):
         is_own = has_record and entry.basis is Basis.ASSUMED and _digest(entry) not in record
         yield replace(entry, basis=Basis.TYPED, note="") if is_own else entry
@@ -71,7 +71,7 @@ def with_its_record(text: str) -> str:
     """A new scenario, with a comment from which its owner's later edits can be told."""
     digests = [_digest(entry) for entry in _in_text(text, "") if entry.basis is Basis.ASSUMED]
     lines = textwrap.wrap(" ".join(digests), 98)
-    return "\n".join([text, _RECORD, *(f"# {line}" for line in lines), ""])
+    return "\n".join([text, RECORD, *(f"# {line}" for line in lines), ""])
 
 
 def _in_table(table: Any, prefix: str, inherited: tuple[Basis, str]) -> Iterator[Provenance]:

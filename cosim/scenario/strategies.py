@@ -11,14 +11,16 @@ from cosim.model.site import Site
 from cosim.timing.hand_calculation import hand_calculations, whole_seconds
 from cosim.timing.standard_strategies import STANDARD_STRATEGIES
 
-_DEFAULTS = ("as-built", "simultaneous")
+AS_BUILT = "as-built"
+DEFAULT_KEY = "default_strategy"
+_DEFAULTS = (AS_BUILT, "simultaneous")
 _NOT_CHANGES = ("description", "extends")
 
 
 class Strategies:
-    def __init__(self, path: Path, tables: Any, signalised: bool) -> None:
+    def __init__(self, path: Path, tables: Any, signalised: bool, chosen: Any = None) -> None:
         self._path = path
-        self.own: dict[str, Raw] = tables or {_DEFAULTS[0]: {}}
+        self.own: dict[str, Raw] = tables or {AS_BUILT: {}}
         if not isinstance(self.own, dict) or not all(
             isinstance(s, dict) for s in self.own.values()
         ):
@@ -26,22 +28,25 @@ class Strategies:
         standard = STANDARD_STRATEGIES if signalised else {}
         # One listed with no settings only asks for the standard one to be among those compared.
         self.standard = {name: s for name, s in standard.items() if not self.own.get(name)}
+        self.chosen = None if chosen is None else str(chosen)
+        if self.chosen is not None:
+            self.layers(self.chosen, DEFAULT_KEY)
 
     @property
     def default(self) -> str:
         usual = (name for name in _DEFAULTS if name in self.own)
-        return next(usual, next(iter(self.own)))
+        return self.chosen or next(usual, next(iter(self.own)))
 
     def description(self, name: str) -> str:
         standard = self.standard.get(name)
         return standard.description if standard else str(self.own[name].get("description", ""))
 
-    def layers(self, strategy: str) -> list[str]:
+    def layers(self, strategy: str, key: str = "strategies") -> list[str]:
         """What to apply for "a" or "a+b". All that the parts extend comes before any of them."""
         parts = (
             [strategy] if strategy in self.own else [part.strip() for part in strategy.split("+")]
         )
-        extended = [name for part in parts for name in self._ancestors(part, "strategies", [])]
+        extended = [name for part in parts for name in self._ancestors(part, key, [])]
         return list(dict.fromkeys([*extended, *parts]))
 
     def changes(self, name: str, site_so_far: Callable[[], Site]) -> Raw:
@@ -51,7 +56,7 @@ class Strategies:
 
     def unused_settings(self, strategy: str, written: Callable[[], Site]) -> Iterator[str]:
         """A warning, if the file's own preemption is replaced and no listed strategy runs it."""
-        if _DEFAULTS[0] in self.own or not (
+        if AS_BUILT in self.own or not (
             "simultaneous" in self.standard and "simultaneous" in self.layers(strategy)
         ):
             return
@@ -67,7 +72,7 @@ class Strategies:
             if keys := [key for key, different in differs.items() if different]:
                 yield (
                     f"The standard strategies replace the scenario's {' and '.join(keys)}. "
-                    f"To run it as written, use the strategy {_DEFAULTS[0]}"
+                    f"To run it as written, use the strategy {AS_BUILT}"
                 )
 
     def _ancestors(self, name: object, key: str, below: list[str]) -> list[str]:

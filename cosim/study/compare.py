@@ -5,10 +5,10 @@ from itertools import accumulate, pairwise
 
 from cosim.core.options import Progress
 from cosim.core.units import HOUR_MS
-from cosim.results.compare import CompareSummary, StrategyTotals
+from cosim.results.compare import CompareSummary, Comparison, StrategyTotals
 from cosim.results.many_runs import COMPARISON
 from cosim.results.results import Results
-from cosim.results.table import Table
+from cosim.results.table import Table, Tables
 from cosim.study import gathering
 from cosim.study.cells import Cell
 from cosim.study.risk.day import follow_the_day, profile_span_ms
@@ -36,7 +36,14 @@ def run_comparison(
     top_up(supply, cells, sample, len(seeds) + 1)
     supply.progress = day
     follow_the_day(supply, cells)
-    results = _gathered(cells, seeds)
+    comparison, tables = comparison_of(cells)
+    summary: CompareSummary = {
+        **gathering.opening("compare", cells),
+        "seeds": list(seeds),
+        **comparison,
+        "warnings": [*gathering.too_few_seeds(len(seeds)), *gathering.merged_warnings(cells)],
+    }
+    results = Results(summary, tables)
     if example:
         add_worst_train(results, cells, supply.runner, recording, supply.backend)
     recording(1.0)
@@ -65,24 +72,20 @@ def _stages(
     return [part_of(onward, start, end) for start, end in pairwise(ends)]
 
 
-def _gathered(cells: Sequence[Cell], seeds: Sequence[int]) -> Results[CompareSummary]:
+def comparison_of(
+    cells: Sequence[Cell], max_risk: float | None = None
+) -> tuple[Comparison, Tables]:
+    """The first is the baseline."""
     strategies: list[StrategyTotals] = [
         {
-            **gathering.cell_totals(cell, cells[0], rivals=cells),
+            **gathering.cell_totals(cell, cells[0], max_risk, rivals=cells),
             "crossings": gathering.crossings_of(cell),
         }
         for cell in cells
     ]
-    summary: CompareSummary = {
-        **gathering.opening("compare", cells),
-        "seeds": list(seeds),
-        "baseline": strategies[0]["strategy"],
-        "strategies": strategies,
-        "warnings": [*gathering.too_few_seeds(len(seeds)), *gathering.merged_warnings(cells)],
-    }
-    comparison = Table.stacked(
+    measures = Table.stacked(
         ({"strategy": entry["strategy"]}, COMPARISON.of(gathering.measure_rows(entry)))
         for entry in strategies
     )
-    tables = gathering.run_tables(cells) | risk_tables(cells)
-    return Results(summary, tables | {COMPARISON.name: comparison})
+    tables = gathering.run_tables(cells) | risk_tables(cells) | {COMPARISON.name: measures}
+    return {"baseline": strategies[0]["strategy"], "strategies": strategies}, tables

@@ -12,6 +12,7 @@ from cosim.timing.worksheet import lines_of
 
 LONGEST_APPROACH_S = 50
 """Railroads resist a warning and an advance that add up to more."""
+LEAST_GATE_DELAY_MS = LEAST_YELLOW_MS = 3000
 _AT_THE_ADVANCE = (CrossingContact.CALL, CrossingContact.GATES_UP, CrossingContact.INTERCONNECTED)
 _AT_THE_FLASHERS = (*_AT_THE_ADVANCE, CrossingContact.WARN, CrossingContact.FLASHERS)
 _MOST_UNKNOWNS = 12
@@ -78,10 +79,10 @@ def _shortfalls(c: HandCalculation) -> Iterator[str]:
         # A short advance is the same shortfall as that of the maximum preemption time.
         if line.short_by and not (line.key == "advance_s" and short_of_time):
             yield f"{line.quantity.lower()} is {line.short_by:g} s short"
-    if c.site.crossings[c.crossing].gate_delay_ms < 3000:
+    if c.site.crossings[c.crossing].gate_delay_ms < LEAST_GATE_DELAY_MS:
         yield "the gates start down less than 3 s after the flashers"
     phases = c.site.controllers[c.place].phases
-    if brief := [name for name, phase in phases.items() if phase.yellow_ms < 3000]:
+    if brief := [name for name, phase in phases.items() if phase.yellow_ms < LEAST_YELLOW_MS]:
         yield f"the yellow is under 3 s in phase {', '.join(brief)}"
     if preempt is None:
         return
@@ -89,7 +90,7 @@ def _shortfalls(c: HandCalculation) -> Iterator[str]:
         yield f"max_presence drops a train's call, which can last {c.longest_call_s:.0f} s"
     if preempt.track_green_until and c.track_green_provided_s < c.own_track_green_s:
         yield "the track clearance green ends by an equation, which cannot be checked by hand"
-    if held := _held_in_track_clearance(c):
+    if held := held_in_track_clearance(c):
         yield f"track clearance gives no green to {' or '.join(held)}"
     if c.advance_s and not _surely_calls(c, _AT_THE_ADVANCE):
         yield "the signal's own call equation does not take the crossing's advance call"
@@ -97,10 +98,14 @@ def _shortfalls(c: HandCalculation) -> Iterator[str]:
         yield "the signal's own call equation may be false when the flashers start"
 
 
-def _held_in_track_clearance(c: HandCalculation) -> list[str]:
+def held_in_track_clearance(c: HandCalculation) -> list[str]:
     """Movements that can queue over the tracks, or block those that do, and get no green."""
     held = c.over_the_tracks - c.site.controllers[c.place].served_by(c.preempt.clearing_phases)
     return [movement for movement in c.site.street.movements()[c.place] if movement in held]
+
+
+def hears_every_call(c: HandCalculation) -> bool:
+    return _surely_calls(c, _AT_THE_ADVANCE) and _surely_calls(c, _AT_THE_FLASHERS)
 
 
 def _surely_calls(c: HandCalculation, true: Sequence[CrossingContact]) -> bool:

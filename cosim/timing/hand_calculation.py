@@ -293,6 +293,17 @@ class HandCalculation:
         return [*trains.workings().values(), *trains.through.values()]
 
     @property
+    def lets_gates_rise_on_a_call(self) -> bool:
+        """A second train's advance call then keeps the signal in dwell while the tracks fill."""
+        crossing = self.site.crossings[self.crossing]
+        is_unheld = crossing.advance_time_ms and not crossing.hold_gates_on_advance_call
+        return bool(is_unheld and self.is_preempted)
+
+    @property
+    def has_trains_on_two_tracks(self) -> bool:
+        return len({train.track for train in self.listed or self._routes}) > 1
+
+    @property
     def longest_call_s(self) -> float:
         """From the call until the slowest, longest train has passed, without a stop."""
         crossing, edges_m = self.site.crossings[self.crossing], self.site.street.roadway_m

@@ -20,6 +20,7 @@ from cosim.timing.hand_calculation import (
     whole_seconds,
 )
 from cosim.timing.splits import shared_out_ms
+from cosim.timing.usual_preempt import phase_lists
 
 _LEAST_ADVANCE_S = 5
 _CUTTER_DETECTOR_FT = 25
@@ -67,19 +68,19 @@ def _derived(
     return Derived(calculation.crossing, rule, rule(calculation), stage)
 
 
-def _setting(time_s: float) -> str:
+def as_setting(time_s: float) -> str:
     return f"{whole_seconds(time_s)} s"
 
 
 def _track_green(calculation: HandCalculation) -> str:
-    return _setting(calculation.own_track_green_s)
+    return as_setting(calculation.own_track_green_s)
 
 
 def _advance_time(calculation: HandCalculation) -> str:
-    return _setting(max(_LEAST_ADVANCE_S, calculation.advance_s / calculation.speed_share))
+    return as_setting(max(_LEAST_ADVANCE_S, calculation.advance_s / calculation.speed_share))
 
 
-def _preempt(calculation: HandCalculation, **settings: object) -> Raw:
+def preempt_changes(calculation: HandCalculation, **settings: object) -> Raw:
     return {"controllers": {calculation.place: {"preempt": settings}}}
 
 
@@ -101,10 +102,9 @@ def _none(calculation: HandCalculation) -> Raw:
 
 
 def _simultaneous(calculation: HandCalculation) -> Raw:
-    lists = ("track_phases", "dwell_phases", "cycle_phases", "dwell_prohibits", "exit_phases")
-    return _preempt(
+    return preempt_changes(
         calculation,
-        **{key: list(getattr(calculation.preempt, key)) for key in lists},
+        **phase_lists(calculation.preempt),
         enabled=True,
         track_green=_derived(calculation, _track_green),
     )
@@ -117,12 +117,12 @@ def _advance(calculation: HandCalculation) -> Raw:
                 "advance_time": _derived(calculation, _advance_time, Stage.ADVANCE)
             }
         },
-        **_preempt(calculation, track_green=_derived(calculation, _track_green)),
+        **preempt_changes(calculation, track_green=_derived(calculation, _track_green)),
     }
 
 
 def _gate_down(calculation: HandCalculation) -> Raw:
-    return _preempt(
+    return preempt_changes(
         calculation, gate_down_circuit=True, track_green=_derived(calculation, _track_green)
     )
 
@@ -171,7 +171,7 @@ def _pre_signal(calculation: HandCalculation) -> Raw:
 
         def lead(final: HandCalculation) -> str:
             green_ms = final.site.controllers[final.place].phases[name].max_green_ms
-            return _setting(min(final.pre_signal_lead_s, max(0, green_ms // 1000 - 1)))
+            return as_setting(min(final.pre_signal_lead_s, max(0, green_ms // 1000 - 1)))
 
         return {
             "crossing": crossing,
@@ -281,16 +281,16 @@ def _cutters_advance(calculation: HandCalculation) -> Raw:
     crossing = calculation.site.crossings[calculation.crossing]
 
     def advance(final: HandCalculation) -> str:
-        return _setting(max(crossing.advance_time_ms / 1000, final.advance_s / final.speed_share))
+        return as_setting(max(crossing.advance_time_ms / 1000, final.advance_s / final.speed_share))
 
     def track_green(final: HandCalculation) -> str:
-        return _setting(max(calculation.preempt.track_green_ms / 1000, final.own_track_green_s))
+        return as_setting(max(calculation.preempt.track_green_ms / 1000, final.own_track_green_s))
 
     earlier = {"advance_time": _derived(calculation, advance, Stage.ADVANCE)}
     changes = {"crossings": {calculation.crossing: earlier}}
     if not calculation.is_preempted:
         return changes
-    return changes | _preempt(calculation, track_green=_derived(calculation, track_green))
+    return changes | preempt_changes(calculation, track_green=_derived(calculation, track_green))
 
 
 def _transition(calculation: HandCalculation) -> Raw:
@@ -303,7 +303,7 @@ def _exit_gates(mode: str) -> Callable[[HandCalculation], Raw]:
     def changes(calculation: HandCalculation) -> Raw:
         delay: Derived | str = "0 s"
         if mode == "timed":
-            delay = _derived(calculation, lambda final: _setting(final.to_leave_s / 2))
+            delay = _derived(calculation, lambda final: as_setting(final.to_leave_s / 2))
         return {
             "exit_gates": {calculation.crossing: {"enabled": True, "mode": mode, "delay": delay}}
         }

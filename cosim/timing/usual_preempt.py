@@ -6,9 +6,11 @@ from cosim.model.site import Site
 
 def usual_preempt(site: Site, place: str) -> Preempt:
     """The scenario's own settings, or those that the layout suggests where it has none."""
+    return site.controllers[place].preempt or suggested_preempt(site, place)
+
+
+def suggested_preempt(site: Site, place: str) -> Preempt:
     controller, intersection = site.controllers[place], site.street.intersections[place]
-    if controller.preempt:
-        return controller.preempt
     approach, phases = site.street.crossings[site.crossing_at(place)].approach, controller.phases
     toward = [m for m in intersection.movements() if intersection.exit_leg(m) == approach]
 
@@ -52,3 +54,9 @@ def usual_preempt(site: Site, place: str) -> Preempt:
             "exit_phases": together(blocked or track),
         }
     )
+
+
+def phase_lists(preempt: Preempt) -> dict[str, list[str]]:
+    """As a scenario has them."""
+    keys = ("track_phases", "dwell_phases", "cycle_phases", "dwell_prohibits", "exit_phases")
+    return {key: list(getattr(preempt, key)) for key in keys}

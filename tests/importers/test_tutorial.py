@@ -12,7 +12,9 @@ from try_manual import follow, with_programs_from
 def test_the_tutorial_runs_as_written_and_says_what_happens(tmp_path):
     folder = tmp_path / "my café"
     folder.mkdir()
-    follow(ROOT / "docs" / "tutorial.md", folder, with_programs_from(Path(sys.executable).parent))
+    programs = with_programs_from(Path(sys.executable).parent)
+    # The assessment takes minutes; `make try-manual` runs it.
+    follow(ROOT / "docs" / "tutorial.md", folder, programs, until="cosim assess")
     scenario = (folder / "mill" / "scenario.toml").read_text("utf-8")
     assert "16:15 to 17:15" in scenario
     assert 'storage = "96.5 ft"' in scenario

@@ -19,6 +19,7 @@ from cosim.model.site import Site
 from cosim.model.street import opposite
 from cosim.timing.gate_signals import TREATMENTS
 from cosim.timing.hand_calculation import hand_calculations, whole_seconds
+from cosim.timing.usual_preempt import phase_lists
 
 _STRATEGIES = ("none", "as-built", "simultaneous", "advance", "advance-gate-down")
 _ASK = assumed("ask the railroad")
@@ -90,11 +91,10 @@ def assume_preemption(draft: Draft) -> None:
             )
         usual = calculation.preempt
         table = f"{CONTROLLER}.preempt"
-        lists = ("track_phases", "dwell_phases", "cycle_phases", "dwell_prohibits", "exit_phases")
         draft.put(
             table,
             _FROM_WORKSHEET,
-            **{key: list(getattr(usual, key)) for key in lists},
+            **phase_lists(usual),
             track_green=time_text(whole_seconds(calculation.own_track_green_s)),
         )
         draft.put(

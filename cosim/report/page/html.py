@@ -10,6 +10,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from cosim.report.details import details_of
 from cosim.report.page import study_tables
 from cosim.report.page import tables as page_tables
+from cosim.report.page.first_page import first_page
 from cosim.report.page.replay_data import replay_data
 from cosim.report.saved import Saved
 from cosim.report.words import finding
@@ -39,6 +40,7 @@ def write_page(saved: Saved[SimulatedSummary], plots: Mapping[Path, str], into: 
         script="\n".join((assets / name).read_text("utf-8") for name in _SCRIPTS),
         caution=CAUTION,
         worksheet_caution=WORKSHEET_CAUTION,
+        first=first_page(summary) if summary["kind"] == "assess" else None,
         finding=list(finding_of(summary)),
         share_is_varied="drivers.stop_on_tracks_share" in saved.shown_values,
         shown_values=values_text(saved.shown_values),
@@ -51,7 +53,9 @@ def write_page(saved: Saved[SimulatedSummary], plots: Mapping[Path, str], into: 
         driving=page_tables.driving_table(saved),
         assumptions=list(page_tables.assumption_tables(saved)),
         seeds=_seeds([summary["seed"]] if summary["kind"] == "run" else summary["seeds"]),
-        fresh_seeds=_seeds(summary["fresh_seeds"]) if summary["kind"] == "design" else "",
+        fresh_seeds=_seeds(summary["fresh_seeds"])
+        if summary["kind"] == "design" or summary["kind"] == "assess"
+        else "",
     )
     (into / REPORT_FILE).write_text(page, encoding="utf-8", newline="\n")
 
@@ -60,7 +64,7 @@ def _result_tables(saved: Saved[SimulatedSummary]) -> Iterator[page_tables.PageT
     folder, summary = saved.folder, saved.summary
     if summary["kind"] == "run":
         return page_tables.run_tables(Saved(folder, summary))
-    if summary["kind"] == "compare":
+    if summary["kind"] == "compare" or summary["kind"] == "assess":
         return page_tables.comparison_tables(Saved(folder, summary))
     if summary["kind"] == "batch":
         return study_tables.batch_tables(Saved(folder, summary))
@@ -71,6 +75,8 @@ def _result_tables(saved: Saved[SimulatedSummary]) -> Iterator[page_tables.PageT
 
 def _best_first(saved: Saved[SimulatedSummary]) -> list[str]:
     summary = saved.summary
+    if summary["kind"] == "assess":
+        return saved.strategies
     entries: Sequence[Totals] = ()
     if summary["kind"] == "compare":
         entries = summary["strategies"]

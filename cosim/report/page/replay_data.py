@@ -41,7 +41,10 @@ def replay_data(
     if not example or not recorded:
         return None
     names = [detail.strategy for detail in recorded]
-    first = names.index(example.get("strategy", names[0]))
+    # An assessment shows the site as written, and then the design that replaces it.
+    first = (
+        0 if saved.summary["kind"] == "assess" else names.index(example.get("strategy", names[0]))
+    )
     others = [names.index(n) for n in (*ranking, *names) if n in names and n != names[first]]
     return {
         "from": example["from_s"],

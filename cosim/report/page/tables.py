@@ -13,11 +13,10 @@ from cosim.report.words.finding import by_sampled_risk
 from cosim.report.words.risk import cause_cells, risk_cells
 from cosim.report.words.verdict import coverage_cells, designs_of, reliance_cells, risks_of
 from cosim.results.batch import CellTotals
-from cosim.results.compare import CompareSummary
 from cosim.results.records import ASSUMPTIONS, DRIVING, WORKSHEET, DrivingRow
 from cosim.results.run import RunSummary
 from cosim.results.run_tables import MOVEMENTS, VIOLATIONS, MovementRow
-from cosim.results.summaries import SimulatedSummary
+from cosim.results.summaries import ComparingSummary, SimulatedSummary
 from cosim.results.trains import TRAINS
 
 MOST_ROWS = 40
@@ -62,7 +61,7 @@ def cause_tables(summary: SimulatedSummary) -> Iterator[PageTable]:
         yield PageTable("Why trains met vehicles", header, rows[:MOST_ROWS], note)
 
 
-def comparison_tables(saved: Saved[CompareSummary]) -> Iterator[PageTable]:
+def comparison_tables(saved: Saved[ComparingSummary]) -> Iterator[PageTable]:
     if order := by_sampled_risk(saved.summary["strategies"]):
         note = (
             "Every train is in risk.csv, with its weight. "
@@ -165,7 +164,7 @@ def _unserved(saved: Saved[SimulatedSummary]) -> dict[str, list[str]]:
     summary = saved.summary
     if summary["kind"] == "run" or summary["kind"] == "sweep":
         return {summary["strategy"]: summary["unserved"] or []}
-    if summary["kind"] == "compare":
+    if summary["kind"] == "compare" or summary["kind"] == "assess":
         return {entry["strategy"]: entry["unserved"] or [] for entry in summary["strategies"]}
     cells: Sequence[CellTotals] = summary["cells"]
     return {c["strategy"]: c["unserved"] or [] for c in cells if c["values"] == saved.shown_values}

@@ -6,13 +6,13 @@ from matplotlib.figure import Figure
 from cosim.report.plots import style
 from cosim.report.saved import Saved
 from cosim.report.words.finding import by_sampled_risk
-from cosim.results.compare import CompareSummary
 from cosim.results.risk import SAMPLED
+from cosim.results.summaries import ComparingSummary
 
 _LEAST_SHOWN_S, _LEAST_REACH_S = -20.0, 20.0
 
 
-def margin_tail_plot(saved: Saved[CompareSummary]) -> Figure:
+def margin_tail_plot(saved: Saved[ComparingSummary]) -> Figure:
     trains, looks = saved.frame(SAMPLED), style.looks(saved.strategies)
     order = by_sampled_risk(saved.summary["strategies"])
     figure = style.new_figure(

@@ -22,11 +22,10 @@ from cosim.report.plots.tradeoff import tradeoff_plot
 from cosim.report.saved import Saved
 from cosim.report.words.finding import by_sampled_risk, ranked
 from cosim.results.batch import BatchSummary
-from cosim.results.compare import CompareSummary
 from cosim.results.design import DesignSummary
 from cosim.results.run import RunSummary
 from cosim.results.run_tables import EVENTS
-from cosim.results.summaries import DrawnSummary
+from cosim.results.summaries import ComparingSummary, DrawnSummary
 from cosim.results.trace import TraceSummary
 from cosim.results.trains import TRAINS
 
@@ -48,9 +47,9 @@ def figures(saved: Saved[DrawnSummary]) -> Figures:
         yield from _of_runs(Saved(folder, summary))
 
 
-def _of_runs(saved: Saved[RunSummary | CompareSummary]) -> Figures:
+def _of_runs(saved: Saved[RunSummary | ComparingSummary]) -> Figures:
     summary = saved.summary
-    if summary["kind"] == "compare" and ranked(summary["strategies"]):
+    if summary["kind"] != "run" and ranked(summary["strategies"]):
         yield "trapping-vs-delay", tradeoff_plot(summary)
         if by_sampled_risk(summary["strategies"]):
             yield "margin-tail", margin_tail_plot(Saved(saved.folder, summary))

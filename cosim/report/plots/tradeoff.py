@@ -9,8 +9,8 @@ from cosim.core.words import counted, percent
 from cosim.report.plots import style
 from cosim.report.words.figures import NOT_CARRIED, measures
 from cosim.report.words.finding import by_sampled_risk, ranked
-from cosim.results.compare import CompareSummary
 from cosim.results.many_runs import DELAY, TRAPPED, Totals, risk_in
+from cosim.results.summaries import ComparingSummary
 
 _BOUND_REACHES = 2.5
 """How far down the arrow of a bound is drawn, as a factor."""
@@ -50,7 +50,7 @@ def _label(entry: Totals) -> str:
     return f"{entry['strategy']}: {share}{unplaced}"
 
 
-def tradeoff_plot(summary: CompareSummary) -> Figure:
+def tradeoff_plot(summary: ComparingSummary) -> Figure:
     looks = style.looks([entry["strategy"] for entry in summary["strategies"]])
     sampled = [entry for entry, _ in by_sampled_risk(summary["strategies"])]
     shown = sampled or ranked(summary["strategies"])

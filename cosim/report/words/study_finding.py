@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from statistics import fmean
 
 from cosim.core.words import counted, listed
+from cosim.report.words.assessment import assessment_finding
 from cosim.report.words.cells import own_value
 from cosim.report.words.figures import by_conditions, stretches, values_text
 from cosim.report.words.finding import (
@@ -223,4 +224,6 @@ def finding_of(summary: DrawnSummary | SearchSummary) -> Iterator[str]:
         return batch_finding(summary)
     if summary["kind"] == "sweep":
         return sweep_finding(summary)
+    if summary["kind"] == "assess":
+        return assessment_finding(summary)
     return design_finding(summary)

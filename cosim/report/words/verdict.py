@@ -63,7 +63,7 @@ def designs_of(summary: SimulatedSummary) -> list[tuple[str, Judged]]:
     """Each design that was judged, with its name."""
     if summary["kind"] == "run" or summary["kind"] == "sweep":
         return [(summary["strategy"], summary)]
-    if summary["kind"] == "compare":
+    if summary["kind"] == "compare" or summary["kind"] == "assess":
         return [(entry["strategy"], entry) for entry in summary["strategies"]]
     cells: Sequence[CellTotals] = (
         summary["cells"] if summary["kind"] == "batch" else [judged_cell(summary)]
@@ -74,7 +74,7 @@ def designs_of(summary: SimulatedSummary) -> list[tuple[str, Judged]]:
 def risks_of(summary: SimulatedSummary) -> list[tuple[str, Risk]]:
     """Each design that was sampled, with its name."""
     named: list[tuple[str, Totals]] = []
-    if summary["kind"] == "compare":
+    if summary["kind"] == "compare" or summary["kind"] == "assess":
         named = [(entry["strategy"], entry) for entry in summary["strategies"]]
     elif summary["kind"] == "batch" or summary["kind"] == "design":
         named = [(_cell_name(cell), cell) for cell in summary["cells"]]

@@ -4,7 +4,7 @@ import pytest
 
 import cosim
 from floating_car import replay_steps
-from helpers import ONE_LANE, cli, trains_file
+from helpers import ONE_LANE, SMALL, cli, trains_file
 
 FOOT = 0.3048
 WB_67 = {"worksheet.design_vehicle": "WB-67", "demand.scale": 0.3}
@@ -93,3 +93,26 @@ def test_a_window_that_finds_the_queue_only_at_a_green_shows_nothing(sweep):
         window_s=1,
     ).summary["judgement"]
     assert "no train found the staged queue waiting" in str(judgement["gaps"])
+
+
+def test_with_a_queue_cutter_it_stages_the_worksheets_shorter_queue(sweep):
+    long = {"street.crossings.main.storage": "500 ft"}
+    staged = sweep("queue-cutter", long, window_s=2).summary["staged"]
+    assert staged["past_a_cutter"]
+    # Behind 500 ft of queue it would be some 25 s later.
+    assert staged["margin_s"] == pytest.approx(staged["worksheet_margin_s"], abs=3)
+    assert staged["by_hand"]["transfer_s"] == 5 + 3 + 3
+
+
+def test_a_cut_clearance_gains_nothing_while_somebody_is_in_the_way():
+    """Nobody is said to cross here, and a slow walker takes 2 s and 24 ft at 2 ft/s."""
+    settings = {
+        "controllers.corner.phases.side.pedestrians": "0 ped/h",
+        "controllers.corner.walking_speed": "2 ft/s",
+        "controllers.corner.preempt.min_green": "0 s",
+        "controllers.corner.preempt.ped_clearance": "0 s",
+        "trains.services.local.speed": "70 mph",
+    }
+    found = cosim.sweep(SMALL, design_vehicle=True, seeds=1, window_s=26, jobs=1, settings=settings)
+    staged = found.summary["staged"]
+    assert staged["margin_s"] < staged["worksheet_margin_s"] - 2

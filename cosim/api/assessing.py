@@ -1,0 +1,113 @@
+"""Judging a site, and recommending a design."""
+
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from cosim.api import arguments
+from cosim.api.arguments import Inputs, PathLike, Settings
+from cosim.api.destination import destination
+from cosim.api.supplying import StageListener, store_in, supplying
+from cosim.core.errors import InputError
+from cosim.core.options import Progress
+from cosim.results.assess import INPUTS_FOLDER, RECOMMENDED_FILE, AssessSummary, recommended_of
+from cosim.results.claim import SAMPLED_FILES
+from cosim.results.results import Results
+
+if TYPE_CHECKING:
+    from cosim.scenario.case import Case
+
+USUAL_MAX_RISK = 0.001
+
+
+def assess(
+    scenario: PathLike,
+    *,
+    max_risk: float | None = None,
+    keep_ped_clearance: bool = False,
+    strategy: str | None = None,
+    seeds: int = 10,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    settings: Settings | None = None,
+    duration_s: float | None = None,
+    trains: PathLike | None = None,
+    allow_code: bool = False,
+    out: PathLike | None = None,
+    plots: bool = True,
+    progress: Progress | None = None,
+    on_stage: StageListener | None = None,
+) -> Results[AssessSummary]:
+    """Judge the site as written, and find the least intrusive design that passes every check.
+
+    `max_risk` is 0.001 unless given. `strategy` names the site as it stands, if as-built is not.
+    `summary["recommended"]` is None if nothing passes; otherwise `out` gets recommended.toml.
+    Runs are stored and reported as by `batch`.
+    """
+    from cosim.api.record_keeping import Records
+    from cosim.measures.backlog import LEAST_MEASURED_MS
+    from cosim.scenario.key_assumptions import key_assumptions
+    from cosim.scenario.provenance import assumption_rows
+    from cosim.scenario.rewriting import Rewriter, write_files
+    from cosim.study.assess.designs import Designer
+    from cosim.study.assess.examiner import Examiner
+    from cosim.study.assess.ladder import Ladder
+    from cosim.study.assess.results import run_assessment
+
+    target = arguments.risk_target(USUAL_MAX_RISK if max_risk is None else max_risk)
+    numbers, inputs = arguments.seed_range(seeds), Inputs(settings, allow_code, duration_s, trains)
+    file = inputs.open(scenario)
+    if not file.tables(None).get("controllers"):
+        raise InputError(
+            f"{file.path}: has no traffic signal, so there is no preemption to assess; "
+            "cosim search tests its circuits"
+        )
+    strategy = strategy or file.written_strategy
+    _refuse_what_cannot_be_assessed(case := file.case(strategy))
+    is_too_short = case.site.simulation.duration_ms < LEAST_MEASURED_MS
+    if is_too_short:
+        file = replace(inputs, duration_s=LEAST_MEASURED_MS / 1000).open(scenario)
+    designer = Designer(file, strategy, may_cut_crosswalks=not keep_ped_clearance)
+    rewriter = Rewriter(replace(inputs, duration_s=None).open(scenario), strategy, INPUTS_FOLDER)
+    options = {"strategy": strategy, "max-risk": max_risk, "seeds": seeds}
+    options["keep-ped-clearance"] = keep_ped_clearance
+    records = Records(inputs.command("assess", scenario, options), file, case)
+    unconfirmed = key_assumptions(case, assumption_rows(file))
+    written = [*SAMPLED_FILES, RECOMMENDED_FILE, *rewriter.attachments]
+    saving = destination(out, plots, "assess", case.files, written)
+    with supplying(jobs, scheduler, store_in(out), progress, on_stage) as supply:
+        supply.stops_at_a_failure = True
+        ladder = Ladder(designer, Examiner(supply, target, numbers))
+        results, shown, best = run_assessment(
+            ladder, max_risk is not None, unconfirmed, plots and out is not None
+        )
+    if is_too_short:
+        results.summary["warnings"].append(
+            "Each run was lengthened to 10 minutes, the least that shows whether traffic is carried"
+        )
+    records.add_to(results, [(cell.case, cell.every_train()) for cell in shown])
+    with saving as folder:
+        if folder.staging and best and (chosen := recommended_of(results.summary)):
+            text = rewriter.unchanged()
+            if best is not ladder.as_written:
+                changes = designer.changes(best.design)
+                text = rewriter.with_strategy(
+                    best.name, chosen["description"].capitalize(), changes
+                )
+            write_files({RECOMMENDED_FILE: text.encode(), **rewriter.attachments}, folder.staging)
+        return folder.save(results)
+
+
+def _refuse_what_cannot_be_assessed(case: "Case") -> None:
+    from cosim.scenario.case_trains import trains_an_hour
+
+    path = case.origins.path
+    if case.field_calls or not trains_an_hour(case):
+        raise InputError(
+            f"{path}: no train is due in the measured time, so there is no risk to judge; "
+            "add a service, or move simulation.start"
+        )
+    if not (case.listed_trains or case.site.trains.services):
+        raise InputError(
+            f"{path}: trains.services: there is no train to send at the design vehicle; "
+            "add a service, or give --trains"
+        )

@@ -1,0 +1,178 @@
+"""The summary of an assessment."""
+
+from typing import Literal
+
+from typing_extensions import TypedDict
+
+from cosim.results.batch import Reuse
+from cosim.results.compare import Comparison
+from cosim.results.many_runs import Interval, Opening, StudyEnding
+from cosim.results.records import RailroadRequest
+from cosim.results.review import KeyAssumption
+from cosim.results.risk import Risk, SampledRow
+from cosim.results.table import TableType
+
+RECOMMENDED_FILE = "recommended.toml"
+INPUTS_FOLDER = "inputs"
+CheckName = Literal["rules", "worksheet", "design-vehicle", "risk", "traffic"]
+CheckOutcome = Literal["passes", "fails", "not-shown", "not-run"]
+CandidateOutcome = Literal["passes", "fails", "not-shown", "no-use", "not-needed"]
+AssessOutcome = Literal["adequate", "remedy-found", "none-will-do", "not-shown"]
+
+
+class Provision(RailroadRequest):
+    """What a design needs from the railroad. The times are those for the fastest train."""
+
+    approach_s: int
+    """The warning and the advance together."""
+    over_50_s: bool
+    """Whether that passes the 50 s beyond which railroads resist."""
+    interconnection: bool
+    """Whether the street's signals are told of a train."""
+    advance_limit_s: float | None
+    """The timer that starts the flashers if a train has slowed."""
+    holds_gates: bool
+    """Whether a second train's advance call keeps the gates down."""
+    predictor: bool
+    """Whether a constant warning time predictor starts the warning."""
+
+
+class Check(TypedDict):
+    """One of the five things that a design must do."""
+
+    outcome: CheckOutcome
+    """`not-shown` is neither a pass nor a failure. `not-run` follows another check's failure."""
+    text: str
+    """The figures, in words."""
+
+
+class Candidate(TypedDict):
+    """The site as written, or a remedy as it was last tuned."""
+
+    name: str
+    """Its name."""
+    description: str
+    """What it uses."""
+    outcome: CandidateOutcome
+    """`no-use` adds nothing to a lesser remedy. `not-needed` was only timed by hand."""
+    why: str
+    """The same in words."""
+    checks: dict[CheckName, Check]
+    """Each check."""
+    request: Provision | None
+    """What it needs from the railroad; null if it could not be built."""
+    changes: dict[str, object]
+    """By key, how it differs from the site as written."""
+    timings_tried: int
+    """How many timings of it were tried."""
+    staged_margin_s: float | None
+    """The staged design vehicle's least margin."""
+    staged_trains: int
+    """For how many trains it was staged."""
+    risk: Risk | None
+    """On fresh seeds if it got that far, or else on those of the search."""
+
+
+class SheetRow(TypedDict):
+    """A row for each setting of the timing sheet."""
+
+    crossing: str
+    """The crossing."""
+    equipment: Literal["railroad", "controller", "signal at the gate"]
+    """Where it is set."""
+    setting: str
+    """Its name in words."""
+    key: str
+    """Its dotted key."""
+    old: str
+    """As written."""
+    new: str
+    """As recommended."""
+
+
+class Costs(TypedDict):
+    """What the recommended design costs, against the site as written."""
+
+    delay_change_s: Interval
+    """In the mean delay of a vehicle, paired by seed."""
+    clearances_cut_before: float | None
+    """Pedestrian clearances cut for each train, by hand; null if nobody is said to cross."""
+    clearances_cut_after: float | None
+    """The same, as recommended."""
+    longest_cut_s: float
+    """The most that a call can take from a pedestrian clearance, as recommended."""
+
+
+class SignalTrial(TypedDict):
+    """The recommended design with a signal at the gate as well."""
+
+    name: str
+    """Its name among `strategies`."""
+    signal: str
+    """The kind that suits the storage, in words."""
+    delay_change_s: Interval
+    """Against the recommended design, paired by seed."""
+    faults: list[str]
+    """What counts against it."""
+
+
+class Stress(TypedDict):
+    """The recommended design, with one guessed input made worse."""
+
+    guess: Literal["stopping-on-tracks", "violators", "traffic"]
+    """Which input."""
+    settings: dict[str, float]
+    """By key, the values tried."""
+    outcome: Literal["no-fault-seen", "in-doubt", "fails"]
+    """`in-doubt` if the estimate of risk is over the target, but not beyond noise."""
+    text: str
+    """The same in words."""
+    risk: Risk | None
+    """From its own runs, which are too few to bound the risk at a small target."""
+    tail_change_s: float
+    """In the mean margin of the worst twentieth of trains, on the same seeds."""
+
+
+class AssessSummary(Opening[Literal["assess"]], Comparison, Reuse, StudyEnding):
+    """The `summary.json` of `assess`. Its `strategies` are on the seeds of the search."""
+
+    max_risk: float
+    """The target."""
+    max_risk_given: bool
+    """False if it is cosim's own default."""
+    outcome: AssessOutcome
+    """See [the outcomes](assess.md#outcomes)."""
+    adequate: bool
+    """Whether the site as written passed every check."""
+    recommended: str | None
+    """The candidate to build: the site's own strategy if it is adequate, or null if none passed."""
+    provided: Provision
+    """What the railroad gives as written."""
+    request: Provision | None
+    """What the recommended design needs: the most at any crossing. Null if there is none."""
+    candidates: list[Candidate]
+    """The site as written, and then each remedy from the least intrusive."""
+    fresh_seeds: list[int]
+    """The seeds on which the recommended design was confirmed."""
+    timing_sheet: list[SheetRow]
+    """Its settings, old and new."""
+    costs: Costs | None
+    """Its costs."""
+    with_signal: SignalTrial | None
+    """Null if it has a signal at the gate already."""
+    sensitivity: list[Stress]
+    """How it bears each guessed input."""
+    measure_first: str | None
+    """The one measurement most worth making at the site."""
+    key_assumptions: list[KeyAssumption]
+    """Other unconfirmed values on which the answer rests."""
+    cautions: list[str]
+    """What the checks do not cover."""
+
+
+def recommended_of(summary: AssessSummary) -> Candidate | None:
+    return next((c for c in summary["candidates"] if c["name"] == summary["recommended"]), None)
+
+
+SHEET = TableType("timing_sheet", SheetRow)
+CONFIRMATION = TableType("confirmation", SampledRow)

@@ -1,0 +1,136 @@
+"""A scenario file written again, with one more strategy as its default and its comments kept."""
+
+import re
+import tomllib
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import tomlkit
+from tomlkit.exceptions import TOMLKitError
+from tomlkit.items import InlineTable
+
+from cosim.core.errors import InputError
+from cosim.files.text import read_bytes, read_text
+from cosim.model.overrides import Raw, changes_from, merged, nested
+from cosim.scenario.loading import ScenarioFile
+from cosim.scenario.provenance import RECORD
+from cosim.scenario.strategies import DEFAULT_KEY
+
+_NAMES_A_FILE = re.compile(
+    r"(strategies\..+\.)?(street\.(file|map\.network)|demand\.routes|trains\.file"
+    r"|controllers\..+\.(python|preempt\.replay))"
+)
+
+
+class Rewriter:
+    """It reads the files at once, since they may have changed by the time that it writes."""
+
+    def __init__(self, file: ScenarioFile, strategy: str, inputs_folder: str) -> None:
+        """`file` has the settings that belong to the site, and none that are for one run."""
+        self._file, self._strategy, self._folder = file, strategy, inputs_folder
+        self._text = read_text(file.path, []).replace("\r\n", "\n")
+        self.attachments: dict[str, bytes] = {}
+        """By their paths from the new file, the others that it reads."""
+        given = tomllib.loads(self._text)
+        for key, value in file.settings.items():
+            given = merged(given, nested(key, value))
+        self._moved = self._copies(merged(file.tables(None), given))
+        # A file that cannot be rewritten is refused before any work is done.
+        self.with_strategy("trial", "", {"drivers": {"stop_on_tracks_share": 0.123}})
+
+    def unchanged(self) -> str:
+        """With the strategy that was assessed as its default."""
+        return self._written(self._strategy, "")
+
+    def with_strategy(self, name: str, description: str, changes: Raw) -> str:
+        """`changes` are from the strategy that was assessed."""
+        final = merged(self._file.tables(self._strategy), changes)
+        own = changes_from(self._file.tables(None), final)
+        own = merged(own, self._copies(own, "strategies.new."))
+        lines = [f"[strategies.{name}]  # from cosim assess", _line("description", description)]
+        lines += [_line(key, value) for key, value in _dotted(own)]
+        return self._written(name, "\n".join(lines) + "\n")
+
+    def _copies(self, table: Raw, above: str = "") -> Raw:
+        """Each key that names a file, with the path of its copy."""
+        found: Raw = {}
+        for name, value in table.items():
+            key = above + name
+            if isinstance(value, dict):
+                found |= {name: inner} if (inner := self._copies(value, f"{key}.")) else {}
+            elif isinstance(value, str) and _NAMES_A_FILE.fullmatch(key):
+                found[name] = self._copy_for(key, value)
+        if self._file.trains_path and not above:
+            return merged(found, nested("trains.file", self._attach(self._file.trains_path)))
+        return found
+
+    def _copy_for(self, key: str, written: str) -> str:
+        if self._file.trains_path and key.endswith("trains.file"):
+            return self._attach(self._file.trains_path)
+        name, colon, code = (
+            written.rpartition(":") if key.endswith(".python") else (written, "", "")
+        )
+        path = self._file.path.parent / name.replace("\\", "/")
+        return self._attach(path) + colon + code if path.is_file() else written
+
+    def _attach(self, path: Path) -> str:
+        name, contents = path.name, read_bytes(path)
+        while self.attachments.setdefault(f"{self._folder}/{name}", contents) != contents:
+            name = f"other-{name}"
+        return f"{self._folder}/{name}"
+
+    def _written(self, default: str, new_table: str) -> str:
+        own, has_record, record = self._text.partition(RECORD)
+        try:
+            document = tomlkit.parse(own)
+            for key, value in self._file.settings.items():
+                _put(document, nested(key, value), "assumed: given with --set")
+            _put(document, {**self._moved, DEFAULT_KEY: default}, "")
+            _put(document, {} if "name" in document else {"name": self._file.path.stem}, "")
+            listed = document.get("strategies", {})
+            is_unlisted = self._strategy not in listed and "+" not in self._strategy
+            before = f"[strategies.{self._strategy}]\n" if is_unlisted else ""
+            parts = (tomlkit.dumps(document), before, new_table, has_record + record)
+            text = "\n".join(part.rstrip("\n") + "\n" for part in parts if part)
+            tomllib.loads(text)
+        except (TOMLKitError, tomllib.TOMLDecodeError) as error:
+            raise InputError(
+                f"{self._file.path}: a strategy cannot be added to it ({error}); "
+                "write each strategy as a [strategies.NAME] table"
+            ) from None
+        return text
+
+
+def _put(table: Any, changes: Mapping[str, Any], comment: str) -> None:
+    for key, value in changes.items():
+        if isinstance(value, dict) and isinstance(table.get(key), dict):
+            _put(table[key], value, "" if isinstance(table[key], InlineTable) else comment)
+            continue
+        table[key] = value
+        if comment and not isinstance(value, dict | bool):
+            table[key].comment(comment)
+
+
+def _dotted(table: Raw, above: str = "") -> list[tuple[str, object]]:
+    found: list[tuple[str, object]] = []
+    for name, value in table.items():
+        key = above + tomlkit.key(name).as_string()
+        found += _dotted(value, f"{key}.") if isinstance(value, dict) else [(key, value)]
+    return found
+
+
+def _line(key: str, value: object) -> str:
+    return f"{key} = {inline(value)}"
+
+
+def inline(value: object) -> str:
+    holder = tomlkit.array()
+    holder.append(value)
+    return holder.as_string()[1:-1]
+
+
+def write_files(files: Mapping[str, bytes], folder: Path) -> None:
+    for name, contents in files.items():
+        (folder / name).parent.mkdir(exist_ok=True)
+        (folder / name).write_bytes(contents)

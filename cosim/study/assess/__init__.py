@@ -1,0 +1,1 @@
+"""From a site as written to one recommended design."""

@@ -1,0 +1,42 @@
+"""What an assessment's checks leave open."""
+
+from collections.abc import Iterator
+
+from cosim.core.words import counted
+from cosim.model.rail import Detection
+from cosim.study.assess.trial import Trial
+
+_STATED_GAPS = ("short-storage", "close-call", "out-of-range")
+
+
+def cautions(written: Trial, best: Trial | None) -> Iterator[str]:
+    assert written.searched
+    never_stood = written.searched["measures"]["stopped_on_tracks_share"]["mean"] == 0
+    guarded = any(
+        map(written.design.case.site.has_signal_at_gate, written.design.case.site.crossings)
+    )
+    if written.fails and never_stood and not guarded:
+        yield (
+            "As written, no vehicle stood on the tracks in "
+            f"{counted(written.searched['runs'], 'run')}. "
+            "The worksheet and the staged vehicle take the storage to be full all the same"
+        )
+    if best is None or best.pooled is None:
+        return
+    for gap in best.pooled["judgement"]["gaps"]:
+        if gap["kind"] in _STATED_GAPS:
+            yield gap["text"][0].upper() + gap["text"][1:]
+    for c in best.design.case.calculations():
+        crossing = c.site.crossings[c.crossing]
+        is_guarded = c.waits_for_the_gates or crossing.advance_limit_ms
+        if c.is_preempted and crossing.advance_time_ms and not is_guarded:
+            longest_s = c.track_green_provided_s + c.shortest_transfer_s - c.gates_down_s
+            yield (
+                f"The track clearance green is timed, and ends before the gates are down if a "
+                f"slowing train stretches the advance past {longest_s:.0f} s. If trains brake or "
+                "stop near here, ask for a gate-down circuit"
+            )
+        if not c.pedestrian_transfers_s:
+            yield "No phase has a crosswalk, so the times allow for no pedestrians"
+        if crossing.detection is Detection.RELAYS:
+            yield "Only the timetable's trains met the relays; cosim search tries other moves"

@@ -1,0 +1,119 @@
+"""Each remedy as a whole scenario."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import count
+
+from cosim.core.words import listed
+from cosim.model.overrides import Raw, changes_from, merged
+from cosim.results.assess import Provision
+from cosim.scenario.case import Case
+from cosim.scenario.loading import ScenarioFile
+from cosim.timing.gate_signals import Treatment
+from cosim.timing.remedies import REMEDIES, Remedy, Tuning, signal_for
+from cosim.timing.retiming import Retiming, Step
+from cosim.timing.timing_sheet import provision
+
+
+@dataclass(frozen=True)
+class Design:
+    tables: Raw
+    case: Case
+
+    @cached_property
+    def identity(self) -> str:
+        """The same for the same site, however its values are spelt."""
+        return self.case.site.model_dump_json()
+
+    @cached_property
+    def request(self) -> Provision:
+        return provision(self.case.calculations())
+
+
+class Designer:
+    def __init__(self, file: ScenarioFile, strategy: str, may_cut_crosswalks: bool) -> None:
+        self._file, self._may_cut_crosswalks = file, may_cut_crosswalks
+        self.as_written = Design(file.tables(strategy), file.case(strategy))
+        calculations = self.as_written.case.calculations()
+        self._signals: dict[str, Treatment] = {
+            c.crossing: signal for c in calculations if (signal := signal_for(c))
+        }
+        self._is_preempted = all(c.is_preempted for c in calculations)
+
+    @property
+    def remedies(self) -> list[Remedy]:
+        return [remedy for remedy in REMEDIES if self._signals or not remedy.signal]
+
+    @property
+    def signal(self) -> str:
+        """In words, the kind that suits the storage."""
+        return listed(list(dict.fromkeys(signal.name for signal in self._signals.values())))
+
+    def name(self, remedy: Remedy) -> str:
+        """None that the scenario uses already."""
+        kinds = dict.fromkeys(signal.strategy for signal in self._signals.values())
+        parts = ["more-time" if remedy.time else "retimed"]
+        parts += ["gate-down"] if remedy.circuit else []
+        parts += kinds if remedy.signal else []
+        names = ("-".join(parts) + (f"-{n}" if n > 1 else "") for n in count(1))
+        return next(name for name in names if name not in self._file.strategies)
+
+    def description(self, remedy: Remedy) -> str:
+        parts = [
+            (remedy.time, "more time from the railroad"),
+            (remedy.circuit, "a gate-down circuit"),
+            (remedy.signal, self.signal),
+        ]
+        used = [words for is_used, words in parts if is_used]
+        if not used and not self._is_preempted:
+            return "preemption, with the railroad's present times"
+        return f"{listed(used)}, with settings to suit" if used else "controller settings alone"
+
+    def changes(self, design: Design) -> Raw:
+        return changes_from(self.as_written.tables, design.tables)
+
+    def design(self, remedy: Remedy, tuning: Tuning) -> Design:
+        """An InputError means that the site cannot take it."""
+        retiming = Retiming(remedy, tuning, self._may_cut_crosswalks)
+        tables = self._after(retiming.before_the_signal, self.as_written.tables)
+        if remedy.signal:
+            tables = self._with_signals(tables)
+        tables = self._after(retiming.after_the_signal, tables)
+        return self.of(tables, self.name(remedy))
+
+    def of(self, tables: Raw, name: str) -> Design:
+        return Design(tables, self._file.holding(tables, name).case())
+
+    def _after(self, steps: Iterable[Step], tables: Raw) -> Raw:
+        calculations = self._file.holding(tables).case().calculations()
+        for step in steps:
+            before = tables
+            for calculation in calculations:
+                tables = merged(tables, _without_empty_tables(step(calculation)))
+            if tables != before:
+                calculations = self._file.holding(tables).case().calculations()
+        return tables
+
+    def _with_signals(self, tables: Raw) -> Raw:
+        """As the standard strategies time them, but for the railroad's times and the preempt."""
+        site = self.as_written.case.site
+        for crossing, signal in self._signals.items():
+            place = site.street.crossings[crossing].place
+            added = changes_from(tables, self._file.holding(tables).tables(signal.strategy))
+            controller = added.get("controllers", {}).get(place, {})
+            own = {"controllers": {place: {k: v for k, v in controller.items() if k != "preempt"}}}
+            for table in ("pre_signals", "queue_cutters"):
+                present = tables.get(table, {})
+                own[table] = {
+                    name: keys
+                    for name, keys in added.get(table, {}).items()
+                    if (present.get(name, {}) | keys)["crossing"] == crossing
+                }
+            tables = merged(tables, _without_empty_tables(own))
+        return tables
+
+
+def _without_empty_tables(changes: Raw) -> Raw:
+    inner = {k: _without_empty_tables(v) if isinstance(v, dict) else v for k, v in changes.items()}
+    return {key: value for key, value in inner.items() if value != {}}

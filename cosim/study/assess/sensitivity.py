@@ -1,0 +1,121 @@
+"""Whether a design survives its guessed inputs, and which is most worth measuring."""
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import Literal, NamedTuple
+
+from cosim.model.overrides import merged, nested
+from cosim.model.site import Site
+from cosim.report.words.risk import risk_in_words
+from cosim.results.assess import Stress
+from cosim.results.many_runs import Totals
+from cosim.study.assess.ladder import Ladder
+from cosim.study.assess.trial import Trial
+from cosim.study.cells import Cell
+
+_MORE_TRAFFIC = 1.2
+_LEAST_RISE = 0.1
+_TAIL_SHARE = 0.05
+_WORTH_NAMING_S = 0.5
+_SEEDS = 4
+_SEVERITY = ("no-fault-seen", "in-doubt", "fails")
+
+
+class _Guess(NamedTuple):
+    name: Literal["stopping-on-tracks", "violators", "traffic"]
+    settings: dict[str, float]
+    words: str
+
+
+_MEASUREMENTS = {
+    "stopping-on-tracks": "at the peak, count the share of queued drivers who stop on the tracks",
+    "violators": "count the drivers who enter against the flashers, or a signal at the gate",
+    "traffic": "count the peak hour's turning movements, with the heavy vehicles",
+}
+
+
+def _guesses(site: Site) -> Iterator[_Guess]:
+    def worse(share: float) -> float:
+        return round(min(1.0, max(2 * share, share + _LEAST_RISE)), 6)
+
+    drivers = site.drivers
+    stopping = worse(drivers.stop_on_tracks_share)
+    if stopping > drivers.stop_on_tracks_share:
+        words = (
+            f"{stopping:.0%} of drivers stop on the tracks, not {drivers.stop_on_tracks_share:.0%}"
+        )
+        yield _Guess("stopping-on-tracks", {"drivers.stop_on_tracks_share": stopping}, words)
+    violators = {"drivers.late_entry_share": worse(drivers.late_entry_share)}
+    words = (
+        f"{worse(drivers.late_entry_share):.0%} race the gates, not {drivers.late_entry_share:.0%}"
+    )
+    if any(map(site.has_signal_at_gate, site.crossings)):
+        share = drivers.pre_signal_violation_share
+        violators["drivers.pre_signal_violation_share"] = worse(share)
+        words += f", and {worse(share):.0%} run the signal at the gate, not {share:.0%}"
+    yield _Guess("violators", violators, words)
+    more = {"demand.scale": round(site.demand.scale * _MORE_TRAFFIC, 6)}
+    yield _Guess("traffic", more, f"there is {_MORE_TRAFFIC - 1:.0%} more traffic")
+
+
+def stresses(ladder: Ladder, trial: Trial) -> list[Stress]:
+    examiner, guesses = ladder.examiner, list(_guesses(trial.design.case.site))
+    seeds, cells = examiner.seeds[:_SEEDS], []
+    for guess in guesses:
+        tables = trial.design.tables
+        for key, value in guess.settings.items():
+            tables = merged(tables, nested(key, value))
+        cells.append(Trial(ladder.designer.of(tables, trial.name)).search)
+    examiner.supply.fill(cells, seeds, f"{trial.name}, with the guesses made worse")
+    usual_s = _tail_margin_s(trial.search, seeds)
+    return [
+        _stress(
+            guess, examiner.totals(cell), examiner.max_risk, _tail_margin_s(cell, seeds) - usual_s
+        )
+        for guess, cell in zip(guesses, cells, strict=True)
+    ]
+
+
+def _stress(guess: _Guess, totals: Totals, max_risk: float, tail_change_s: float) -> Stress:
+    risk, faults = totals["risk"], [fault["text"] for fault in totals["judgement"]["faults"]]
+    in_doubt = risk is None or risk["per_train"] > max_risk
+    found = "; ".join(faults) or (risk_in_words(risk) if risk else "no train was sampled")
+    return {
+        "guess": guess.name,
+        "settings": guess.settings,
+        "outcome": "fails" if faults else "in-doubt" if in_doubt else "no-fault-seen",
+        "text": f"{guess.words}: {found}",
+        "risk": risk,
+        "tail_change_s": round(tail_change_s, 1),
+    }
+
+
+def _tail_margin_s(cell: Cell, seeds: range) -> float:
+    """It moves long before any train meets a vehicle."""
+    sampled = cell.sampled()
+    rows = sorted(
+        (row for seed in seeds for row in sampled[seed]), key=lambda row: row["clearance_margin_s"]
+    )
+    tail = left = _TAIL_SHARE * math.fsum(row["weight"] for row in rows)
+    total_s = 0.0
+    for row in rows:
+        weight = min(left, row["weight"])
+        total_s, left = total_s + weight * row["clearance_margin_s"], left - weight
+    return total_s / tail if tail else 0
+
+
+def measurement_worth_making(stressed: Sequence[Stress]) -> str:
+    worst = max(stressed, key=lambda s: (_SEVERITY.index(s["outcome"]), -s["tail_change_s"]))
+    if worst["outcome"] != "no-fault-seen":
+        why = "the design " + ("fails" if worst["outcome"] == "fails" else "is in doubt")
+        return f"{_MEASUREMENTS[worst['guess']]}, since {why} if that guess is low"
+    if -worst["tail_change_s"] >= _WORTH_NAMING_S:
+        return (
+            f"{_MEASUREMENTS[worst['guess']]}, since that guess took most from the worst margins, "
+            f"{-worst['tail_change_s']:.1f} s"
+        )
+    return (
+        "time some trains from the call to the crossing. No guess about drivers or traffic moved "
+        "the worst margins by half a second, and each second that a train lacks comes "
+        "straight off them"
+    )

@@ -1,0 +1,128 @@
+"""Remedies timed by hand. At the small site the queue clears in 11.5 s, and 4 s are kept spare."""
+
+import pytest
+
+import cosim
+from cosim.model.overrides import leaves
+from cosim.scenario.loading import ScenarioFile
+from cosim.study.assess.designs import Designer
+from cosim.timing.remedies import Remedy, Tuning
+from cosim.timing.timing_sheet import clearances_cut_a_train, timing_sheet
+from helpers import ONE_LANE, SMALL
+
+SETTINGS, CIRCUIT = Remedy(False, False, False), Remedy(False, False, True)
+TIME, TIME_AND_CIRCUIT = Remedy(False, True, False), Remedy(False, True, True)
+PREEMPT, CROSSING = "controllers.corner.preempt.", "crossings.main."
+
+
+def changes(remedy, settings=None, scenario=SMALL, **tuning):
+    designer = Designer(ScenarioFile(scenario, settings), "as-built", True)
+    design = designer.design(remedy, Tuning(**tuning))
+    found = {key.rpartition(".")[2]: value for key, value in leaves(designer.changes(design))}
+    return found, design
+
+
+@pytest.mark.parametrize(
+    ("warning", "expected"),
+    [
+        ("37 s", {}),
+        # 14.5 s are left for the transfer, and yellow and red take 5 of them.
+        ("30 s", {"ped_clearance": "9 s"}),
+        ("24 s", {"ped_clearance": "3 s", "min_green": "3 s"}),
+    ],
+)
+def test_entry_times_are_cut_only_as_far_as_it_takes(warning, expected):
+    found, design = changes(SETTINGS, {CROSSING + "warning_time": warning})
+    assert found == expected
+    assert design.case.adequacy()[0]["adequate"]
+
+
+def test_a_delay_goes_before_any_entry_time_but_its_last_second_stays():
+    settings = {CROSSING + "warning_time": "37 s", PREEMPT + "delay": "6 s"}
+    assert changes(SETTINGS, settings)[0] == {"delay": "1 s", "ped_clearance": "15 s"}
+
+
+def test_more_time_keeps_the_crosswalk_whole_and_guards_against_the_trap():
+    asked = {"advance_time": "17 s", "hold_gates_on_advance_call": True}
+    # The timer allows 1.25 x 17 s, and the gates take 14 s.
+    assert changes(TIME)[0] == asked | {"advance_limit": "22 s", "track_green": "36 s"}
+    assert changes(TIME_AND_CIRCUIT)[0] == asked | {"gate_down_circuit": True}
+
+
+def test_a_crosswalk_is_cut_to_keep_the_request_within_50_s():
+    found, design = changes(
+        TIME_AND_CIRCUIT, {"controllers.corner.phases.side.ped_clearance": "40 s"}
+    )
+    assert (found["ped_clearance"], design.request["approach_s"]) == ("29 s", 50)
+
+
+def test_a_train_over_the_design_speed_gets_the_times_that_are_asked_for():
+    found, design = changes(TIME_AND_CIRCUIT, {CROSSING + "design_speed": "30 mph"})
+    assert (found["warning_time"], found["advance_time"]) == ("40 s", "33 s")
+    assert (design.request["warning_s"], design.request["advance_s"]) == (20, 17)
+
+
+@pytest.mark.parametrize(
+    "fault",
+    [
+        {PREEMPT + "enabled": False},
+        {PREEMPT + "track_phases": ["side"]},
+        {PREEMPT + "call": "main.gates_down"},
+        {PREEMPT + "max_presence": "20 s"},
+        {CROSSING + "gate_delay": "1 s"},
+        {CROSSING + "warning_time": "12 s"},
+        {
+            "controllers.corner.phases.main.yellow": "2 s",
+            "controllers.corner.phases.main.red": "3 s",
+        },
+        {
+            "pre_signals.old": {
+                "crossing": "main",
+                "follows": "main",
+                "lead": "1 s",
+                "yellow": "3 s",
+            }
+        },
+    ],
+)
+def test_each_shortfall_that_the_worksheet_knows_is_mended(fault):
+    (verdict,) = changes(TIME, fault)[1].case.adequacy()
+    assert verdict["shortfalls"] == []
+
+
+def test_a_signal_with_no_preempt_is_given_one_and_the_request_says_so():
+    found, design = changes(TIME, scenario=ONE_LANE)
+    assert found["track_phases"] == ["main"]
+    assert design.request["interconnection"]
+
+
+def test_the_sheet_shows_every_setting_that_differs():
+    designer = Designer(ScenarioFile("suburban-arterial"), "as-built", True)
+    design = designer.design(Remedy(True, True, True), Tuning(clearance_s=5))
+    (old,), (new,) = (each.case.calculations() for each in (designer.as_written, design))
+    differing = {row["key"] for row in timing_sheet(old, new) if row["old"] != row["new"]}
+    changed = {key for key, _ in leaves(designer.changes(design))}
+    assert changed - differing <= {k for k in changed if k.endswith((".crossing", "advance_call"))}
+    assert len(differing) > 10
+
+
+def test_the_count_of_cut_clearances_agrees_with_the_simulation():
+    settings = {
+        PREEMPT + "ped_clearance": "3 s",
+        "trains.services.local.headway": "6 min",
+        "demand.scale": 0.01,
+    }
+    (by_hand,) = map(clearances_cut_a_train, ScenarioFile(SMALL, settings).case().calculations())
+    run = cosim.run(SMALL, settings=settings, duration_s=24 * 3600).summary
+    # 240 trains give a standard error of 0.027.
+    assert run["pedestrian_clearances_cut"] / run["trains"] == pytest.approx(by_hand, abs=0.07)
+    assert by_hand == pytest.approx(0.22, abs=0.01)
+
+
+def test_no_count_of_pedestrians_is_not_a_cost_of_nothing():
+    settings = {
+        PREEMPT + "ped_clearance": "3 s",
+        "controllers.corner.phases.side.pedestrians": "0 ped/h",
+    }
+    (calculation,) = ScenarioFile(SMALL, settings).case().calculations()
+    assert clearances_cut_a_train(calculation) is None
