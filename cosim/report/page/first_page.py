@@ -43,16 +43,20 @@ def first_page(summary: AssessSummary) -> FirstPage:
         # With a recommendation, the table of checks gives the reasons.
         verdict=[opening, *([] if summary["recommended"] else reasons[1:])],
         checks=_table("The five checks", assessment_cells.check_cells(summary)),
-        request=list(assessment.request_sentences(summary)),
+        request=[*assessment.change_sentences(summary), *assessment.request_sentences(summary)],
         sheets=[table for table in sheets if table.rows],
         costs=list(assessment.cost_sentences(summary)),
-        candidates=_table("Remedies", assessment_cells.candidate_cells(summary)),
+        candidates=_table(
+            "Remedies",
+            assessment_cells.candidate_cells(summary),
+            assessment_cells.untried_note(summary),
+        ),
         signal=list(assessment.signal_sentences(summary)),
         limits=[
             " ".join(assessment.robustness_sentences(summary)),
             *(f"{text}." for text in summary["cautions"]),
             *([f"Assumed, and to be confirmed: {'; '.join(unconfirmed)}."] if unconfirmed else []),
-            assessment.target_sentence(summary),
+            f"{assessment.basis_sentence(summary)} {assessment.target_sentence(summary)}",
         ],
         appendix=[table for table in appendix if table.rows],
     )

@@ -3,16 +3,21 @@
 from collections.abc import Iterator
 
 from cosim.core.words import counted, listed, percent
-from cosim.report.words.figures import NOT_CARRIED
+from cosim.report.words.figures import NOT_CARRIED, length_measure
 from cosim.results.assess import AssessSummary, Costs, Provision, recommended_of
 from cosim.results.many_runs import Interval
 from cosim.results.risk import DAYS_A_YEAR, any_met
 
+_TIMES = ("delay", "green", "walk", "ped_clearance")
+
 
 def assessment_finding(summary: AssessSummary) -> Iterator[str]:
     yield from verdict_of_site(summary)
+    yield from change_sentences(summary)
     yield from request_sentences(summary)
     yield from cost_sentences(summary)
+    if summary["costs"] and summary["costs"]["longest_cut_s"] and not summary["adequate"]:
+        yield "If your agency does not allow that, assess again with --keep-ped-clearance."
     yield from signal_sentences(summary)
     yield from robustness_sentences(summary)
     yield target_sentence(summary)
@@ -58,6 +63,31 @@ def target_sentence(summary: AssessSummary) -> str:
     target = f"at most {100 * summary['max_risk']:g}% of trains meet a vehicle, with 95% confidence"
     whose = "was set for this study" if summary["max_risk_given"] else "is cosim's own choice"
     return f"The target, that {target}, {whose}; it is no standard's."
+
+
+def basis_sentence(summary: AssessSummary) -> str:
+    written, length = summary["strategies"][0], length_measure("", summary["units"]).with_unit
+    facts = [
+        f"{length(each['storage_m'])} of storage for {each['approach']} traffic"
+        for each in written["crossings"]
+        if each["storage_m"]
+    ]
+    facts += [f"{written['risk']['trains_a_day']:,.3g} trains a day"] if written["risk"] else []
+    return (
+        f"It is worked for {listed(facts)}. A train meets a vehicle if one is in the track zone "
+        "as it arrives; not every meeting is a collision."
+    )
+
+
+def change_sentences(summary: AssessSummary) -> Iterator[str]:
+    """The changes to the preempt. The timing sheet has those to the phases too."""
+    changes = [
+        f"the {row['setting'].lower()} to {row['new']}"
+        for row in summary["timing_sheet"]
+        if ".preempt." in row["key"] and row["key"].endswith(_TIMES) and row["old"] != row["new"]
+    ]
+    if changes:
+        yield f"At the controller, set {listed(list(dict.fromkeys(changes)))}."
 
 
 def needs_in_words(request: Provision) -> str:
@@ -129,7 +159,7 @@ def _for_drivers(summary: AssessSummary, costs: Costs) -> Iterator[str]:
     old, new = (entry["risk"] and entry["risk"]["delay_per_train"] for entry in (before, after))
     if old and new:
         yield (
-            f"One train costs all drivers together about {new['mean_s'] / 60:,.0f} minutes, "
+            f"One train costs about {new['mean_s'] / 60:,.0f} vehicle-minutes, "
             f"against {old['mean_s'] / 60:,.0f} as written."
         )
 
@@ -150,8 +180,6 @@ def _for_pedestrians(summary: AssessSummary, costs: Costs) -> Iterator[str]:
             f"{opening}. That cuts about {100 * after:.0f} clearances for 100 trains{was}, "
             f"or {float(f'{a_year:.2g}'):,.0f} a year."
         )
-    if not summary["adequate"]:
-        yield "If your agency does not allow that, assess again with --keep-ped-clearance."
 
 
 def signal_sentences(summary: AssessSummary) -> Iterator[str]:

@@ -91,13 +91,25 @@ def sheet_cells(summary: AssessSummary) -> Cells:
 
 
 def candidate_cells(summary: AssessSummary) -> Cells:
+    """Those that lost, and the one that won."""
     rows = []
     for each in summary["candidates"][1:]:
-        request, outcome = each["request"], _OUTCOMES.get(each["outcome"], "")
-        why = f"{outcome}: {each['why']}" if outcome else each["why"].capitalize()
-        times = f"{request['warning_s']} + {request['advance_s']}" if request else ""
-        rows.append([each["name"], times, "Recommended" if each["outcome"] == "passes" else why])
-    return ["Remedy, least intrusive first", "Warning + advance (s)", "Outcome"], rows
+        if outcome := _OUTCOMES.get(each["outcome"]):
+            request, why = each["request"], f"{outcome}: {each['why']}"
+            rows.append(
+                [
+                    each["description"].removesuffix(", with settings to suit").capitalize(),
+                    f"{request['warning_s']} + {request['advance_s']} s" if request else "",
+                    "Recommended" if each["outcome"] == "passes" else why,
+                ]
+            )
+    return ["Remedy, least intrusive first", "Warning + advance", "Outcome"], rows
+
+
+def untried_note(summary: AssessSummary) -> str:
+    untried = [each["name"] for each in summary["candidates"] if each["outcome"] == "not-needed"]
+    why = "More intrusive, and so not" if summary["recommended"] else "Not"
+    return f"{why} put through the checks: {', '.join(untried)}." if untried else ""
 
 
 def stress_cells(summary: AssessSummary) -> Cells:
