@@ -9,6 +9,7 @@ from cosim.api.importing import crossings, new
 from cosim.api.reviewing import redraw, worksheet
 from cosim.api.simulating import check, compare, run, scenarios
 from cosim.api.studying import batch, design, sweep
+from cosim.api.timetables import timetable
 from cosim.api.tracing import search, trace
 from cosim.core.advice import Advice, SignalView
 from cosim.core.errors import CosimError, InputError, RunError
@@ -34,6 +35,7 @@ __all__ = [
     "scenarios",
     "search",
     "sweep",
+    "timetable",
     "trace",
     "worksheet",
 ]

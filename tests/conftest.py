@@ -10,6 +10,7 @@ from functools import cache
 import pytest
 
 import cosim
+from feeds import ON_THE_LINE, write_feed
 from helpers import ONE_LANE, ROOT, SMALL, trains_file
 
 SERVICE = """
@@ -206,6 +207,7 @@ def results_of(tmp_path_factory):
             "ashkum", moves=["local-north"], why_s=[280], out=out, plots=False
         ),
         "search": lambda out: cosim.search(write_study(root / "inputs") / "site.toml", out=out),
+        "timetable": lambda out: cosim.timetable(write_feed(root / "feed"), out=out, **ON_THE_LINE),
         "fieldlog": lambda out: cosim.fieldlog(
             ROOT / "examples/tutorial/events.csv", scenario=ONE_LANE, strategy="advance", out=out
         ),

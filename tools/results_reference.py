@@ -24,6 +24,7 @@ from cosim.results import (
     run_tables,
     search,
     sweep,
+    timetable,
     trace,
     trains,
 )
@@ -36,7 +37,10 @@ OF_A_RUN = (trains.TRAINS, run_tables.MOVEMENTS, run_tables.VIOLATIONS)
 SAMPLED = (risk.SAMPLED, risk.SAMPLED_BY_DAY)
 RECORDS = (records.WORKSHEET, records.ASSUMPTIONS)
 FOLDERS = {
-    "run": (run.RunSummary, {(): (*OF_A_RUN, run_tables.EVENTS, run_tables.HIRES, *RECORDS)}),
+    "run": (
+        run.RunSummary,
+        {(): (*OF_A_RUN, run_tables.EVENTS, run_tables.HIRES, run_tables.DETECTORS, *RECORDS)},
+    ),
     "compare": (
         compare.CompareSummary,
         {
@@ -79,6 +83,7 @@ FOLDERS = {
     ),
     "trace": (trace.TraceSummary, {(): (trains.TRACED_TRAINS, run_tables.EVENTS)}),
     "search": (search.SearchSummary, {(): (search.WORST_MOVES, search.LISTED_TRAINS)}),
+    "timetable": (timetable.TimetableSummary, {(): (timetable.SCHEDULED,)}),
     "fieldlog": (fieldlog.FieldlogSummary, {(): (fieldlog.PREEMPTIONS, fieldlog.REPLAY)}),
 }
 """For each command: its summary, and its tables by the columns that stand before their own."""
@@ -99,6 +104,7 @@ SHARED = (
 )
 """These have a section to themselves; the keys of any other base are listed in place."""
 PLAIN = {str: "text", int: "whole number", float: "number", bool: "true or false"}
+PLAIN[object] = "any value"
 
 
 def title(declared):

@@ -57,5 +57,5 @@ def _staging(out: Path, plots: bool, claim: Claim) -> Iterator[Destination]:
 
 
 def add_finding(summary: Summary) -> None:
-    if summary["kind"] != "fieldlog":
+    if summary["kind"] != "fieldlog" and summary["kind"] != "timetable":
         summary["finding"] = " ".join(finding_of(summary))

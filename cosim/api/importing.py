@@ -32,6 +32,8 @@ def new(
     site: str | int | None = None,
     period: str | None = None,
     date: str | None = None,
+    gtfs: PathLike | None = None,
+    at: str | Sequence[float] | None = None,
     day_first: bool | None = None,
     match: Mapping[str, str] | None = None,
     approach: str | None = None,
@@ -82,6 +84,8 @@ def new(
         site=_text(site),
         period=period,
         date=date,
+        gtfs=_path(gtfs),
+        at=at if at is None or isinstance(at, str) else ", ".join(f"{each:f}" for each in at),
         day_first=day_first,
         match={
             direction_named(a, "--match"): direction_named(b, "--match")
@@ -133,7 +137,7 @@ def _try_site(staged: "StagedSite", plots: bool) -> NewSite:
     staged.notes.extend(bay_warnings(case.site))
     with prepared(case, seed=1) as simulation:
         streets = simulation.streets
-        if plots:
+        if plots or staged.is_doubtful:
             from cosim.report.plots.site_picture import draw_site
 
             draw_site(site_plan(case.site, streets.survey), staged.picture_path)

@@ -22,7 +22,9 @@ commands = Typer()
 @p.sharing(cosim.fieldlog)
 def fieldlog(
     shared: p.Shared,
-    log: Annotated[Path, Argument(metavar="FILE", help="A high-resolution log, CSV or Parquet.")],
+    log: Annotated[
+        Path, Argument(metavar="FILE", help="A high-resolution log, CSV, XML or Parquet.")
+    ],
     device: Annotated[str | None, p.option("ID", "Only this controller.")] = None,
     preempt: Annotated[
         list[int] | None, p.option("N", "Only this preempt number. Repeatable.")
@@ -79,7 +81,9 @@ def _print_fieldlog(console: "Console", log: FieldlogSummary) -> None:
                 _beside(row["field_transfer_s"], row["model_transfer_s"]),
                 _beside(row["field_track_clearance_s"], row["model_track_clearance_s"]),
                 _beside(row["field_duration_s"], row["model_duration_s"]),
+                "no train" if row["trapped"] is None else row["trapped"],
+                _shown(row["clearance_margin_s"]),
             )
             for row in log["replay"]
         ]
-        print_table(console, ("Start", *figures), pairs)
+        print_table(console, ("Start", *figures, "Trapped", "Margin"), pairs)

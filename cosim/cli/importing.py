@@ -10,7 +10,7 @@ from cosim.api import importing
 from cosim.cli import parameters as p
 from cosim.cli.printing import print_table
 from cosim.cli.terminal import show
-from cosim.core.words import counted
+from cosim.core.words import counted, listed
 from cosim.report.words.figures import length_measure
 from cosim.results.imports import MapCrossings, NewSite
 
@@ -46,11 +46,15 @@ def new(
     utdf: Annotated[Path | None, p.option("FILE", "Synchro's combined UTDF file.")] = None,
     intid: Annotated[str | None, p.option("N", "The intersection in it.")] = None,
     counts: Annotated[
-        Path | None, p.option("FILE", "Turning-movement counts, CSV or xlsx.")
+        Path | None, p.option("FILE", "Turning-movement counts, CSV or a workbook.")
     ] = None,
     site: Annotated[str | None, p.option("ID", "The site in the counts.")] = None,
     period: Annotated[str | None, p.option("HH:MM-HH:MM", "By default, the peak hour.")] = None,
-    date: Annotated[str | None, p.option("YYYY-MM-DD", "By default, the busiest day.")] = None,
+    date: Annotated[
+        str | None, p.option("YYYY-MM-DD", "Of the timetable, or the counts' busiest.")
+    ] = None,
+    gtfs: Annotated[Path | None, p.option("FEED", "A GTFS timetable, for the trains.")] = None,
+    at: Annotated[str | None, p.option("LAT,LON", "The crossing's place, in degrees.")] = None,
     match: Annotated[
         list[str] | None, p.option("NB=NE", "A file's leg, and the site's that it is.")
     ] = None,
@@ -102,6 +106,8 @@ def new(
         site=site,
         period=period,
         date=date,
+        gtfs=gtfs,
+        at=at,
         match=_pairs(match),
         approach=approach,
         storage=storage,
@@ -168,6 +174,14 @@ def _print_new(console: "Console", made: NewSite) -> None:
     if made["volume_vph"]:
         facts.append(f"{made['volume_vph']:,.0f} veh/h")
     console.print(f"{made['title']}: {'; '.join(facts)}", style="bold")
+    for source in dict.fromkeys(account["source"] for account in made["accounts"]):
+        own = [account for account in made["accounts"] if account["source"] == source]
+        items = listed(
+            list(dict.fromkeys(account["item"].replace("bay", "bays") for account in own))
+        )
+        differing = sum(not account["agrees"] for account in own)
+        outcome = f"{differing} of {len(own)} differ" if differing else f"all {len(own)} agree"
+        console.print(f"Checked against {source}: {items}; {outcome}.", soft_wrap=True)
     console.print(f"Wrote {', '.join(made['files'])}. Correct what is assumed, then:")
     console.print(f'  cosim assess "{made["scenario"]}"', soft_wrap=True)
 

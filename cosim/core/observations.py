@@ -1,7 +1,7 @@
 """What is seen of the street traffic in a run. The measures are worked out from these."""
 
 from array import array
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple, Self
 
@@ -115,7 +115,19 @@ class CrossingFacts(NamedTuple):
     """From the gate to the far side of the zone."""
 
 
-@dataclass
+class DetectorChannel(NamedTuple):
+    """One detector in one lane, as a controller would log it."""
+
+    place: str
+    phase: str
+    movements: str
+    setback_m: float
+    length_m: float
+    changes_ms: list[int]
+    """When it came on, went off, and so on."""
+
+
+@dataclass(frozen=True)
 class Observations:
     sumo_version: str
     zones: dict[str, ZoneRecord]
@@ -130,3 +142,5 @@ class Observations:
     train_services: dict[str, str]
     street_warnings: list[str]
     """Where the street is not built as it was written."""
+    detectors: Sequence[DetectorChannel] = ()
+    """Only in a single run."""

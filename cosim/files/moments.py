@@ -99,6 +99,19 @@ def clock_s(cell: str, bare: bool = False) -> float | None:
     return None
 
 
+def end_of(cell: str) -> float | None:
+    """The second time of day in a cell like "7:00-7:15" or "0700-0715"."""
+    found = re.fullmatch(
+        r"(.*\d.*?)\s*(?:-|\u2013|\bto\b)\s*(\d{1,2}:?\d\d\s*[ap.m ]*)", cell, re.I
+    )
+    is_zone = found and re.search(r"\d:\d\d:\d\d|T\d", found[1])
+    start_s = clock_s(cell, bare=True)
+    if not found or is_zone or start_s is None or (end_s := clock_s(found[2], bare=True)) is None:
+        return None
+    # The start may have been given the afternoon that the end lacks.
+    return start_s + (end_s - start_s) % 43_200
+
+
 def _half_of_range(rest: str, hour: int) -> str:
     """In "4:00 - 4:15 PM" the end says which half of the day the start is in."""
     end = _CLOCK.search(rest)

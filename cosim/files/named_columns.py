@@ -2,23 +2,17 @@
 
 import re
 from collections.abc import Collection, Mapping
+from dataclasses import replace
 from pathlib import Path
-from unicodedata import normalize
 
 from cosim.core.errors import InputError
-from cosim.files.sheets import Line, Sheet, read_sheets, squeezed
+from cosim.files.sheets import Line, Sheet, decimal_marks, plain_digits, read_sheets, squeezed
 from cosim.files.tables import HEADER_WITHIN_LINES
 
 Cell = str | float | None
 
 _TRUTHS = {"true": 1, "false": 0}
 _WHOLE = re.compile(r"[-+]?\d{1,18}")
-_DECIMAL = re.compile(r"[-+]?(?![1-9]\d{0,2}[.,]\d{3}$)[\d.,]*([.,])\d+")
-"""A number whose last mark cannot be one of thousands."""
-_MARKED = {
-    ".": re.compile(r"[-+]?(\d*|[1-9]\d{0,2}([, ']\d{3})+)(\.\d*)?([eE][-+]?\d+)?"),
-    ",": re.compile(r"[-+]?(\d*|[1-9]\d{0,2}([. ']\d{3})+)(,\d*)?([eE][-+]?\d+)?"),
-}
 
 
 def read_columns(
@@ -45,7 +39,8 @@ def read_columns(
     _check_widths(sheet, lines[start], rows)
     places = {name: index for index, name in enumerate(header) if name}
     numeric = [index for name, index in places.items() if is_number[name]]
-    mark = _decimal_mark({_plain(row.at(index)) for index in numeric for row in rows}, sheet)
+    mark = _decimal_mark({row.at(index) for index in numeric for row in rows}, sheet)
+    sheet = replace(sheet, decimal_mark=mark)
 
     def cell(row: Line, name: str) -> Cell:
         written = row.at(places[name])
@@ -53,7 +48,7 @@ def read_columns(
             raise sheet.error(row.number, name, "is empty; restore its value")
         if not is_number[name]:
             return written
-        return _number(sheet, row.number, name, written, mark) if written else None
+        return _number(sheet, row.number, name, written) if written else None
 
     return {name: [cell(row, name) for row in rows] for name in places}
 
@@ -82,22 +77,19 @@ def _check_widths(sheet: Sheet, header: Line, rows: list[Line]) -> None:
 
 def _decimal_mark(cells: Collection[str], sheet: Sheet) -> str | None:
     """The one that the file's plain cases agree on. It settles a number like 1,234."""
-    marks = {found[1] for cell in cells if (found := _DECIMAL.fullmatch(cell))}
+    marks = decimal_marks(cells)
     if not marks and sheet.delimiter != ",":
         # cosim writes three decimals often, and never a mark for thousands.
         marks = {mark for mark in ".," if any(mark in cell for cell in cells)}
     return marks.pop() if len(marks) == 1 else None
 
 
-def _plain(written: str) -> str:
-    return normalize("NFKC", written).replace("\u2212", "-")
-
-
-def _number(sheet: Sheet, line: int, column: str, written: str, mark: str | None) -> float:
-    digits = _plain(written)
+def _number(sheet: Sheet, line: int, column: str, written: str) -> float:
+    digits = plain_digits(written)
     if digits.lower() in _TRUTHS:
         return _TRUTHS[digits.lower()]
-    if mark and _MARKED[mark].fullmatch(digits) and re.search(r"\d", digits):
-        digits = re.sub(rf"[^-+\deE{mark}]", "", digits).replace(",", ".")
-        return int(digits) if _WHOLE.fullmatch(digits) else float(digits)
-    return int(digits) if _WHOLE.fullmatch(digits) else sheet.number(line, column, written)
+    if _WHOLE.fullmatch(digits):
+        return int(digits)
+    value = sheet.number(line, column, written)
+    is_grouped = sheet.decimal_mark and not re.search(rf"[eE{sheet.decimal_mark}]", digits)
+    return int(value) if is_grouped and value.is_integer() else value

@@ -4,11 +4,10 @@ import csv
 import io
 import math
 import re
-import warnings
-import zipfile
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass
 from datetime import datetime, time, timedelta
+from functools import lru_cache
 from importlib import import_module
 from itertools import islice
 from pathlib import Path
@@ -16,14 +15,19 @@ from typing import NamedTuple
 from unicodedata import normalize
 
 from cosim.core.errors import InputError
-from cosim.files.text import MAX_TEXT_BYTES, decoded, read_unpacked, too_large_unpacked, xml_root
+from cosim.files.text import MAX_TEXT_BYTES, decoded, read_unpacked, too_large_unpacked
+from cosim.files.workbooks import is_workbook, workbook_cells
 
-MAX_WORKBOOK_CELLS = 20_000_000
-_WORKBOOK, _OLD_WORKBOOK, _PARQUET = b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"PAR1"
+_PARQUET = b"PAR1"
 _SAMPLE_LINES = 300
 _DELIMITERS = ";\t|,"
 _AMBIGUOUS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}(?P<mark>[,. '])\d{3}((?P=mark)\d{3})*")
+_DECIMAL = re.compile(r"[-+]?(?![1-9]\d{0,2}[.,]\d{3}$)[\d.,]*([.,])\d+")
+_MARKED = {
+    ".": re.compile(r"[-+]?(\d*|[1-9]\d{0,2}([, ']\d{3})+)(\.\d*)?([eE][-+]?\d+)?"),
+    ",": re.compile(r"[-+]?(\d*|[1-9]\d{0,2}([. ']\d{3})+)(,\d*)?([eE][-+]?\d+)?"),
+}
 _PADDING = " \t\n\u00a0\u202f\u200b\ufeff"
 
 
@@ -43,6 +47,8 @@ class Sheet:
     lines: Iterable[Line]
     """Those that are not blank. They can be gone through once."""
     delimiter: str = ""
+    decimal_mark: str | None = None
+    """Where its other cells have shown it. It settles a number like 1,234."""
 
     def error(self, line: int, column: str, message: str) -> InputError:
         sheet = f"sheet {self.name}, " if self.name else ""
@@ -50,10 +56,12 @@ class Sheet:
 
     def number(self, line: int, column: str, written: str, whole: bool = False) -> float:
         """Where the value must be `whole`, a separator can only mark thousands."""
-        digits = normalize("NFKC", written).replace("\u2212", "-")
+        digits = plain_digits(written)
         if (grouped := _GROUPED.fullmatch(digits)) and (whole or grouped["mark"] not in ",."):
             digits = digits.replace(grouped["mark"], "")
-        if ("," in digits or self.delimiter == ";") and _AMBIGUOUS.fullmatch(digits):
+        if (mark := self.decimal_mark) and _MARKED[mark].fullmatch(digits):
+            digits = re.sub(rf"[^-+\deE{mark}]", "", digits)
+        elif ("," in digits or self.delimiter == ";") and _AMBIGUOUS.fullmatch(digits):
             raise self.error(
                 line,
                 column,
@@ -71,27 +79,41 @@ class Sheet:
         return value
 
 
+def plain_digits(written: str) -> str:
+    return normalize("NFKC", written).replace("\u2212", "-")
+
+
+def decimal_marks(cells: Iterable[str]) -> set[str]:
+    """Those of the numbers whose last mark cannot be one of thousands."""
+    return {found[1] for cell in cells if (found := _DECIMAL.fullmatch(plain_digits(cell)))}
+
+
 def words(cell: str) -> list[str]:
     return re.findall(r"[^\W_]+", normalize("NFKC", cell).lower())
 
 
+@lru_cache(maxsize=4096)
 def squeezed(cell: str) -> str:
     """A heading without its case, spaces and punctuation."""
     return "".join(words(cell))
 
 
 def read_sheets(path: Path, notes: list[str], headings: Collection[str] = ()) -> list[Sheet]:
-    """CSV with any delimiter, xlsx or Parquet, told apart by content and gzipped or not.
+    """CSV with any delimiter, a workbook or Parquet, told apart by content and gzipped or not.
 
     Known `headings` settle the delimiter of a table whose cells are prose.
     """
-    data = read_unpacked(path)
-    if data.startswith(_WORKBOOK):
-        return _workbook(path, data)
+    return sheets_in(path, read_unpacked(path), notes, headings)
+
+
+def sheets_in(
+    path: Path, data: bytes, notes: list[str], headings: Collection[str] = ()
+) -> list[Sheet]:
+    if is_workbook(data):
+        sheets = workbook_cells(path, data).items()
+        return [Sheet(path, name, list(_lines(rows))) for name, rows in sheets]
     if data.startswith(_PARQUET):
         return [Sheet(path, "", _lines(_parquet_rows(path, data)))]
-    if data.startswith(_OLD_WORKBOOK):
-        raise InputError(f"{path}: is an old or locked Excel workbook; save it as xlsx or CSV")
     text = decoded(path, data, notes)
     delimiter = _between_headings(text, headings) or _delimiter(text)
     return [Sheet(path, "", _csv_lines(path, text, delimiter), delimiter)]
@@ -152,43 +174,6 @@ def _as_text(value: object) -> str:
     if isinstance(value, float):
         return "" if math.isnan(value) else f"{value:.15g}"
     return "" if value is None else _trimmed(str(value))
-
-
-def _workbook(path: Path, data: bytes) -> list[Sheet]:
-    import openpyxl
-
-    try:
-        _check_archive(path, data)
-        with warnings.catch_warnings(action="ignore"):
-            book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-            sheets, cells = [], 0
-            for sheet in book.worksheets:
-                sheet.reset_dimensions()  # writers misstate them
-                rows = []
-                for row in sheet.iter_rows(values_only=True):
-                    rows.append(row)
-                    if (cells := cells + 1 + len(row)) > MAX_WORKBOOK_CELLS:
-                        raise InputError(
-                            f"{path}: is over the limit of {MAX_WORKBOOK_CELLS:,} cells; "
-                            "give a smaller file"
-                        )
-                sheets.append(Sheet(path, sheet.title, list(_lines(rows))))
-    except InputError:
-        raise
-    except Exception as error:  # a damaged workbook fails in openpyxl in any number of ways
-        raise InputError(
-            f"{path}: is not a readable xlsx workbook ({error}); save it again as xlsx or CSV"
-        ) from None
-    return sheets
-
-
-def _check_archive(path: Path, data: bytes) -> None:
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        if sum(member.file_size for member in archive.infolist()) > MAX_TEXT_BYTES:
-            raise too_large_unpacked(path, MAX_TEXT_BYTES)
-        for name in archive.namelist():
-            if name.endswith((".xml", ".rels")):
-                xml_root(path, archive.read(name))
 
 
 def _parquet_rows(path: Path, data: bytes) -> Iterator[Iterable[object]]:

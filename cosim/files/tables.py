@@ -1,13 +1,13 @@
 """A table with known columns, under a header that may be anywhere near the top."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 from pathlib import Path
 
 from cosim.core.errors import InputError
 from cosim.core.key_problems import choices
-from cosim.files.sheets import Line, Sheet, read_sheets, squeezed, words
+from cosim.files.sheets import Line, Sheet, decimal_marks, read_sheets, squeezed, words
 
 HEADER_WITHIN_LINES = 50
 
@@ -55,6 +55,8 @@ def read_table(
         raise InputError(f"{path}: is over the limit of {most_rows:,} rows; split it into several")
     if len(sheets) > 1:
         notes.append(f"{path.name}: only sheet {sheet.name} was read")
+    if len(marks := decimal_marks({cell for line in lines[1:] for cell in line.cells})) == 1:
+        sheet = replace(sheet, decimal_mark=marks.pop())
     header, rows = names(lines[0]), []
     _check_header(path, header, required, optional, notes)
     for line in lines[1:]:

@@ -10,11 +10,14 @@ from tempfile import TemporaryDirectory
 
 from cosim.core.errors import InputError, RunError
 from cosim.core.observations import CrossingFacts
+from cosim.importers.drafting.accounts import reconciled
 from cosim.importers.drafting.draft import Draft
+from cosim.importers.drafting.railroad import site_of
 from cosim.importers.drafting.request import Request
+from cosim.importers.drafting.sense import DOUBTFUL, doubts
 from cosim.importers.new_site import drafted
 from cosim.model.site import FORMAT_VERSION, Site
-from cosim.results.imports import AssumedValue, NewSite
+from cosim.results.imports import Account, AssumedValue, NewSite
 from cosim.scenario.loading import ScenarioFile
 from cosim.scenario.provenance import Basis, provenance, with_its_record
 
@@ -33,6 +36,7 @@ class StagedSite:
     staging: Path
     destination: Path
     notes: list[str]
+    accounts: list[Account]
 
     @property
     def scenario_path(self) -> Path:
@@ -41,6 +45,10 @@ class StagedSite:
     @property
     def picture_path(self) -> Path:
         return self.staging / _PICTURE_FILE
+
+    @property
+    def is_doubtful(self) -> bool:
+        return any(note.startswith(DOUBTFUL) for note in self.notes)
 
     def refusal(self, error: InputError) -> InputError:
         """The same fault, without the name of a file that the user will never see."""
@@ -67,6 +75,7 @@ class StagedSite:
                 for entry in provenance(scenario)
                 if entry.basis is Basis.ASSUMED
             ],
+            accounts=self.accounts,
             warnings=self.notes,
         )
 
@@ -83,9 +92,12 @@ def staged_site(folder: Path, request: Request) -> Iterator[StagedSite]:
         staging.mkdir()
         name = "".join(filter(str.isprintable, folder.resolve().name)) or "site"
         draft = drafted(request, name, Path(scratch))
+        site = site_of(draft)
+        accounts = reconciled(draft, site)
+        draft.notes += (DOUBTFUL + doubt for doubt in doubts(draft, site))
         for file, data in _files(draft).items():
             (staging / file).write_bytes(data)
-        yield StagedSite(staging, folder, draft.notes)
+        yield StagedSite(staging, folder, draft.notes, accounts)
 
 
 def copy_files(source: Path, folder: Path) -> list[str]:

@@ -9,6 +9,7 @@ from cosim.files.moments import clock_s, clock_text
 from cosim.importers.counts.legs import counted_legs, fitted, share_lanes
 from cosim.importers.counts.periods import read_counts
 from cosim.importers.drafting import dimensions
+from cosim.importers.drafting.accounts import traffic_readings
 from cosim.importers.drafting.compass import Headings
 from cosim.importers.drafting.draft import (
     GIVEN,
@@ -24,11 +25,14 @@ from cosim.importers.drafting.draft import (
 from cosim.importers.drafting.given import fit_the_cycle, put_given, put_railroad_times
 from cosim.importers.drafting.railroad import assume_preemption, assume_railroad, retime_track_green
 from cosim.importers.drafting.request import Request, parsed
+from cosim.importers.drafting.sense import DOUBTFUL
 from cosim.importers.drafting.signal_plan import assume_signal
 from cosim.importers.drafting.traffic import Traffic, put_mixes, put_volumes, usual_volumes
 from cosim.importers.synchro.file import read_utdf
 from cosim.importers.synchro.lanes import UtdfLanes
 from cosim.importers.synchro.timing import UtdfTiming
+from cosim.importers.synchro.unread import unread_notes
+from cosim.importers.timetable.new_trains import put_timetable
 from cosim.model.overrides import leaves, nested
 from cosim.model.quantities import LENGTH
 from cosim.model.site import FORMAT_VERSION
@@ -66,15 +70,25 @@ def drafted(request: Request, name: str, scratch: Path) -> Draft:
         _road(draft, request, mapped, counted)
     else:
         _intersection(draft, request, mapped, utdf, counted)
+    if unmatched := [f"{a}={b}" for a, b in request.match.items() if a not in draft.matched]:
+        raise InputError(
+            f"--match {unmatched[0]}: no file's leg and site's leg have those names; "
+            "give the file's leg first, or leave it out"
+        )
     draft.fill("demand", dimensions.USUAL, mix={"truck": "3%", "bus": "1%", "semitrailer": "2%"})
     if request.routes and not request.volumes:
         draft.drop("demand", "mix")
     if request.tracks or not mapped:
+        # A timetable's trains go both ways, and may pass each other anywhere.
         assume_railroad(
-            draft, request.tracks or 1, GIVEN if request.tracks else assumed("give --tracks")
+            draft,
+            request.tracks or (2 if request.gtfs else 1),
+            GIVEN if request.tracks else assumed("give --tracks"),
         )
     else:
         assume_railroad(draft, mapped.tracks, mapped.mark)
+    if request.gtfs:
+        put_timetable(draft, request, mapped.place if mapped else None, scratch)
     _time_the_run(draft, counted)
     put_given(draft, request)
     _apply_settings(draft, request, preempt=False)
@@ -105,7 +119,12 @@ def _intersection(
             draft.notes.append(f"{utdf.utdf.label}: has no volumes")
     dimensions.apply_options(draft, request, headings)
     if counted and request.counts:
-        counted = fitted(request.counts, counted, draft, headings, request.match)
+        as_counted = counted
+        counted = fitted(request.counts, as_counted, draft, headings, request.match)
+        draft.read(traffic_readings(request.counts.name, as_counted, counted))
+        _note_uncounted_turns(draft, request, headings, counted)
+    elif utdf and timed and not request.routes:
+        draft.read(traffic_readings(utdf.utdf.label, timed, timed))
     traffic = None if request.routes else counted or timed
     volumes: dict[str, float] = {}
     if traffic:
@@ -115,7 +134,9 @@ def _intersection(
     for movement in request.volumes:
         dimensions.require_leg("--volume", movement[:-1], headings)
     if shared := share_lanes(draft, volumes):
-        draft.notes.append(f"These have traffic and no lane, so share one: {', '.join(shared)}")
+        draft.notes.append(
+            f"{DOUBTFUL}these have traffic and no lane, so share one: {', '.join(shared)}"
+        )
     sized_for = {**volumes, **request.volumes} if volumes else {}
     dimensions.assume_lanes(draft, headings, approach, sized_for)
     if not draft.get(leg_table(approach), "lanes"):
@@ -142,8 +163,30 @@ def _intersection(
     else:
         if utdf:
             draft.notes.append(f"{utdf.utdf.label}: has no signal timing, so one was assumed")
-        assume_signal(draft, approach, {**volumes, **request.volumes})
+        if not (mapped and mapped.put_own_program()):
+            assume_signal(draft, approach, {**volumes, **request.volumes})
+    if utdf and timing:
+        unread = unread_notes(utdf.utdf, timing.present)
+        draft.notes += (f"{utdf.utdf.label}: {note}" for note in unread)
     _put_title(draft, place, approach, headings)
+
+
+def _note_uncounted_turns(
+    draft: Draft, request: Request, headings: Headings, counted: Traffic
+) -> None:
+    """Where no file gives the lanes, a turn that the counts lack would go unseen."""
+    missing = [
+        name + turn
+        for name in headings
+        if draft.get(leg_table(name), "lanes") is None
+        for turn in dimensions.open_turns(draft, headings, name)
+        if name + turn not in {**counted.volumes(), **request.volumes}
+    ]
+    if missing:
+        draft.notes.append(
+            f"The counts have no {', '.join(missing)}, so the site has no such turn; "
+            "if there is one, give it with --volume"
+        )
 
 
 def _put_title(draft: Draft, place: Intersection, approach: str, headings: Headings) -> None:

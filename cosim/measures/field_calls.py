@@ -5,18 +5,34 @@ from collections.abc import Iterator, Sequence
 from cosim.core.events import EventLog, Kind, PreemptState
 from cosim.model.site import Site
 from cosim.results.fieldlog import ReplayRow
+from cosim.results.trains import TrainRow
 from cosim.scenario.replay import FieldCall
 
+_TOGETHER_MS = 50
+"""A replayed call and its train's own may be this far apart."""
 
-def replay_rows(site: Site, calls: Sequence[FieldCall], events: EventLog) -> list[ReplayRow]:
-    return [_row(call, events) for call in calls if call.at_ms < site.simulation.end_ms]
+
+def replay_rows(
+    site: Site, calls: Sequence[FieldCall], events: EventLog, trains: Sequence[TrainRow]
+) -> list[ReplayRow]:
+    return [
+        _row(call, events, _train_for(site, call, trains))
+        for call in calls
+        if call.at_ms < site.simulation.end_ms
+    ]
 
 
-def _row(call: FieldCall, events: EventLog) -> ReplayRow:
+def _train_for(site: Site, call: FieldCall, trains: Sequence[TrainRow]) -> TrainRow | None:
+    crossing = site.crossing_at(call.place)
+    during = (t for t in trains if 0 <= 1000 * t["arrival_s"] - call.at_ms <= call.lasts_ms)
+    return next((train for train in during if train["crossing"] == crossing), None)
+
+
+def _row(call: FieldCall, events: EventLog, train: TrainRow | None) -> ReplayRow:
     began_ms: dict[str, int] = {}
     for time_ms, kind, name, state, *_ in events:
-        if kind == Kind.PREEMPT and name == call.place and time_ms >= call.at_ms:
-            if state == PreemptState.CALL and time_ms > call.at_ms:
+        if kind == Kind.PREEMPT and name == call.place and time_ms >= call.at_ms - _TOGETHER_MS:
+            if state == PreemptState.CALL and time_ms > call.at_ms + _TOGETHER_MS:
                 break
             began_ms.setdefault(state, time_ms)
     entry_ms = began_ms.get(PreemptState.TRANSFER)
@@ -34,6 +50,9 @@ def _row(call: FieldCall, events: EventLog) -> ReplayRow:
         "model_track_clearance_s": _between_s(green_ms, began_ms.get(PreemptState.DWELL, exit_ms)),
         "field_duration_s": call.duration_s,
         "model_duration_s": _between_s(call.at_ms, exit_ms),
+        "train": train["train"] if train else None,
+        "trapped": train["trapped"] + train["entered_after_arrival"] if train else None,
+        "clearance_margin_s": train["clearance_margin_s"] if train else None,
     }
 
 
@@ -53,5 +72,3 @@ def replay_warnings(site: Site, calls: Sequence[FieldCall]) -> Iterator[str]:
         preempt = site.controllers[place].active_preempt
         if preempt is None:
             yield f"The signal at {place} is not preempted, so the replayed calls do nothing"
-        elif preempt.gate_down_circuit:
-            yield "A replayed call lowers no gates, so the gate-down circuit holds its track green"

@@ -1,17 +1,20 @@
 """The event log as a controller's high-resolution log, in the Indiana enumerations."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import datetime, timedelta
+from itertools import chain
 
 from cosim.core.events import Aspect, Event, EventLog, GateState, Kind, PreemptState, preempt_input
+from cosim.core.observations import DetectorChannel
 from cosim.model.site import Site
-from cosim.results.run_tables import HiresRow
+from cosim.results.run_tables import DetectorRow, HiresRow
 
 _FIRST_DAY = datetime(2000, 1, 3)
 """A Monday: the date means nothing, but the format needs one."""
 _PREEMPT_NUMBER = 1
 _GREEN, _GREEN_ENDS, _YELLOW, _YELLOW_ENDS, _RED_CLEARANCE, _RED_CLEARANCE_ENDS = 1, 7, 8, 9, 10, 11
 _CALL_ON, _GATE_DOWN, _CALL_OFF, _MAX_PRESENCE = 102, 103, 104, 110
+_DETECTOR_ON, _DETECTOR_OFF = 82, 81
 _ENDINGS = {"gap-out": 4, "max-out": 5, "force-off": 6}
 _PEDESTRIAN = {"walk": 21, "clearance": 22, "dont-walk": 23}
 _PREEMPT: dict[str, int] = {
@@ -22,12 +25,16 @@ _PREEMPT: dict[str, int] = {
 }
 
 
-def hires_rows(site: Site, events: EventLog) -> Iterator[HiresRow]:
+def hires_rows(
+    site: Site, events: EventLog, channels: Sequence[DetectorChannel] = ()
+) -> Iterator[HiresRow]:
     """`DeviceId` counts the scenario's controllers from 1."""
     coded = [
         (time_ms, device, code, parameter)
         for device, place in enumerate(site.controllers, 1)
-        for time_ms, code, parameter in _coded(site, place, events)
+        for time_ms, code, parameter in chain(
+            _coded(site, place, events), _actuations(place, channels)
+        )
         if time_ms <= site.simulation.end_ms
     ]
     coded.sort(key=lambda entry: entry[0])
@@ -40,6 +47,32 @@ def hires_rows(site: Site, events: EventLog) -> Iterator[HiresRow]:
         }
         for time_ms, device, code, parameter in coded
     )
+
+
+def detector_rows(site: Site, channels: Sequence[DetectorChannel]) -> Iterator[DetectorRow]:
+    for device, (place, controller) in enumerate(site.controllers.items(), 1):
+        for number, channel in _numbered(place, channels):
+            yield {
+                "DeviceId": device,
+                "Phase": controller.numbers[channel.phase],
+                "Parameter": number,
+                "Function": "Advance" if channel.setback_m else "Presence",
+                "movements": channel.movements,
+                "setback_m": round(channel.setback_m, 2),
+                "length_m": round(channel.length_m, 2),
+            }
+
+
+def _numbered(
+    place: str, channels: Sequence[DetectorChannel]
+) -> Iterator[tuple[int, DetectorChannel]]:
+    return enumerate((channel for channel in channels if channel.place == place), 1)
+
+
+def _actuations(place: str, channels: Sequence[DetectorChannel]) -> Iterator[tuple[int, int, int]]:
+    for number, channel in _numbered(place, channels):
+        for index, time_ms in enumerate(channel.changes_ms):
+            yield time_ms, _DETECTOR_OFF if index % 2 else _DETECTOR_ON, number
 
 
 def _stamp(clock_ms: int) -> str:

@@ -13,7 +13,7 @@ from cosim.measures.coverage import grounds_of, trials_in
 from cosim.measures.encounters import Encounters, rules_by_train
 from cosim.measures.event_rows import event_rows
 from cosim.measures.field_calls import replay_rows, replay_warnings
-from cosim.measures.hires import hires_rows
+from cosim.measures.hires import detector_rows, hires_rows
 from cosim.measures.movements import (
     mean_delay_s,
     measured_trips,
@@ -54,6 +54,7 @@ from cosim.results.run import (
     TrainFigures,
 )
 from cosim.results.run_tables import (
+    DETECTORS,
     EVENTS,
     HIRES,
     MOVEMENTS,
@@ -116,7 +117,7 @@ def run_results(case: Case, seed: int, events: EventLog, seen: Observations) -> 
             *holding_warnings(case.relies_on, measured),
             *(
                 replay_warnings(site, case.field_calls)
-                if case.field_calls and not case.listed_trains
+                if case.field_calls
                 else train_warnings(site, figures["trains"], case.listed_trains)
             ),
             *traffic_warnings(site, seen, locked),
@@ -129,11 +130,14 @@ def run_results(case: Case, seed: int, events: EventLog, seen: Observations) -> 
         **MOVEMENTS.holding(movements),
         **EVENTS.holding(event_rows(events)),
         **VIOLATIONS.holding(violations),
-        **HIRES.holding(hires_rows(site, events)),
+        **HIRES.holding(hires_rows(site, events, seen.detectors)),
+        **DETECTORS.holding(detector_rows(site, seen.detectors)),
         QUEUES: queue_table(site, seen.queues),
     }
     if case.field_calls:
-        tables |= REPLAY.holding(replay_rows(site, case.field_calls, events))
+        tables |= REPLAY.holding(
+            replay_rows(site, case.field_calls, events, TRAINS.rows_in(tables))
+        )
     return Results(summary, tables)
 
 

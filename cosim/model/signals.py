@@ -30,6 +30,14 @@ class Detector(Section):
     """Its length along the lane."""
     extends: bool = True
     """False for a loop that only calls."""
+    calls: bool = True
+    """False for one that only extends."""
+    delay_ms: Time = default("0 s")
+    """How long a vehicle must stay on it to call."""
+    carry_over_ms: Time = default("0 s")
+    """How long it goes on extending after a vehicle has left."""
+    movements: tuple[str, ...] = ()
+    """Those in whose lanes it lies, if not the phase's own."""
 
 
 class Phase(Section):
@@ -78,7 +86,7 @@ class Phase(Section):
                 f"{seconds(self.min_green_ms)} is longer than max_green, "
                 f"{seconds(self.max_green_ms)}; lower it or raise max_green",
             )
-        if self.recall is Recall.NONE and not self.detectors:
+        if self.recall is Recall.NONE and not any(loop.calls for loop in self.detectors):
             raise KeyProblem("detectors", "nothing would call this phase; add one, or a recall")
         crosswalk = {"walk": self.walk_ms, "ped_clearance": self.ped_clearance_ms}
         for key, time_ms in crosswalk.items():

@@ -42,6 +42,11 @@ class Approach(Section):
     """The length of the "L" lanes; without it they run the whole leg."""
     right_bay_m: PositiveLength | None = None
     """The length of the "R" lanes, likewise."""
+    left_bay_lanes: Annotated[int, Field(ge=1, le=7, strict=True)] | None = None
+    """How many lanes from the left are in that bay, if not just the "L" lanes: for one of two left
+    lanes, or for a pocket that through traffic may use."""
+    right_bay_lanes: Annotated[int, Field(ge=1, le=7, strict=True)] | None = None
+    """Likewise from the right."""
     length_m: PositiveLength = default("1500 ft")
     """How much of the street is modelled, from the stop line."""
     speed_mps: Speed = default("30 mph")
@@ -64,18 +69,37 @@ class Approach(Section):
             ("left_bay", "L", self.left_bay_m),
             ("right_bay", "R", self.right_bay_m),
         ):
-            if bay is not None and (turn not in self.lanes or not self.full_lanes):
+            count = self.left_bay_lanes if turn == "L" else self.right_bay_lanes
+            if count and bay is None:
+                raise KeyProblem(f"{key}_lanes", f"needs {key}; add its length, or remove this")
+            if bay is not None and (not (count or turn in self.lanes) or not self.full_lanes):
                 raise KeyProblem(key, f'a bay needs an "{turn}" lane beside a full-length lane')
             if bay is not None and bay > self.length_m - 30:
                 raise KeyProblem(key, "is nearly as long as the approach; raise its length")
         return self
 
-    def bay_m(self, lane: str) -> float | None:
-        return {"L": self.left_bay_m, "R": self.right_bay_m}.get(lane)
+    @property
+    def bays_m(self) -> list[float | None]:
+        """For each lane from the left, its length; None for one that runs the whole leg."""
+        left = self.left_bay_m and (self.left_bay_lanes or self.lanes.count("L"))
+        right = self.right_bay_m and (self.right_bay_lanes or self.lanes.count("R"))
+        return [
+            self.left_bay_m
+            if index < (left or 0)
+            else self.right_bay_m
+            if len(self.lanes) - index <= (right or 0)
+            else None
+            for index in range(len(self.lanes))
+        ]
+
+    def bay_m(self, turn: str) -> float | None:
+        """That of the lanes for this turn alone, if none of them runs the whole leg."""
+        own = [bay for lane, bay in zip(self.lanes, self.bays_m, strict=True) if lane == turn]
+        return max(filter(None, own)) if own and all(own) else None
 
     @property
     def full_lanes(self) -> int:
-        return sum(self.bay_m(lane) is None for lane in self.lanes)
+        return self.bays_m.count(None)
 
     @property
     def lanes_out(self) -> int:

@@ -201,3 +201,7 @@ class ListedTrain:
     """The one of `Trains.workings` whose handling, inputs, start and steps it has."""
     button_press: ButtonPress | None = None
     """With this, operators leave nothing to chance for this train."""
+    station_m: float | None = None
+    """How far past the first crossing its station is, where it makes a stop of its own."""
+    off_time_ms: tuple[int, int] = (0, 0)
+    """How early and how late a study may run it."""

@@ -48,7 +48,7 @@ class Saved(Generic[S_co]):
             or summary["kind"] == "assess"
         ):
             return [entry["strategy"] for entry in summary["strategies"]]
-        return [summary["strategy"]]
+        return [] if summary["kind"] == "timetable" else [summary["strategy"]]
 
     @property
     def shown_values(self) -> Values:

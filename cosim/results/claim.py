@@ -17,7 +17,7 @@ DRAWINGS = ("plots/", "report.html")
 _RECORDS = ("trains", "violations", "worksheet", "assumptions", "driving")
 SAMPLED_FILES = ("risk.csv", "risk_by_day.csv")
 _TABLES = {
-    "run": (*_RECORDS, "movements", "events", "hires", "queues"),
+    "run": (*_RECORDS, "movements", "events", "hires", "detectors", "queues"),
     "compare": (*_RECORDS, "movements", "runs", "comparison"),
     "batch": (*_RECORDS, "movements", "runs", "cells", "failures"),
     "design": (*_RECORDS, "movements", "runs", "cells"),
@@ -26,6 +26,7 @@ _TABLES = {
     "trace": ("trains", "events"),
     "search": ("findings", "case-[0-9]", "case-[0-9][0-9]"),
     "fieldlog": ("preemptions",),
+    "timetable": ("trains",),
 }
 _PLOTS = {
     "run": ("clearance-margin", "queue", "time-space"),

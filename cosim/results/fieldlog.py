@@ -63,6 +63,12 @@ class ReplayRow(TypedDict):
     """From the call to the exit, in the field."""
     model_duration_s: float | None
     """The same in the model."""
+    train: str | None
+    """The model's train for it; empty if the call was too short for one."""
+    trapped: int | None
+    """The vehicles that it met."""
+    clearance_margin_s: float | None
+    """Its margin."""
 
 
 class FieldlogSummary(Heading[Literal["fieldlog"]], Ending):

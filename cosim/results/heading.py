@@ -8,7 +8,16 @@ from typing_extensions import TypedDict
 RESULTS_FORMAT_VERSION = 1
 
 Kind = Literal[
-    "run", "compare", "batch", "sweep", "design", "assess", "trace", "search", "fieldlog"
+    "run",
+    "compare",
+    "batch",
+    "sweep",
+    "design",
+    "assess",
+    "trace",
+    "search",
+    "fieldlog",
+    "timetable",
 ]
 K = TypeVar("K", bound=Kind)
 Units = Literal["us", "metric"]

@@ -14,6 +14,23 @@ class AssumedValue(TypedDict):
     """Why it was chosen, or how to give the real one."""
 
 
+class Account(TypedDict):
+    """One thing that a file gives, beside what was built."""
+
+    source: str
+    """The file."""
+    item: str
+    """`vehicles` or `heavy vehicles` an hour, `lanes`, a `bay` in metres, `legs` or `phases`."""
+    where: str
+    """The movement or leg; empty for the whole intersection."""
+    read: float
+    """In the file."""
+    built: float
+    """In the scenario."""
+    agrees: bool
+    """If not, a warning says so, unless an option made the difference."""
+
+
 class NewSite(TypedDict):
     """A scenario that was written, as measured on the network built from it."""
 
@@ -43,6 +60,8 @@ class NewSite(TypedDict):
     """The names of the strategies that it lists."""
     assumed: list[AssumedValue]
     """The values to check before its results are used."""
+    accounts: list[Account]
+    """What the files gave, against what was built."""
     warnings: list[str]
     """What was left out, changed or guessed in reading the files."""
 

@@ -81,3 +81,25 @@ VIOLATIONS = TableType("violations", ViolationRow)
 HIRES = TableType("hires", HiresRow)
 QUEUES = "queues"
 """Its columns are `time_s` and one for each of the site's movements, so no type can list them."""
+
+
+class DetectorRow(TypedDict):
+    """A row for each detector channel of `hires.csv`. It serves as atspm's `detector_config`."""
+
+    DeviceId: int
+    """The controller."""
+    Phase: int
+    """The phase that it calls or extends."""
+    Parameter: int
+    """Its channel, in events 81 and 82."""
+    Function: str
+    """`Presence` at the stop line, or else `Advance`."""
+    movements: str
+    """Those of its lane."""
+    setback_m: float
+    """From the stop line to its near end."""
+    length_m: float
+    """Its length."""
+
+
+DETECTORS = TableType("detectors", DetectorRow)

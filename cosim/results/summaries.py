@@ -8,10 +8,11 @@ from cosim.results.fieldlog import FieldlogSummary
 from cosim.results.run import RunSummary
 from cosim.results.search import SearchSummary
 from cosim.results.sweep import SweepSummary
+from cosim.results.timetable import TimetableSummary
 from cosim.results.trace import TraceSummary
 
 ComparingSummary = CompareSummary | AssessSummary
 StudySummary = ComparingSummary | BatchSummary | SweepSummary | DesignSummary
 SimulatedSummary = RunSummary | StudySummary
 DrawnSummary = SimulatedSummary | TraceSummary
-Summary = DrawnSummary | SearchSummary | FieldlogSummary
+Summary = DrawnSummary | SearchSummary | FieldlogSummary | TimetableSummary

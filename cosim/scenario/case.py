@@ -16,6 +16,7 @@ from cosim.model.train_plan import TrainPlan
 from cosim.model.trains import ListedTrain
 from cosim.results.heading import CaseName
 from cosim.results.records import Adequacy, Reliance
+from cosim.scenario.off_times import off_their_times
 from cosim.scenario.replay import FieldCall
 from cosim.scenario.routes_file import ROUTES_KEY, ListedVehicle, parse_routes
 from cosim.timing.adequacy import adequacy_of
@@ -115,7 +116,16 @@ class Case:
         )
 
     def as_studied(self, seed: int) -> "Case":
-        """With the signals moved against any such trains, evenly over the cycle as seeds go on."""
+        """With the signals moved against any such trains, evenly over the cycle as seeds go on.
+
+        Listed trains that have an allowance run early and late.
+        """
+        if self.listed_trains and any(any(train.off_time_ms) for train in self.listed_trains):
+            moved = off_their_times(self.listed_trains, seed)
+            return replace(self, listed_trains=moved)._against_the_cycle(seed)
+        return self._against_the_cycle(seed)
+
+    def _against_the_cycle(self, seed: int) -> "Case":
         cycles_ms = [controller.longest_cycle_ms for controller in self.site.controllers.values()]
         if not (self.has_timed_trains and cycles_ms) or self.field_calls:
             return self

@@ -23,6 +23,7 @@ from cosim.scenario.bundled import locate
 from cosim.scenario.case import Case, Origins
 from cosim.scenario.reliances import reliances
 from cosim.scenario.replay import field_calls, read_field_rows, with_calls
+from cosim.scenario.replay_trains import trains_behind
 from cosim.scenario.routes_file import ROUTES_KEY
 from cosim.scenario.strategies import AS_BUILT, DEFAULT_KEY, Strategies
 from cosim.scenario.trains_file import read_trains
@@ -123,11 +124,13 @@ class ScenarioFile:
             for place, path in logs.items()
             for call in field_calls(site, place, path, read_field_rows(path, notes), notes)
         ]
+        if calls and trains is None:
+            trains = trains_behind(site, calls, notes)
         read = (self.path, self.street_path, trains_path, *paths.values(), *logs.values())
         return Case(
             site=with_calls(site, calls) if calls else site,
             strategy=strategy,
-            listed_trains=() if calls and trains is None else trains,
+            listed_trains=trains,
             origins=origins,
             notes=tuple(notes),
             attachments={key: read_bytes(path) for key, path in paths.items()},

@@ -11,6 +11,7 @@ from cosim.results.results import Results
 from cosim.results.run import RunSummary
 from cosim.scenario.case import Case
 from cosim.scenario.replay import RECOVERY_MS, field_calls, with_calls
+from cosim.scenario.replay_trains import trains_behind
 from cosim.simulation.single import run_once
 
 
@@ -29,6 +30,9 @@ def replayed(
     if end_ms > LONGEST_RUN_MS:
         raise InputError(f"{log}: has over a week of calls to replay; give a shorter log")
     timing = site.simulation.model_copy(update={"duration_ms": end_ms - site.simulation.warmup_ms})
+    trains = trains_behind(site, calls, notes)
     site = with_calls(site.model_copy(update={"simulation": timing}), calls)
-    case = replace(case, site=site, listed_trains=(), field_calls=tuple(calls), notes=tuple(notes))
+    case = replace(
+        case, site=site, listed_trains=trains, field_calls=tuple(calls), notes=tuple(notes)
+    )
     return run_once(case, seed, progress=progress)

@@ -31,7 +31,7 @@ def simulate_in_view(
 ) -> tuple[EventLog, Observations]:
     """The same run as without the window."""
     require_screen()
-    with prepared(case, seed) as simulation:
+    with prepared(case, seed, in_full=True) as simulation:
         folder = simulation.streets.folder
         arguments = simulation.streets.write_inputs() + junction_check_arguments(folder)
         with gui_session(arguments + gui_arguments(folder), folder) as sumo:

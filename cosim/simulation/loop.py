@@ -29,15 +29,17 @@ _LOOK_ROUND_EVERY_MS = 20_000
 class Simulation:
     """As in SUMO's own outputs, the state at a time results from the signals at that time."""
 
-    def __init__(self, case: Case, seed: int, folder: Path, keeps_views: bool = False) -> None:
-        """`keeps_views` lets a user's strategy be put back as it was."""
+    def __init__(
+        self, case: Case, seed: int, folder: Path, keeps_views: bool = False, in_full: bool = False
+    ) -> None:
+        """`keeps_views` lets a user's strategy be put back as it was; `in_full` logs detectors."""
         self.site = case.site
         self.strategies = advisers_of(case)
         if keeps_views:
             for strategy in self.strategies.values():
                 strategy.seen = []
         self.equipment = Equipment(case.site, planned_trains(case, seed), seed, self.strategies)
-        self.streets = Streets(case, seed, folder)
+        self.streets = Streets(case, seed, folder, in_full)
         self._walkers = walkers_of(case.site, self.equipment, seed)
         self.now_ms = -case.site.simulation.step_ms
         self.standstills: list[Standstill] = []
@@ -86,7 +88,7 @@ class Simulation:
             if news:
                 self._note_arrivals(sumo, [event for event in news if event.time_ms == now_ms])
             on_loop = streets.carried_over.occupancy(sumo)
-            for loops in streets.detectors.changes(on_loop):
+            for loops in streets.detectors.changes(now_ms, on_loop):
                 equipment.detect(now_ms, loops.place, loops.phase, loops.present, loops.extended)
             if has_crossing_detectors:
                 self._read_crossing_detectors(on_loop, now_ms)
@@ -120,6 +122,7 @@ class Simulation:
             train_delays_ms=self.equipment.railroad.fleet.delays_ms(self.site.simulation.end_ms),
             train_services=self.equipment.railroad.fleet.services,
             street_warnings=bay_warnings(self.site),
+            detectors=streets.detectors.channels,
         )
 
     def _measure_traffic(self, sumo: Sumo, now_ms: int, is_last: bool) -> None:
@@ -176,10 +179,12 @@ class Simulation:
 
 
 @contextmanager
-def prepared(case: Case, seed: int, keeps_views: bool = False) -> Iterator[Simulation]:
+def prepared(
+    case: Case, seed: int, keeps_views: bool = False, in_full: bool = False
+) -> Iterator[Simulation]:
     """A simulation with its scratch folder. Faults found only now still name their key."""
     with TemporaryDirectory(prefix="cosim-") as folder, naming_keys(case):
-        yield Simulation(case, seed, Path(folder), keeps_views)
+        yield Simulation(case, seed, Path(folder), keeps_views, in_full)
 
 
 def simulate(
@@ -188,12 +193,13 @@ def simulate(
     backend: Backend = Backend.LIBSUMO,
     replay_folder: Path | None = None,
     progress: Progress | None = None,
-    check_junctions: bool = False,
+    in_full: bool = False,
 ) -> tuple[EventLog, Observations]:
-    with prepared(case, seed) as simulation:
+    """`in_full` looks for collisions inside junctions and logs the detectors, which takes time."""
+    with prepared(case, seed, in_full=in_full) as simulation:
         streets = simulation.streets
         arguments = streets.write_inputs()
-        if check_junctions:
+        if in_full:
             arguments += junction_check_arguments(streets.folder)
         with sumo_session(arguments, streets.folder, backend) as sumo:
             version = sumo_version(sumo)

@@ -78,7 +78,8 @@ def review(scenario: ScenarioFile, strategy: str | None, progress: Progress = un
 
 
 def _tried(case: Case, progress: Progress, done: int, total: int) -> dict[str, CrossingFacts]:
-    if problems := [found for each in case.calculations() for found in missing_detectors(each)]:
+    calculations = case.calculations()
+    if problems := [p for c in calculations for p in missing_detectors(c, if_others_call=False)]:
         raise case.origins.error(*problems)
     with prepared(case, seed=1) as simulation:
         for share in simulation.equipment.advancing(case.site.simulation.end_ms):

@@ -18,9 +18,9 @@ def run_once(
     backend: Backend = Backend.LIBSUMO,
     replay_folder: Path | None = None,
     progress: Progress | None = None,
-    check_junctions: bool = True,
+    in_full: bool = True,
 ) -> Results[RunSummary]:
-    events, seen = simulate(case, seed, backend, replay_folder, progress, check_junctions)
+    events, seen = simulate(case, seed, backend, replay_folder, progress, in_full)
     return run_results(case, seed, events, seen)
 
 
@@ -28,7 +28,7 @@ def run_briefly(
     case: Case, seed: int, progress: Progress, backend: Backend = Backend.LIBSUMO
 ) -> Results[RunSummary]:
     """A run without its long tables, for when there are many."""
-    return briefly(run_once(case, seed, backend, progress=progress, check_junctions=False))
+    return briefly(run_once(case, seed, backend, progress=progress, in_full=False))
 
 
 def briefly(results: Results[RunSummary]) -> Results[RunSummary]:

@@ -27,7 +27,7 @@ REPLAY_FILES = (NETWORK_FILE, VEHICLES_FILE, _SIGNALS_FILE, _CONFIG_FILE)
 
 
 class Streets:
-    def __init__(self, case: Case, seed: int, folder: Path) -> None:
+    def __init__(self, case: Case, seed: int, folder: Path, logs_detectors: bool = False) -> None:
         site = case.site
         self._site = site
         self._seed = seed
@@ -37,7 +37,7 @@ class Streets:
         self.vehicles = with_staged_queues(case, self.survey, seed, drawn)
         self.states = SavedStates(folder)
         self.lights = Lights(site, self.survey, self.vehicles)
-        self.detectors = Detectors(site, self.survey)
+        self.detectors = Detectors(site, self.survey, logs_detectors)
         self.loops = CrossingLoops(site, self.survey)
         loops = (each.attrib for each in (*self.detectors.elements, *self.loops.elements))
         self.carried_over = CarriedOver({loop["id"]: float(loop["length"]) for loop in loops})

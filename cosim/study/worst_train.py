@@ -88,7 +88,7 @@ def _case_for(cell: Cell, seed: int, train: SimulatedTrain) -> Case | None:
     if seed in cell.failures:
         return None
     if cell.every_ms is None:
-        return cell.case.with_signal_lead(round(1000 * cell.runs[seed].summary["signal_lead_s"]))
+        return cell.case.as_studied(seed)
     try:
         return alone(cell.case, seed, train["train"])
     except InputError:

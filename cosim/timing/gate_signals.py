@@ -53,14 +53,21 @@ def out_of_range(c: HandCalculation) -> Iterator[str]:
             )
 
 
-def missing_detectors(c: HandCalculation) -> Iterator[KeyProblem]:
-    """Traffic that waits at the gate must be able to call a phase that lets it go."""
+def missing_detectors(c: HandCalculation, if_others_call: bool = True) -> Iterator[KeyProblem]:
+    """Traffic that waits at the gate must be able to call a phase that lets it go.
+
+    It is only delayed, and not stranded, where other approaches' traffic calls the same phase.
+    """
     controller = c.site.controllers[c.place]
 
     def is_called(name: str) -> bool:
         phase = controller.phases[name]
-        reach_m = max((loop.setback_m + loop.length_m for loop in phase.detectors), default=0)
+        reach_m = max((d.setback_m + d.length_m for d in phase.detectors if d.calls), default=0)
         has_recall = phase.recall is not Recall.NONE or phase.ped_recall
+        if reach_m and not if_others_call:
+            volumes = c.site.demand.volumes.get(c.place, {})
+            if any(map(volumes.get, set(phase.movements) - c.over_the_tracks)):
+                return True
         return has_recall or name in controller.coordinated or reach_m > c.gate_m + 1
 
     needed = [[s.follows] for s in c.site.gate_signals(c.crossing).values() if s.follows]

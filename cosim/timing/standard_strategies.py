@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 from cosim.core.units import FOOT
 from cosim.model.overrides import Raw, merged
+from cosim.model.signals import Detector
 from cosim.model.site import Site
 from cosim.timing.hand_calculation import (
     PREEMPT_WITHIN_FT,
@@ -139,15 +140,17 @@ def _detected(calculation: HandCalculation) -> Raw:
         phase = site.controllers[calculation.place].phases[name]
         if all(calculation.begins_past_gate(m[-1]) for m in phase.movements + phase.permitted):
             continue
-        own = phase.detectors
-        loops = [*((d.setback_m, d.length_m, d.extends) for d in own), (gate_m, length_m, True)]
-        phases[name] = {
-            "detectors": [
-                {"setback": f"{setback_m:.3f} m", "length": f"{long_m:.3f} m", "extends": extends}
-                for setback_m, long_m, extends in loops
-            ]
-        }
+        at_gate = {"setback": f"{gate_m:.3f} m", "length": f"{length_m:.3f} m", "extends": True}
+        phases[name] = {"detectors": [*map(_as_written, phase.detectors), at_gate]}
     return {"controllers": {calculation.place: {"phases": phases}}}
+
+
+def _as_written(loop: Detector) -> Raw:
+    written: Raw = {"setback": f"{loop.setback_m:.3f} m", "length": f"{loop.length_m:.3f} m"}
+    times_ms = {"delay": loop.delay_ms, "carry_over": loop.carry_over_ms}
+    written |= {"extends": loop.extends} | ({} if loop.calls else {"calls": False})
+    written |= {key: f"{time_ms} ms" for key, time_ms in times_ms.items() if time_ms}
+    return written | ({"movements": list(loop.movements)} if loop.movements else {})
 
 
 def _through_phase(calculation: HandCalculation) -> str:

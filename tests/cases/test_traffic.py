@@ -213,7 +213,7 @@ def test_hard_braking_and_junction_collisions_are_reported(tmp_path, monkeypatch
     for words in ("braked as hard as they could", "collided inside a junction"):
         assert any(words in warning for warning in summary["warnings"])
     case = ScenarioFile(scenario, settings | {"simulation.duration": "240 s"}).case()
-    assert simulate(case, 1)[1].trips == simulate(case, 1, check_junctions=True)[1].trips
+    assert simulate(case, 1)[1].trips == simulate(case, 1, in_full=True)[1].trips
 
 
 @pytest.mark.parametrize(("settings", "green_s"), [({}, 20), ({f"{SIGNAL}.inhibit_max": True}, 45)])

@@ -57,7 +57,7 @@ def test_a_table_reads_the_same_however_it_was_saved(files, tmp_path, kind, way)
 
 def test_a_doubtful_separator_is_refused(written):
     with pytest.raises(cosim.InputError, match="thousands or decimals"):
-        read("trains", written(TRAINS.replace(",", ";").replace("5200", "5.200")))
+        read("trains", written(TRAINS.replace(".5", "").replace(",", ";").replace("5200", "5.200")))
 
 
 def test_sizes_are_limited_before_and_after_unpacking(tmp_path):
@@ -82,7 +82,7 @@ def test_sizes_are_limited_before_and_after_unpacking(tmp_path):
     ids=["entities", "size"],
 )
 def test_a_workbook_is_held_to_the_same_limits(tmp_path, monkeypatch, member, message):
-    monkeypatch.setattr("cosim.files.sheets.MAX_TEXT_BYTES", 2**20)
+    monkeypatch.setattr("cosim.files.workbooks.MAX_TEXT_BYTES", 2**20)
     openpyxl.Workbook().save(tmp_path / "a.xlsx")
     with zipfile.ZipFile(tmp_path / "a.xlsx", "a", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("xl/more.xml", member)
@@ -92,7 +92,7 @@ def test_a_workbook_is_held_to_the_same_limits(tmp_path, monkeypatch, member, me
 
 @pytest.mark.parametrize(
     ("data", "message"),
-    [(b"PK\x03\x04junk", "not a readable xlsx"), (b"\xd0\xcf\x11\xe0", "old or locked")],
+    [(b"PK\x03\x04junk", "not a readable xlsx"), (b"\xd0\xcf\x11\xe0", "not a readable xls ")],
 )
 def test_other_workbooks_say_what_to_do(tmp_path, data, message):
     (tmp_path / "a.xls").write_bytes(data)

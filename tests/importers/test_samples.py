@@ -91,3 +91,14 @@ def test_logs(samples):
     ]
     rows = fieldlog(samples / "logs/utah-7573.csv").table("preemptions")
     assert [row["track_clearance_s"] for row in rows] == [None] * 15
+
+
+@pytest.mark.parametrize(
+    ("date", "figures"), [("2026-01-14", (40, 17, 40)), ("2026-01-17", (12, 0, 21))]
+)
+def test_the_rock_islands_trains_at_95th_street(samples, tmp_path, date, figures):
+    feed = samples / "timetables" / "metra-rock-island.zip"
+    found = cosim.timetable(feed, at=(41.7214, -87.6502), date=date, out=tmp_path).summary
+    assert (found["trains"], found["stopping"], found["elsewhere"]) == figures
+    listed = cosim.check("95th-vincennes", trains=tmp_path / "trains.csv")["listed_trains"]
+    assert listed == figures[0]

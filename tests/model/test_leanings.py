@@ -41,7 +41,8 @@ EITHER_WAY = {
     "Site": "title source units",
     "Timing": "start",
     "Intersection": "corner",
-    "Approach": "street exit_lanes lane_width median left_bay right_bay length speed heading",
+    "Approach": "street exit_lanes lane_width median left_bay right_bay length speed heading "
+    "left_bay_lanes right_bay_lanes",
     "Road": "street lanes one_way lane_width median length speed heading",
     "CrossingLayout": "intersection approach storage road position street_heading",
     "MapLeg": "stop_line enters leaves",
@@ -61,7 +62,7 @@ EITHER_WAY = {
     "Controller": "cycle offset coordinated inhibit_max red_revert walking_speed",
     "Phase": "number movements permitted before_tracks min_green extension recall locking "
     "dual_entry detectors",
-    "Detector": "setback length extends",
+    "Detector": "setback length extends calls delay carry_over movements",
     "Preempt": "enabled",
     "Forecast": "horizon",
     "PreSignal": "enabled",

@@ -214,3 +214,8 @@ def test_a_scenario_saved_on_windows_reads_the_same(tmp_path, encoding):
         ('title = "Café"\n' + ONE_LANE.read_text()).replace("\n", "\r\n").encode(encoding)
     )
     assert ScenarioFile(path).case().site == ScenarioFile(ONE_LANE, {"title": "Café"}).case().site
+
+
+@pytest.mark.parametrize("path", sorted(ROOT.glob("scenarios/*.toml")), ids=lambda path: path.stem)
+def test_every_bundled_site_passes_its_check(path):
+    assert cosim.check(path, duration_s=10, allow_code=True)["strategy"]

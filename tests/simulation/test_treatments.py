@@ -1,5 +1,7 @@
 """The treatments, with vehicles in SUMO."""
 
+from itertools import pairwise
+
 import pandas as pd
 import pytest
 from atspm import SignalDataProcessor
@@ -266,3 +268,61 @@ def test_a_faulty_strategy_is_named_and_none_runs_unasked(tmp_path, body, status
     assert done.returncode == status
     assert message in done.stderr
     assert "Traceback" not in done.stderr
+
+
+def test_atspm_computes_its_detector_measures_from_hires(tmp_path):
+    """Random arrivals at a 40 s green of 120 s: a third come on green."""
+    settings = {
+        "demand.volumes.corner": {"SBT": "0 veh/h", "NBT": "300 veh/h", "EBR": "0 veh/h"},
+        "street.intersections.corner.approaches.NB.length": "1500 ft",
+        "controllers.corner.phases.main.detectors": [
+            {"length": "40 ft"},
+            {"setback": "900 ft", "length": "6 ft"},
+        ],
+    }
+    run = cosim.run(ONE_LANE, settings=settings, duration_s=3600, out=tmp_path, plots=False)
+    presence = {"red_time": 5, "red_occupancy_threshold": 0.8, "green_occupancy_threshold": 0.8}
+    aggregations = [
+        {"name": "actuations", "params": {}},
+        {"name": "arrival_on_green", "params": {"latency_offset_seconds": 0}},
+        {"name": "split_failures", "params": presence | {"by_approach": True}},
+    ]
+    config = pd.read_csv(tmp_path / "detectors.csv")
+    with SignalDataProcessor(
+        raw_data=str(tmp_path / "hires.csv"),
+        detector_config=config[["DeviceId", "Phase", "Parameter", "Function"]],
+        bin_size=60,
+        aggregations=aggregations,
+        verbose=0,
+    ) as processor:
+        processor.load()
+        processor.aggregate()
+        counts, on_green, failures = (
+            processor.conn.query(f"SELECT * FROM {each['name']}").df() for each in aggregations
+        )
+    (advance,) = config.query("Function == 'Advance' and movements == 'NBT'")["Parameter"]
+    sent = next(row for row in run.table("movements") if row["movement"] == "NBT")["generated_vph"]
+    # Two that follow closely can be one actuation.
+    assert 0.92 * sent < counts.query(f"Detector == {advance}")["Total"].sum() < 1.02 * sent
+    assert on_green["Percent_AOG"].iloc[0] == pytest.approx(40 / 120, abs=0.08)
+    busy = failures.sort_values("Green_Occupancy").iloc[-1]
+    assert 0.3 < busy["Green_Occupancy"] < 0.9
+
+
+@pytest.mark.parametrize(
+    ("loop", "greens_s"),
+    [
+        ({}, (5, 12)),
+        ({"carry_over": "30 s"}, (33, 41)),
+        ({"delay": "1 h"}, None),
+    ],
+)
+def test_a_detectors_delay_holds_its_call_and_its_carry_over_the_green(loop, greens_s):
+    settings = {
+        "demand.volumes.corner.SBT": "30 veh/h",
+        "controllers.corner.phases.main": {"recall": "none", "detectors": [loop]},
+    }
+    events = cosim.run(ONE_LANE, settings=settings, duration_s=600).table("events")
+    own = [e for e in events if (e["kind"], e["name"]) == ("signal", "main")]
+    lengths_s = [b["time_s"] - a["time_s"] for a, b in pairwise(own) if a["state"] == "green"]
+    assert greens_s[0] <= min(lengths_s) <= greens_s[1] if greens_s else not lengths_s

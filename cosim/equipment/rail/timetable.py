@@ -12,6 +12,7 @@ from cosim.model.site import Site
 from cosim.model.train_plan import Handling, TrainPlan, Waypoint
 from cosim.model.trains import ListedTrain, Move, Service, Working
 
+_CLEAR_OF_THE_ROAD_M = 15.0
 _DRAWN_PAST_END_MS = 600_000
 """A train due after the end may lower the gates before it."""
 
@@ -173,6 +174,8 @@ def _plan(site: Site, train: ListedTrain, handling: Handling) -> TrainPlan:
 
 def _station_stop(site: Site, train: ListedTrain) -> tuple[Waypoint, ...]:
     sign = train.direction
+    if train.station_m is not None:
+        return (Waypoint(sign * _own_stop_m(site, train, train.station_m), train.dwell_ms),)
     for stop in site.rail.stops.values():
         if stop.track in (None, train.track) and site.rail.sign(stop.direction) == sign:
             along_m = sign * site.position_m(stop.front)
@@ -180,3 +183,19 @@ def _station_stop(site: Site, train: ListedTrain) -> tuple[Waypoint, ...]:
                 along_m = max(along_m, sign * site.position_m(stop.rear) + train.length_m)
             return (Waypoint(sign * along_m, train.dwell_ms),)
     return ()
+
+
+def _own_stop_m(site: Site, train: ListedTrain, station_m: float) -> float:
+    """Its front, along its way: the train's middle is at the station, but not over a road."""
+    roads_m = sorted(
+        sorted(train.direction * edge for edge in site.street.roadway_m(name))
+        for name in site.crossings
+    )
+    middle_m = roads_m[0][0] + station_m
+    front_m = middle_m + train.length_m / 2
+    for near_m, far_m in roads_m:
+        if near_m - _CLEAR_OF_THE_ROAD_M < front_m < far_m + _CLEAR_OF_THE_ROAD_M + train.length_m:
+            if middle_m < near_m:
+                return near_m - _CLEAR_OF_THE_ROAD_M
+            front_m = far_m + _CLEAR_OF_THE_ROAD_M + train.length_m
+    return front_m

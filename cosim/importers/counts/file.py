@@ -4,49 +4,42 @@ import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
-from typing import NamedTuple
 
 from cosim.core.errors import InputError
-from cosim.files.moments import clock_s
+from cosim.files.moments import clock_s, end_of
 from cosim.files.sheets import Line, Sheet, read_sheets, squeezed
+from cosim.importers.counts.by_sheet import joined
+from cosim.importers.counts.count import Count
 from cosim.importers.counts.labels import NOT_VEHICLES, TOTAL, UNASSIGNED, Label, label
 from cosim.model.street import opposite
 
+_SITE = r"(site|location|intersection|station|signal|device|node|study|int|camera|counter|count)"
 _COLUMNS = {
-    "time": r"(start|begin|interval|period|bin|count|local|date|end)*"
-    r"(time|timestamp|interval|period|start|hour|begin(ning|s)?)(start|end(ing)?|begin(ning|s)?)?",
+    "end": r"(interval|period|bin)?(end(ing|s)?|to|stop)(time|timestamp|datetime)?|"
+    r"(time|timestamp|interval|period|hour)end(ing|s)?",
+    "time": r"(start|begin|interval|period|bin|count|local|date)*"
+    r"(time|timestamp|interval|period|start|hour|begin(ning|s)?)(start|begin(ning|s)?)?",
     "date": r"(count|start|study)?(date|day)",
-    "site": r"intid|(site|location|intersection|station|signal|device|node)"
-    r"(id|name|no|number|code)?",
-    "approach": r"(entry|approach|from|travel)?(direction|dir|leg)|approach|from|bound",
-    "exit": r"(exit|to)(direction|dir|leg)",
-    "turn": r"(turn|turning)?(movement|mvmt|turn)(type|name)?",
-    "kind": r"(vehicle|veh)?(class|classification|type)|mode",
+    "site name": rf"{_SITE}(name|description|desc|label)",
+    "site": rf"{_SITE}(id|no|number|code)|(?!count|int$){_SITE}",
+    "approach": r"(entry|entrance|approach|from|travel|origin|inbound)?(direction|dir|leg)(name)?"
+    r"|approach(name)?|from|bound",
+    "exit": r"(exit|to|destination|outbound)(direction|dir|leg)(name)?",
+    "lane": r"lane(no|number|id)?",
+    "turn": r"(turn|turning)?(movement|mvmt|turn|maneuver)(type|name)?",
+    "kind": r"(vehicle|veh)?(class|classification|type)(name)?|mode",
     "count": r"(total|vehicle)?(volume|vol|count|vehicles|qty|quantity)|total",
 }
+_BESIDE_THE_POINT = re.compile(
+    r"entry|exit|(object|row|record)?id|(lat|lon|lng)(g?itude)?|[xy]|geometry"
+    r"|(day|dow|weekday|dayofweek|year|month|timezone|weather)|(entry|exit)(street|road)?name"
+)
+"""Columns that say nothing of how many go which way. Rows that differ only in them add up."""
 _NO_VALUE = re.compile(r"\*+|[-\u2013\u2014?x]+|#?n/?a|null|nan|none", re.IGNORECASE)
 _HEADING_ROWS = 3
 _DATE = re.compile(r"\d{1,4}[/.-]\d{1,2}[/.-]\d{2,4}|[A-Za-z]{3,9}\.? \d{1,2},? \d{4}")
-
-
-class Count(NamedTuple):
-    site: str
-    date: str
-    """The cell that holds it, if any does."""
-    time_s: float | None
-    approach: str
-    turn: str
-    kind: str
-    vehicles: float | None
-    """None where the counter has no value."""
-    line: int
-    column: str
-    """What tells it from others of the same movement and class."""
-
-    @property
-    def movement(self) -> str:
-        return self.approach + self.turn
 
 
 @dataclass
@@ -57,6 +50,7 @@ class _Block:
     header: Line
     named: dict[str, int]
     movements: dict[int, Label]
+    unknown: list[int]
     site: str
     date: str
     kind: str
@@ -76,12 +70,7 @@ class CountsFile:
                 f"{path}: has no turning-movement counts; give a column for each movement "
                 "(Time, NBL, NBT, ...), or columns Time, Direction, Movement and Volume"
             )
-        apart = len(by_sheet) > 1 and not all(label(name).kind for name in by_sheet)
-        self.counts = [
-            count._replace(site=count.site or name) if apart else count
-            for name, counts in by_sheet.items()
-            for count in counts
-        ]
+        self.counts = joined(by_sheet, self._say)
         if self._skipped:
             self._say(f"rows with no time were left out: {', '.join(list(self._skipped)[:8])}")
         notes += self._said
@@ -140,20 +129,24 @@ class CountsFile:
                 stray[0],
                 "has no direction above it; put each direction above the first of its columns",
             )
-        if "end" in squeezed(line.at(named.get("time"))):
+        if "time" not in named and "end" in named:
+            named["time"] = named.pop("end")
             self.counted_to_end = True
-        if len(movements) < 2:
-            movements = {}
-        elif others := [
-            cell
+        elif re.search(r"\(\W*end(ing)?\W*\)", line.at(named.get("time")), re.IGNORECASE):
+            self.counted_to_end = True
+        movements = movements if len(movements) > 1 else {}
+        unknown = [
+            index
             for index, cell in enumerate(line.cells)
             if cell and index not in movements and index not in named.values()
-            if not label(cell).kind and index > min(movements)
-        ]:
-            self._say(f"these columns were left out: {', '.join(dict.fromkeys(others))}")
-        site = stated.get("site", "")
+            if label(cell).kind != TOTAL and not _BESIDE_THE_POINT.fullmatch(squeezed(cell))
+        ]
+        if unknown:
+            names = dict.fromkeys(line.at(index) for index in unknown)
+            self._say(f"these columns were left out: {', '.join(names)}")
+        site = " ".join(filter(None, (stated.get("site"), stated.get("site name"))))
         date = stated.get("date", "")
-        return _Block(sheet, line, named, movements, site, date, stated["kind"])
+        return _Block(sheet, line, named, movements, unknown, site, date, stated["kind"])
 
     def _movement_columns(self, line: Line, above: Sequence[Line]) -> dict[int, Label]:
         """A direction or class that is written once above several columns stands for them all."""
@@ -165,9 +158,17 @@ class CountsFile:
             parts = [own, *(label(_spanning(upper, index)) for upper in reversed(above))]
             travel = next((part.travel for part in parts if part.travel), "")
             if not travel and (point := next((part.point for part in parts if part.point), "")):
-                travel = opposite(point)
+                is_bare_diagonal = not point.endswith("B") and not any(
+                    len(squeezed(_spanning(upper, index))) > 3
+                    for upper in above
+                    if label(_spanning(upper, index)).point
+                )
+                # NE over its turns is Synchro's name for the way that traffic goes.
+                travel = point if is_bare_diagonal else opposite(point)
                 self._say(
-                    'a heading such as "North" was taken for the side that traffic comes from'
+                    'a heading such as "NE" was taken for the way that traffic goes'
+                    if is_bare_diagonal
+                    else 'a heading such as "North" was taken for the side that traffic comes from'
                 )
             if travel or not own.turn:
                 kinds = (part.kind for part in parts if part.kind not in ("", TOTAL))
@@ -204,7 +205,21 @@ class CountsFile:
         date = line.at(named.get("date")) or (written if len(written) > 8 else "")
         if not _DATE.search(date) and "date" not in named:
             date = block.date or date
-        shared = (line.at(named.get("site")) or block.site, date, time_s)
+        site = " ".join(filter(None, (line.at(named.get(key)) for key in ("site", "site name"))))
+        end_s = clock_s(line.at(named["end"]), bare=True) if "end" in named else end_of(written)
+        length_s = None if end_s is None or time_s is None else (end_s - time_s) % 86_400
+        self.counted_to_end &= length_s is None
+        row = partial(
+            Count,
+            site or block.site,
+            date,
+            time_s,
+            line=line.number,
+            length_s=length_s,
+            unknown=tuple((block.header.at(index), line.at(index)) for index in block.unknown),
+            lane=line.at(named.get("lane")),
+            is_wide=bool(block.movements) and "approach" not in named,
+        )
         counts = []
         for index, column in columns.items():
             approach, turn, kind = self._meaning(block, line, column)
@@ -218,9 +233,9 @@ class CountsFile:
             if vehicles is not None and vehicles < 0:
                 raise block.sheet.error(line.number, heading, f"{cell} is negative; mend it")
             told_by = f"{index} {line.at(named.get('kind'))} {line.at(named.get('turn'))}"
-            if block.kind:
-                told_by += block.sheet.name
-            counts.append(Count(*shared, approach, turn, kind, vehicles, line.number, told_by))
+            counts.append(
+                row(approach, turn, kind, vehicles, column=f"{told_by} {block.sheet.name}")
+            )
         return counts
 
     def _meaning(self, block: _Block, line: Line, column: Label) -> tuple[str, str, str]:
@@ -250,7 +265,7 @@ class CountsFile:
         if written.travel or not written.point:
             return written.travel
         heading = squeezed(block.header.at(column))
-        if re.search("entry|leg|from|approach", heading):
+        if re.search("entr|leg|from|approach|origin", heading):
             self._say('"North" was taken for the side that traffic comes from, and so on')
             return opposite(written.point)
         self._say('"North" was taken for northbound, and so on')
@@ -288,8 +303,10 @@ def _read_title(line: Line, stated: dict[str, str]) -> None:
     cells = [cell for cell in line.cells if cell]
     name, _, value = cells[0].partition(":")
     value = value.strip() or (cells[1] if len(cells) > 1 else "")
-    if re.fullmatch(_COLUMNS["site"], squeezed(name)) and value:
-        stated["site"] = value
+    if key := next(
+        (k for k in ("site", "site name") if re.fullmatch(_COLUMNS[k], squeezed(name))), ""
+    ):
+        stated[key] = value
     elif re.fullmatch(f"{_COLUMNS['date']}|starttime", squeezed(name)) and _DATE.search(value):
         stated["date"] = value
     elif len(cells) == 1 and len(name.split()) <= 4 and label(name).travel != UNASSIGNED:

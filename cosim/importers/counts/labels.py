@@ -14,9 +14,9 @@ TOTAL = "total"
 PERCENTAGES = "percentages"
 _TURNS = {
     "L": r"l|lt|lft|lefts?|l2",
-    "T": r"t|th|thr|thru|through|straight|ahead",
+    "T": r"t|th|thr|thru|through|straight|str|ahead",
     "R": r"r|rt|rgt|rights?|r2|rtor|ror",
-    "U": r"u|ut|uturns?",
+    "U": r"u|ut|utn|utrns?|uturns?|ut?urn",
 }
 _CLASSES = {
     NOT_VEHICLES: r"peds?|pedestrians?|bikes?|bicycles?|cyclists?|crosswalks?|xwalk|c?cw",
@@ -35,7 +35,18 @@ _POINTS = {word: name for name, word in COMPASS_WORDS.items()} | {
     name[0].lower(): name for name in COMPASS_WORDS if name[1] == "B"
 }
 _SIDE_WORDS = {"from", "leg", "appr", "approach", "side", "entry"}
-_JOINED = re.compile(r"([nsew]b|[ns][ew]b?)(l2|r2|[ltru]|lt|rt|th|left|right|thru|through|uturn)")
+_JOINED = re.compile(
+    r"([nsew]b|[ns][ew]b?)(l2|r2|[ltru]|lt|rt|th|left|right|thru|through|uturn|utrn|ut)"
+)
+_STREET = (
+    r"st|street|ave?|avenue|rd|road|blvd|boulevard|dr|drive|hwy|highway|pkwy|parkway|way|ln|pl"
+)
+_STREETS_OWN_POINT = re.compile(
+    rf"\b(?:(?:north|south)(?:east|west)?|east|west|[ns][ew]?|[ew])\.?\s+(?=(?:\w+\.?\s+){{0,3}}(?:{_STREET})\b)"
+)
+"""As in North Main St, which may run any way."""
+_FHWA_CLASSES = {1: "car", 2: "car", 3: "car", 4: "bus", 5: "truck", 6: "truck", 7: "truck"}
+_FILLER = re.compile(r"vehicles?|veh|trucks?|on|in|road|and|goods|other|class(es)?|only|\d+|axles?")
 
 
 class Label(NamedTuple):
@@ -54,17 +65,22 @@ def label(text: str) -> Label:
     spelled = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", text).lower()
     spelled = re.sub(r"\b(north|south)[ -]+(east|west)", r"\1\2", spelled)
     spelled = re.sub(r"[ _-]?bound", "bound", re.sub(r"\b([nsew])/b\b", r"\1b", spelled))
+    if not re.search(r"\b(from|leg|on|in)\b", spelled):
+        spelled = _STREETS_OWN_POINT.sub("", spelled)
     parts: list[str] = []
     for word in words(spelled):
         parts += joined.groups() if (joined := _JOINED.fullmatch(word)) else (word,)
     bound = [_POINTS.get(p.removesuffix("bound")) for p in parts if p.endswith("bound")]
     travel = next(filter(None, [*bound, *map(_TRAVEL.get, parts)]), "")
     point = next(filter(None, map(_POINTS.get, parts)), "")
+    is_diagonal = travel.lower() in parts and not travel.endswith("B")
+    if is_diagonal and (len(parts) == 1 or _SIDE_WORDS.intersection(parts)):
+        travel, point = "", travel
     if UNASSIGNED in parts or "unknown" in parts:
         travel = UNASSIGNED
     elif point and not travel and _SIDE_WORDS.intersection(parts):
         travel = opposite(point)
-    kind = _first(_CLASSES, parts)
+    kind = _by_axles(spelled) or _first(_CLASSES, parts)
     if not kind and {"truck", "trucks"}.intersection(parts):
         kind = "heavy"
     if "%" in text or {"percent", "percentage", "pct"}.intersection(parts):
@@ -72,6 +88,24 @@ def label(text: str) -> Label:
     elif {"car", "cars", "autos"}.intersection(parts):
         kind = "car"  # most of "Cars & Trailers" or "Cars and Bikes" are cars
     return Label(travel, point, _first(_TURNS, parts), kind)
+
+
+def _by_axles(text: str) -> str:
+    """The FHWA's thirteen classes, by number or as counters name them."""
+    if found := re.search(r"\b(?:fhwa|class)\W*(\d\d?)\b", text):
+        number = int(found[1])
+        return _FHWA_CLASSES.get(number, "semitrailer" if 8 <= number <= 13 else "")
+    if not (found := re.search(r"(\d)\W*axl", text)):
+        return ""
+    if int(found[1]) >= 5 or re.search("double|multi|trailer", text):
+        return "semitrailer"
+    return "car" if found[1] == "2" and re.search(r"long|4\W*tire", text) else "truck"
+
+
+def beside_the_class(name: str) -> str:
+    """What else a sheet's name says, such as its site."""
+    patterns = [_FILLER, *map(re.compile, _CLASSES.values())]
+    return " ".join(w for w in words(name) if not any(each.fullmatch(w) for each in patterns))
 
 
 def _first(patterns: dict[str, str], parts: list[str]) -> str:

@@ -45,6 +45,7 @@ def fitted(
     volumes = traffic.volumes()
     theirs: Headings = {m[:-1]: HEADINGS_DEG[m[:-1]] for m, vph in volumes.items() if vph}
     legs = {name: name for name in theirs}
+    draft.matched |= {their for their, our in fixed.items() if their in theirs and our in headings}
     if not theirs.keys() <= headings.keys() or theirs.keys() & fixed.keys():
         legs = matched(theirs, headings, fixed, str(path))
     if moved := [f"{their} is {our}" for their, our in legs.items() if their != our]:

@@ -1,7 +1,8 @@
 """From a file's counts to one site's peak hour, or the period that the user states."""
 
+import math
 import re
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Iterator
 from datetime import date
 from itertools import pairwise
@@ -9,17 +10,16 @@ from pathlib import Path
 
 from cosim.core.errors import InputError
 from cosim.files.moments import Calendar, clock_s, clock_text
-from cosim.importers.counts.file import Count, CountsFile
+from cosim.importers.counts.bins import DAY_S, Bins, binned
+from cosim.importers.counts.count import Count
+from cosim.importers.counts.file import CountsFile
 from cosim.importers.counts.labels import NOT_VEHICLES, PERCENTAGES, TOTAL, UNASSIGNED
 from cosim.importers.drafting.draft import documented
 from cosim.importers.drafting.ids import node_id
 from cosim.importers.drafting.request import Request
 from cosim.importers.drafting.traffic import Traffic
 
-_DAY_S = 86_400
 _HOUR_S = 3600
-_Bins = dict[int, list[Count]]
-"""By the second at which each starts, counted from the year 1 where there are dates."""
 
 
 def read_counts(path: Path, request: Request, notes: list[str]) -> Traffic:
@@ -28,12 +28,18 @@ def read_counts(path: Path, request: Request, notes: list[str]) -> Traffic:
     counts = _vehicles_only(path, _at_site(path, file.counts, request.site), notes)
     calendar = Calendar(path, (count.date for count in counts), request.day_first, notes)
     _refuse_twelve_hour_clock(path, counts)
-    bins = _binned(path, counts, calendar, notes)
+    bins = binned(path, counts, calendar, notes)
     steps = Counter(later - earlier for earlier, later in pairwise(bins))
-    interval_s = steps.most_common(1)[0][0] if steps else _HOUR_S
+    # Counters write 7:00-7:14 for a quarter of an hour, and 7:00-7:59 for an hour.
+    stated = Counter(
+        math.ceil(c.length_s / 300) * 300 if c.length_s > 300 else round(c.length_s)
+        for c in counts
+        if c.length_s
+    )
+    interval_s = (stated or steps or Counter([_HOUR_S])).most_common(1)[0][0]
     if interval_s > _HOUR_S or interval_s < 60 or min(steps, default=interval_s) < interval_s:
         raise InputError(f"{path}: its times are not in equal steps of 1 to 60 min; mend them")
-    if not steps:
+    if not (steps or stated):
         notes.append(f"{path.name}: has a single interval, which was taken to be an hour")
     if file.counted_to_end:
         bins = {start - interval_s: own for start, own in bins.items()}
@@ -57,12 +63,12 @@ def read_counts(path: Path, request: Request, notes: list[str]) -> Traffic:
 
 
 def _moment_text(at_s: int) -> str:
-    if at_s < 2 * _DAY_S:  # the counts have no dates
+    if at_s < 2 * DAY_S:  # the counts have no dates
         return clock_text(at_s)
-    return f"{date.fromordinal(at_s // _DAY_S)} {clock_text(at_s)}"
+    return f"{date.fromordinal(at_s // DAY_S)} {clock_text(at_s)}"
 
 
-def _uncounted(bins: _Bins, starts: list[int]) -> Iterator[str]:
+def _uncounted(bins: Bins, starts: list[int]) -> Iterator[str]:
     """What a failed counter leaves: no value at all, or no rows for a whole approach."""
     every = [c for own in bins.values() for c in own if c.approach != UNASSIGNED]
     valued = {c.movement for c in every if c.vehicles is not None}
@@ -93,8 +99,16 @@ def _refuse_twelve_hour_clock(path: Path, counts: list[Count]) -> None:
 def _at_site(path: Path, counts: list[Count], wanted: str | None) -> list[Count]:
     sites = list(dict.fromkeys(count.site for count in counts))
     chosen = sites
-    if wanted is not None and sites != [""]:
+    if wanted is not None and sites == [""]:
+        raise InputError(f'{path}: names no site, so has no "{wanted}"; leave --site out')
+    if wanted is not None:
         chosen = [site for site in sites if node_id(site).lower() == node_id(wanted).lower()]
+        chosen = chosen or [
+            s
+            for s in sites
+            if s.lower().endswith(f" {wanted.strip().lower()}")
+            and " " not in s[: -len(wanted.strip())].strip()
+        ]
         part = re.compile(rf"(?<![^\W_])0*{re.escape(wanted.strip())}(?![^\W_])", re.IGNORECASE)
         chosen = chosen or [site for site in sites if part.search(site)]
     if len(chosen) != 1:
@@ -140,38 +154,8 @@ def _vehicles_only(path: Path, counts: list[Count], notes: list[str]) -> list[Co
     ]
 
 
-def _binned(path: Path, counts: list[Count], calendar: Calendar, notes: list[str]) -> _Bins:
-    days = {cell: calendar.day(cell) for cell in {count.date for count in counts}}
-    bins: _Bins = defaultdict(list)
-    seen: dict[object, Count] = {}
-    repeated = set()
-    for count in counts:
-        day = days[count.date]
-        if day is None and any(days.values()):
-            raise InputError(
-                f'{path}: line {count.line}: "{count.date}" is not a date; write it like 2025-03-18'
-            )
-        start = (day.toordinal() if day else 0) * _DAY_S + round(count.time_s or 0)
-        earlier = seen.setdefault(
-            (start, count.approach, count.turn, count.kind, count.column), count
-        )
-        if earlier is count:
-            bins[start].append(count)
-        elif earlier.vehicles == count.vehicles:
-            repeated.add(count.line)
-        else:
-            raise InputError(
-                f"{path}: lines {earlier.line} and {count.line} both count "
-                f"{count.movement} at {clock_text(start)}; "
-                "remove one, or add the date, site or class that tells them apart"
-            )
-    if repeated:
-        notes.append(f"{path.name}: {len(repeated)} rows repeat others, and were counted once")
-    return dict(sorted(bins.items()))
-
-
 def _chosen(
-    path: Path, bins: _Bins, interval_s: int, request: Request, calendar: Calendar, notes: list[str]
+    path: Path, bins: Bins, interval_s: int, request: Request, calendar: Calendar, notes: list[str]
 ) -> list[int]:
     """The busiest run of whole intervals among those that the request allows."""
     counted = {c.movement for own in bins.values() for c in own if c.vehicles is not None}
@@ -188,12 +172,16 @@ def _chosen(
     windows = [
         [start + n * interval_s for n in range(size)]
         for start in bins
-        if from_s is None or start % _DAY_S == from_s
+        if from_s is None or start % DAY_S == from_s
     ]
     if request.date:
         if (day := calendar.day(request.date)) is None:
             raise InputError(f'--date: "{request.date}" is not a date; write it like 2025-03-18')
-        windows = [window for window in windows if window[0] // _DAY_S == day.toordinal()]
+        that_day = [window for window in windows if window[0] // DAY_S == day.toordinal()]
+        if request.gtfs and not that_day:
+            notes.append(f"{path.name}: does not count {day}, so --date is the timetable's alone")
+        else:
+            windows = that_day
     whole = [w for w in windows if all(start in bins and start not in gaps for start in w)]
     if not whole:
         on_date = f" on {request.date}" if request.date else ""
@@ -224,10 +212,10 @@ def _period(written: str, interval_s: int) -> tuple[int, int]:
     ]
     if len(ends) > 2 or ends[0] is None or ends[-1] is None:
         raise InputError(f'--period: "{written}" is not a period; write it like 16:00-17:00')
-    length_s = (round(ends[-1] - ends[0]) % _DAY_S or _DAY_S) if len(ends) == 2 else _HOUR_S
+    length_s = (round(ends[-1] - ends[0]) % DAY_S or DAY_S) if len(ends) == 2 else _HOUR_S
     if length_s % interval_s:
         raise InputError(f"--period: must be whole intervals of {interval_s / 60:g} min; change it")
-    return round(ends[0]) % _DAY_S, length_s
+    return round(ends[0]) % DAY_S, length_s
 
 
 def _note_unassigned(path: Path, counts: list[Count], used: list[Count], notes: list[str]) -> None:

@@ -140,15 +140,23 @@ def wanted_length_m(draft: Draft, name: str, crossed: bool) -> float:
 
 def _drop_unusable_bays(draft: Draft, table: str) -> None:
     """A file's bay, where the user has since changed the lanes or none would be full length."""
-    lanes = draft.get(table, "lanes")
-    entries = draft.tables[table]
-    for turn in "RL":
+    lanes, entries = draft.get(table, "lanes"), draft.tables[table]
+    if entries["lanes"].mark == GIVEN:
+        draft.drop(table, *(f"{key}_lanes" for key in BAY_KEYS.values()))
+
+    def lanes_in(turn: str) -> int:
+        key = BAY_KEYS[turn]
+        return int(draft.get(table, f"{key}_lanes") or lanes.count(turn)) if key in entries else 0
+
+    # Where every lane is in a bay, the longer is the one that runs on.
+    for turn in sorted("RL", key=lambda t: -LENGTH.parse(draft.get(table, BAY_KEYS[t]) or "0 m")):
         key = BAY_KEYS[turn]
         if key not in entries or entries[key].mark == GIVEN:
             continue
-        in_bays = {own for own, bay in BAY_KEYS.items() if bay in entries}
-        if turn not in lanes or set(lanes) <= in_bays:
-            draft.drop(table, key)
+        if lanes_in("L") + lanes_in("R") >= len(lanes) and lanes_in(turn) > 1:
+            draft.put(table, entries[key].mark, **{f"{key}_lanes": lanes_in(turn) - 1})
+        elif not lanes_in(turn) or lanes_in("L") + lanes_in("R") >= len(lanes):
+            draft.drop(table, key, f"{key}_lanes")
 
 
 def place_tracks(draft: Draft, request: Request, headings: Headings, approach: str) -> None:

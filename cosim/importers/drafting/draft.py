@@ -1,10 +1,10 @@
 """A scenario being put together, in which every value knows where it came from."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import tomlkit
 from pydantic import ValidationError
@@ -65,6 +65,16 @@ class Entry(NamedTuple):
     mark: str
 
 
+class Reading(NamedTuple):
+    """One thing that a file gives, to be set beside what is built from it."""
+
+    source: str
+    item: Literal["vehicles", "heavy vehicles", "lanes", "bay", "legs", "phases"]
+    where: str
+    """A movement, a leg, or a leg and a side; empty for the whole intersection."""
+    amount: float
+
+
 @dataclass
 class Draft:
     units: str = "us"
@@ -72,6 +82,9 @@ class Draft:
     notes: list[str] = field(default_factory=list)
     files: dict[str, bytes] = field(default_factory=dict)
     """The other files that go beside the scenario."""
+    matched: set[str] = field(default_factory=set)
+    """The legs of `--match` that some file has."""
+    readings: list[Reading] = field(default_factory=list)
 
     def put(self, table: str, mark: str, /, **values: object) -> None:
         entries = self.tables.setdefault(table, {})
@@ -88,6 +101,13 @@ class Draft:
     def drop(self, table: str, *keys: str) -> None:
         for key in keys:
             self.tables.get(table, {}).pop(key, None)
+
+    def read(self, readings: Iterable[Reading]) -> None:
+        """They take the place of an earlier file's of the same kind."""
+        new = list(readings)
+        items = {reading.item for reading in new}
+        items |= {"bay"} if "lanes" in items else set()
+        self.readings = [each for each in self.readings if each.item not in items] + new
 
     def length(self, metres: float) -> str:
         if self.units == "us":

@@ -24,6 +24,8 @@ class Request:
     site: str | None = None
     period: str | None = None
     date: str | None = None
+    gtfs: Path | None = None
+    at: str | None = None
     day_first: bool | None = None
     match: Mapping[str, str] = field(default_factory=dict)
     approach: str | None = None
@@ -55,7 +57,9 @@ class Request:
             (self.intid, "--intid", self.utdf, "--utdf"),
             (self.site, "--site", self.counts, "--counts"),
             (self.period, "--period", self.counts, "--counts"),
-            (self.date, "--date", self.counts, "--counts"),
+            (self.date, "--date", self.counts or self.gtfs, "--counts or --gtfs"),
+            (self.gtfs, "--gtfs", self.date, "--date"),
+            (self.at, "--at", self.gtfs, "--gtfs"),
             (self.match, "--match", self.counts or self.utdf, "--counts or --utdf"),
         )
         for given, option, needed, other in needs:
@@ -65,6 +69,11 @@ class Request:
             (self.legs or self.one_way, "--legs or --one-way", self.source or self.utdf),
             (self.skew_deg is not None, "--skew", self.source),
             (self.counts or self.volumes, "--counts or --volume", self.routes),
+            (
+                self.trains_per_day or self.train_speed,
+                "--trains-per-day or --train-speed",
+                self.gtfs,
+            ),
         )
         for unwanted, option, other_source in clashes:
             if unwanted and other_source:

@@ -1,16 +1,19 @@
 """Reading the preemption events of a controller's high-resolution log."""
 
+import io
 import re
 from collections.abc import Iterator
 from datetime import datetime
 from itertools import chain, islice
 from pathlib import Path
 from typing import NamedTuple
+from xml.etree.ElementTree import ParseError, iterparse
 
 from cosim.core.errors import InputError
 from cosim.files.moments import Calendar, clock_s
-from cosim.files.sheets import Line, Sheet, read_sheets, squeezed
+from cosim.files.sheets import Line, Sheet, sheets_in, squeezed
 from cosim.files.tables import HEADER_WITHIN_LINES
+from cosim.files.text import decoded, read_unpacked, xml_root
 from cosim.importers.drafting.ids import node_id
 
 ADVANCE, CALL_ON, GATE_DOWN, CALL_OFF, ENTRY, TRACK_CLEARANCE, DWELL = range(101, 108)
@@ -45,7 +48,7 @@ class _Record(NamedTuple):
 
 
 def read_events(path: Path, day_first: bool | None, notes: list[str]) -> list[LogEvent]:
-    found = [row for sheet in read_sheets(path, notes) for row in _rows(sheet, notes)]
+    found = [row for sheet in _sheets(path, notes) for row in _rows(sheet, notes)]
     calendar = Calendar(path, (record.stamp for record in found), day_first, notes)
     events = []
     for sheet, line, stamp, device, code, number in found:
@@ -64,6 +67,44 @@ def read_events(path: Path, day_first: bool | None, notes: list[str]) -> list[Lo
     if found and re.search(r"\d(Z|\s?UTC|\+00:?00)$|^\d{9,}", found[0].stamp):
         notes.append(f"{path.name}: its times are UTC, and are shown as such")
     return events
+
+
+def _sheets(path: Path, notes: list[str]) -> list[Sheet]:
+    data = read_unpacked(path)
+    start = data[:200].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")
+    if start.startswith(b"<"):
+        return [Sheet(path, "", _xml_lines(path, data, notes))]
+    is_binary = b"\0" in data[: 2**16] and not data.startswith((b"\xff\xfe", b"\xfe\xff"))
+    if ".datz" in map(str.lower, path.suffixes) or (
+        is_binary and ".dat" in map(str.lower, path.suffixes)
+    ):
+        raise InputError(
+            f"{path}: is a controller's binary log; decode it with its maker's translator, or "
+            "load it into an ATSPM system, and give the CSV or XML that comes out"
+        )
+    return sheets_in(path, data, notes)
+
+
+def _xml_lines(path: Path, data: bytes, notes: list[str]) -> Iterator[Line]:
+    """A row for each element whose attributes, or children, are an event's fields."""
+    # Editors change a file's encoding and leave its declaration.
+    text = re.sub(r"^\s*<\?xml.*?\?>", "", decoded(path, data, notes), count=1).encode()
+    xml_root(path, text)
+    columns: list[str] = []
+    try:
+        for number, (_, found) in enumerate(iterparse(io.BytesIO(text)), 1):
+            leaves = {child.tag: child.text or "" for child in found if not child.attrib}
+            fields = {
+                key.rpartition("}")[2]: value for key, value in (found.attrib | leaves).items()
+            }
+            if not columns and _header([Line(0, list(fields))]):
+                columns = list(fields)
+                yield Line(0, columns)
+            if columns and len(fields.keys() & columns) > 2:
+                yield Line(number, [fields.get(column, "").strip() for column in columns])
+                found.clear()
+    except ParseError as error:
+        raise InputError(f"{path}: is not whole XML ({error}); export it again") from None
 
 
 def _rows(sheet: Sheet, notes: list[str]) -> Iterator[_Record]:

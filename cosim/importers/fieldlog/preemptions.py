@@ -17,6 +17,9 @@ _ORDER = (codes.ADVANCE, codes.CALL_ON, *_STAGES, codes.GATE_DOWN, codes.CALL_OF
 """Controllers write events with the same time stamp in any order."""
 _LONGEST_ADVANCE_S = 180
 _LONGEST_EXIT_S = 300
+_LONGEST_QUIET_S = 1200
+"""What begins after this long is another train's, though the log has lost the end of the last."""
+_SUSPICIOUS_S = 3600
 
 
 @dataclass
@@ -29,12 +32,23 @@ class _Preemption:
     def all(self, *wanted: int) -> list[LogEvent]:
         return [event for event in self.events if event.code in wanted]
 
+    @property
+    def has_lost_a_record(self) -> bool:
+        return bool(self.all(codes.EXIT)) and not (
+            self.all(codes.CALL_ON) and self.all(codes.CALL_OFF)
+        )
+
     def is_over_by(self, event: LogEvent) -> bool:
         last = self.events[-1]
         quiet_s = (event.moment - last.moment).total_seconds()
         begins = event.code in (codes.ADVANCE, codes.CALL_ON)
         if not self.all(codes.CALL_ON, *_STAGES):
             return quiet_s > _LONGEST_ADVANCE_S or not self.all(codes.ADVANCE)
+        is_served = event.number in {each.number for each in self.all(codes.DWELL)}
+        if quiet_s > _LONGEST_QUIET_S and event.code not in (codes.CALL_OFF, codes.EXIT):
+            return True
+        if event.code == codes.ENTRY and is_served and quiet_s > _LONGEST_ADVANCE_S:
+            return True
         if self.calling:  # unless its call-off was lost
             return event.code == codes.CALL_ON and event.number in self.calling
         after_exit = event.code == codes.ENTRY and last.code == codes.EXIT
@@ -92,6 +106,10 @@ def field_preemptions(
     if device is not None and device not in devices:
         others = f"use one of {', '.join(devices)}" if any(devices) else "leave --device out"
         raise InputError(f'{path}: has no preemption at device "{device}"; {others}')
+    numbers = {e.number for e in events if device in (None, e.device)}
+    if absent := [number for number in preempts if number not in numbers]:
+        others = f"use one of {', '.join(map(str, sorted(numbers)))}" if numbers else "it has none"
+        raise InputError(f"{path}: has no events of preempt {absent[0]}; {others}")
     events = [
         e for e in events if device in (None, e.device) and (not preempts or e.number in preempts)
     ]
@@ -114,6 +132,16 @@ def field_preemptions(
         notes.append(f"{path.name}: has no preemptions (event codes 101 to 111)")
     elif unfinished := sum(row["duration_s"] is None for row in rows):
         notes.append(f"{path.name}: {unfinished} preemptions have no end in the log")
+    if lost := sum(each.has_lost_a_record for each in whole):
+        notes.append(
+            f"{path.name}: in {lost} preemptions the log has lost the call or its end, so some "
+            "times are missing or are taken from the entry and the exit"
+        )
+    if long := [row["start"] for row in rows if (row["duration_s"] or 0) > _SUSPICIOUS_S]:
+        notes.append(
+            f"{path.name}: {len(long)} preemptions last over an hour, first at {long[0][:19]}; "
+            "the call stuck, or records are lost"
+        )
     return rows
 
 
@@ -133,6 +161,6 @@ def _grouped(events: list[LogEvent]) -> Iterator[_Preemption]:
         current.events.append(event)
         if event.code == codes.CALL_ON:
             current.calling.add(event.number)
-        elif event.code == codes.CALL_OFF:
+        elif event.code in (codes.CALL_OFF, codes.EXIT):
             current.calling.discard(event.number)
     yield current

@@ -115,7 +115,7 @@ class Graft:
             draft.put(table, mark + ", as far as the next junction", length=draft.length(length_m))
             for key in ("left_bay", "right_bay"):
                 if (bay := draft.get(table, key)) and LENGTH.parse(bay) > length_m - PAST_BAY_M:
-                    draft.drop(table, key)
+                    draft.drop(table, key, f"{key}_lanes")
                     self._note(
                         f"the {name} {key} of {bay} reaches the next junction, so ends there"
                     )

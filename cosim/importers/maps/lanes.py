@@ -25,7 +25,7 @@ def put_street(draft: Draft, table: str, mark: str, leg: RealLeg, from_osm: bool
     """Where a map is silent netconvert fills in rural speeds and narrow lanes: not those."""
     edge = stop_edge(leg.inbound) if leg.inbound else leg.chains[0].edges[0]
     draft.put(table, mark, street=street_name(leg))
-    if not from_osm or _tag(edge, "maxspeed"):
+    if not from_osm or _tag(edge, "maxspeed")[:1].isdigit():
         draft.put(table, mark, speed=draft.speed(edge.speed_mps))
     if not from_osm:
         draft.put(table, mark, lane_width=draft.length(edge.lane_width_m))

@@ -7,7 +7,7 @@ from functools import cached_property
 from cosim.core.geometry import Point, Polyline, ahead_m, bearing_deg, middle, shifted, unit
 from cosim.importers.drafting.compass import apart_deg
 from cosim.importers.maps.crossings import SIGNAL_WITHIN_M, MapCrossing, SignalAhead
-from cosim.importers.maps.walk import Chain, centre_of, follow, is_junction
+from cosim.importers.maps.walk import SLIP_WITHIN_M, Chain, centre_of, follow, is_junction
 from cosim.street.maps.graph import Edge, Node
 
 _REACH_M = 1200.0
@@ -15,7 +15,6 @@ _ONE_LEG_WITHIN_DEG = 32
 _SAMPLE_M = 8.0
 _TOLERANCE_M = 0.8
 _WIDEST_MEDIAN_M = 45.0
-_SLIP_WITHIN_M = 130.0
 
 
 class BeyondTheModelError(Exception):
@@ -140,18 +139,18 @@ def _slips(leg: RealLeg, legs: list[RealLeg], nodes: list[Node]) -> list[Edge]:
         for other in legs
         if other.outbound and other is not leg
         for _, node, along_m in other.outbound.steps()
-        if along_m < _SLIP_WITHIN_M
+        if along_m < SLIP_WITHIN_M
     }
     found: list[Edge] = []
-    forks = [node for _, node, along_m in leg.inbound.steps() if along_m < _SLIP_WITHIN_M]
+    forks = [node for _, node, along_m in leg.inbound.steps() if along_m < SLIP_WITHIN_M]
     for fork in forks:
         for first in fork.outs:
             two_way = any(back.start is first.end for back in fork.ins)
             if first in own or two_way:
                 continue
-            slip = follow(first, toward_site=False, reach_m=_SLIP_WITHIN_M, stops=nodes)
+            slip = follow(first, toward_site=False, reach_m=SLIP_WITHIN_M, stops=nodes)
             for count, (_, node, length_m) in enumerate(slip.steps(), 1):
-                if node in landings and length_m < _SLIP_WITHIN_M:
+                if node in landings and length_m < SLIP_WITHIN_M:
                     leg.slips_to.append(landings[node])
                     found += slip.edges[:count]
                 if node in landings or (is_junction(node) and not node.rails):

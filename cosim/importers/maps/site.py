@@ -6,6 +6,7 @@ centre lines, so that the stop lines, gates and zone are exact. The rest of the 
 
 import math
 from collections import Counter
+from collections.abc import Iterator
 from pathlib import Path
 
 from pydantic import ValidationError
@@ -30,6 +31,7 @@ from cosim.importers.drafting.draft import (
     PLACE,
     ROAD,
     Draft,
+    Reading,
     angle_text,
     assumed,
     documented,
@@ -39,6 +41,7 @@ from cosim.importers.drafting.draft import (
 from cosim.importers.drafting.request import Request
 from cosim.importers.maps.crossings import SIGNAL_WITHIN_M, SignalAhead, crossing_named
 from cosim.importers.maps.graft import Graft, map_table
+from cosim.importers.maps.lane_storage import along_the_lanes_m
 from cosim.importers.maps.lanes import lanes_known, put_lanes, put_street, stop_edge
 from cosim.importers.maps.legs import (
     BeyondTheModelError,
@@ -47,6 +50,7 @@ from cosim.importers.maps.legs import (
     road_legs,
     signal_legs,
 )
+from cosim.importers.maps.own_program import put_program
 from cosim.importers.maps.walk import centre_of, stop_line_signal
 from cosim.model.quantities import LENGTH
 from cosim.model.street import GAUGE_M, HEADINGS_DEG, Street, opposite
@@ -58,6 +62,7 @@ from cosim.street.maps.graph import Edge, Node, load_map
 _STRAIGHT_M = 45.0
 """A leg runs straight from the middle of the intersection for this far."""
 _BEND_ROOM_M = 25.0
+_WORTH_MOVING_M = 5.0
 _LEAST_SETBACK_M = 7.1 * FOOT
 
 
@@ -68,9 +73,10 @@ class MapSite:
         self._request = request
         self._draft = draft
         self._folder = folder
-        self._graph = load_map(path, folder)
+        self._graph = load_map(path, folder, request.crossing)
         self._crossing = crossing_named(self._graph, request.crossing)
         self.mark = documented(path)
+        self.place = self._crossing.nodes[0].place
         self.tracks = request.tracks or len(self._crossing.track_offsets_m)
         if request.routes and self._graph.from_osm:
             raise InputError("--routes: need the SUMO network that they were made for as --from")
@@ -148,10 +154,42 @@ class MapSite:
                 put_street(self._draft, table, self.mark, leg, from_osm)
                 put_lanes(self._draft, table, self.mark, leg, leads_to, self._inside, from_osm)
             self._draft.put(table, self.mark, heading=angle_text(self.headings[name]))
-        if not utdf and not self._graph.from_osm:
-            self._note("its own program for this signal is not used; correct the assumed timing")
-        if self._slips:
+        self._draft.read(self._readings())
+        if any(edge.end.rails for edge in self._slips):
+            self._note(
+                "a slip road has a crossing of its own over the tracks. Its traffic is modelled "
+                "as a right turn at the stop line, so nothing is said of that crossing"
+            )
+        elif self._slips:
             self._note("its slip roads are modelled as right turns at the stop line")
+        if any(
+            n.for_a_crosswalk and math.dist(n.at, origin) > _STRAIGHT_M
+            for _, n, _ in signal.chain.steps()
+        ):
+            self._note(
+                "a signalised crosswalk in the storage is not modelled, and may hold a queue"
+            )
+
+    def _readings(self) -> Iterator[Reading]:
+        source = self._graph.path.name
+        yield Reading(source, "legs", "", sum(bool(leg.chains) for leg in self._legs.values()))
+        for name, leg in self._legs.items():
+            if leg.inbound and lanes_known(edge := stop_edge(leg.inbound), self._graph.from_osm):
+                yield Reading(source, "lanes", name, len(edge.lanes))
+
+    def put_own_program(self) -> bool:
+        """Whether the network has a program for the signal that could be kept."""
+        if self._graph.from_osm:
+            return False
+        try:
+            put_program(self._draft, self.mark, self._graph, self._legs, self.headings)
+        except BeyondTheModelError as why:
+            self._note(
+                f"its own program for this signal is not used, since {why}; "
+                "correct the assumed timing"
+            )
+            return False
+        return True
 
     def _add_unmapped_legs(self, utdf: FileLegs, origin: Point) -> None:
         for name, heading_deg in utdf.headings.items():
@@ -164,6 +202,7 @@ class MapSite:
 
     def _named_as_in(self, utdf: FileLegs, ours: Headings) -> list[str]:
         pairs = matched(utdf.headings, ours, self._request.match, utdf.label)
+        self._draft.matched |= {a for a, b in self._request.match.items() if pairs.get(a) == b}
         theirs = {our: their for their, our in pairs.items()}
         spare = [name for name in ours if name not in theirs]
         if len(pairs) < 3 or set(spare) & set(utdf.headings):
@@ -264,11 +303,13 @@ class MapSite:
                 self._draft.put(map_table(name), self.mark, stop_line=f"{along_m:.2f} m")
 
     def _geometry(self) -> PlaceGeometry:
+        return place_geometry(self._street(), self.tracks, CROSSING)
+
+    def _street(self) -> Street:
         try:
-            street = Street.model_validate(self._draft.raw("street"))
+            return Street.model_validate(self._draft.raw("street"))
         except ValidationError as error:
             raise self._beyond(str(refusal(error)).partition(": ")[2]) from None
-        return place_geometry(street, self.tracks, CROSSING)
 
     def _put_storage(self) -> None:
         draft = self._draft
@@ -282,11 +323,23 @@ class MapSite:
         if apart_deg(heading_deg, self.headings[self.approach]) > 0.5:
             draft.put(LAYOUT, self.mark, street_heading=angle_text(heading_deg))
         storage_m = self._measure_storage_m(along_m, heading_deg)
-        mark = self.mark + "; check it on site"
+        mark, is_moved = self.mark + "; check it on site", False
         if not draft.get(table, "stop_line"):
             mark = assumed("the map has no stop line, so it is set by the widths; give --storage")
+            by_lane_m = along_the_lanes_m(
+                self._street(), CROSSING, self.tracks, crossing, self._legs
+            )
+            if by_lane_m and by_lane_m > max(0, storage_m) + _WORTH_MOVING_M:
+                self._note(
+                    "the streets are askew, so the storage was measured along each lane. The "
+                    "model's stop lines are square, and its tracks lie "
+                    f"{feet(by_lane_m - storage_m)} farther out than the map's to keep that length"
+                )
+                storage_m, is_moved = by_lane_m, True
         draft.put(LAYOUT, mark, storage=draft.length(max(storage_m, 0.1)))
-        if given:
+        if given and is_moved:
+            draft.put(LAYOUT, GIVEN, storage=given)
+        elif given:
             self._note(
                 f"shows {feet(storage_m)} of storage; the stop line was moved to give {given}"
             )

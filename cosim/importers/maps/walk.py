@@ -16,6 +16,7 @@ _LANE_BONUS_DEG = 3
 _STOP_LINE_WITHIN_M = 35.0
 _NEXT_NODE_WITHIN_M = 35.0
 _INTERSECTION_WITHIN_M = 55.0
+SLIP_WITHIN_M = 130.0
 
 
 def bearing_from(node: Node, edge: Edge) -> float:
@@ -103,8 +104,44 @@ def stop_line_signal(edge: Edge) -> Edge | None:
     return None
 
 
-def is_signalised(node: Node) -> bool:
-    return is_junction(node) and (node.signal or any(map(stop_line_signal, node.ins)))
+def is_signalised(node: Node, beside_a_signal: bool = False) -> bool:
+    if not is_junction(node):
+        return False
+    at_stop_lines = [edge.end for edge in filter(None, map(stop_line_signal, node.ins))]
+    # One signalised crosswalk beside a junction is a crosswalk; one on each street is a signal.
+    own = node.signal and not node.for_a_crosswalk
+    has_signal = own or at_stop_lines[1:] or any(not each.for_a_crosswalk for each in at_stop_lines)
+    has_signal = has_signal or (beside_a_signal and (node.signal or at_stop_lines))
+    return bool(has_signal) and not _ends_a_slip_road(node)
+
+
+def _ends_a_slip_road(node: Node) -> bool:
+    """A slip road is one-way, and the longest side of a triangle whose far corner is a junction."""
+    if not _is_three_way(node):
+        return False
+    sides = {edge: _junctions_along(node, edge) for edge in node.edges}
+    for slip, (other, *_) in ((edge, ends) for edge, ends in sides.items() if ends):
+        is_two_way = any(e.start is slip.end and e.end is slip.start for e in node.edges)
+        if is_two_way or not _is_three_way(other):
+            continue
+        from_here = {end for edge, ends in sides.items() if edge is not slip for end in ends}
+        from_there = {end for edge in other.edges for end in _junctions_along(other, edge)}
+        chord_m = math.dist(node.at, other.at)
+        if any(
+            max(math.dist(corner.at, end.at) for end in (node, other)) < chord_m
+            for corner in from_here & from_there - {node, other}
+        ):
+            return True
+    return False
+
+
+def _is_three_way(node: Node) -> bool:
+    return len({edge.other_end(node) for edge in node.edges}) == 3
+
+
+def _junctions_along(node: Node, edge: Edge) -> list[Node]:
+    chain = follow(edge, toward_site=edge.end is node, reach_m=SLIP_WITHIN_M)
+    return [n for _, n, along_m in chain.steps() if along_m < SLIP_WITHIN_M and is_junction(n)]
 
 
 def intersection_at(seed: Node, through_tracks: bool = False) -> list[Node]:
@@ -131,7 +168,7 @@ def _paths_to_signals(start: Node, through_tracks: bool) -> Iterator[list[Node]]
             to_m = along_m + edge.length_m
             if node in nodes or to_m > _NEXT_NODE_WITHIN_M or (node.rails and not through_tracks):
                 continue
-            if is_signalised(node):
+            if is_signalised(node, beside_a_signal=True):
                 yield [*nodes, node]
             elif not is_junction(node) and all(node not in other for other, _ in paths):
                 paths.append(([*nodes, node], to_m))

@@ -1,5 +1,6 @@
 """Reading Synchro's combined UTDF file: sections of records, each for one intersection."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -15,6 +16,7 @@ _TITLES = {
     "timingplansettings": "timeplans",
     "phasingdata": "phases",
 }
+_MOST_LISTED = 100
 _Key = tuple[str, str, str]
 """Section, record and intersection."""
 
@@ -26,14 +28,27 @@ class Utdf:
     path: Path
     intid: str = ""
     _records: dict[_Key, tuple[Sheet, int, dict[str, str]]] = field(default_factory=dict)
+    _asked: set[tuple[str, str]] = field(default_factory=set)
+    _names: dict[str, str] = field(default_factory=dict)
+    _twice: dict[_Key, InputError] = field(default_factory=dict)
 
     def _key(self, section: str, record: str, node: str | None) -> _Key:
         return section, squeezed(record), self.intid if node is None else node
 
     def cells(self, section: str, record: str, node: str | None = None) -> dict[str, str]:
         """Those that are not blank, by their column in capitals."""
-        found = self._records.get(self._key(section, record, node))
+        key = self._key(section, record, node)
+        self._asked.add(key[:2])
+        if key in self._twice:
+            raise self._twice[key]
+        found = self._records.get(key)
         return found[2] if found else {}
+
+    def unasked(self) -> Iterator[tuple[str, str, dict[str, str]]]:
+        """The section, name and cells of each of this intersection's records that nothing read."""
+        for (section, record, node), (_, _, cells) in self._records.items():
+            if node in (self.intid, "") and (section, record) not in self._asked:
+                yield section, self._names[record], cells
 
     def number(
         self, section: str, record: str, column: str = "DATA", node: str | None = None
@@ -47,7 +62,8 @@ class Utdf:
         return sheet.number(line, f"{record} {column}", written, whole) if flag is None else flag
 
     def nodes_with(self, section: str, record: str) -> list[str]:
-        return [node for *key, node in self._records if key == [section, squeezed(record)]]
+        wanted = (section, squeezed(record))
+        return [key[2] for key in self._records if key[:2] == wanted]
 
     @property
     def label(self) -> str:
@@ -60,9 +76,13 @@ class Utdf:
         if any(line.cells[len(header) :]):
             raise sheet.error(line.number, line.cells[0], "has more cells than the header; mend it")
         cells = {name: cell for name, cell in zip(header, line.cells, strict=False) if cell}
-        key = (section, squeezed(cells.pop("RECORDNAME", "")), node_id(cells.pop("INTID", "")))
-        if key in self._records and section == "lanes" and self._records[key][2] != cells:
-            raise sheet.error(line.number, line.cells[0], "is given twice and differs; keep one")
+        name = cells.pop("RECORDNAME", "")
+        key = (section, squeezed(name), node_id(cells.pop("INTID", "")))
+        self._names.setdefault(key[1], name)
+        if key in self._records and self._records[key][2] != cells:
+            self._twice[key] = sheet.error(
+                line.number, name, "is given twice and differs; keep one"
+            )
         self._records[key] = (sheet, line.number, cells)
 
 
@@ -87,14 +107,18 @@ def read_utdf(path: Path, intid: str | None, notes: list[str]) -> Utdf:
         raise InputError(
             f"{path}: has no [Lanes] section; in Synchro, write the combined UTDF file as CSV"
         )
-    signals = [node for node in nodes if node in utdf.nodes_with("phases", "MaxGreen")] or nodes
+    timed = set(utdf.nodes_with("phases", "MaxGreen"))
+    signals = [node for node in nodes if node in timed] or nodes
     if intid:
         utdf.intid = node_id(intid)
     elif len(signals) == 1:
         utdf.intid = signals[0]
     if utdf.intid not in nodes:
         problem = f"has no lanes for INTID {intid}" if intid else "holds several intersections"
-        listed = "; ".join(f"{node} {_streets_at(utdf, node)}".strip() for node in signals)
+        listed = "; ".join(
+            f"{node} {_streets_at(utdf, node)}".strip() for node in signals[:_MOST_LISTED]
+        )
+        listed += f"; and {len(signals) - _MOST_LISTED:,} more" if signals[_MOST_LISTED:] else ""
         raise InputError(f"{path}: {problem}; give --intid, one of: {listed}")
     return utdf
 

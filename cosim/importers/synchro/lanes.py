@@ -2,11 +2,12 @@
 
 import math
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 from cosim.core.units import FOOT, KMH, MPH
 from cosim.importers.drafting.compass import FileLegs, Headings, apart_deg, exits, nearest_name
-from cosim.importers.drafting.draft import LAYOUT, Draft, documented, leg_table
+from cosim.importers.drafting.draft import LAYOUT, Draft, Reading, documented, leg_table
 from cosim.importers.drafting.ids import node_id
 from cosim.importers.drafting.lanes import BAY_KEYS, in_order
 from cosim.importers.drafting.traffic import Traffic
@@ -14,7 +15,9 @@ from cosim.importers.synchro.file import Utdf
 from cosim.model.street import HEADINGS_DEG
 
 _TURNS_DEG = {"U": -180, "L2": -135, "L": -90, "T": 0, "R": 90, "R2": 135}
-_COLUMN = re.compile(f"({'|'.join(HEADINGS_DEG)})({'|'.join(_TURNS_DEG)})")
+LANE_COLUMN = re.compile(f"({'|'.join(HEADINGS_DEG)})({'|'.join(_TURNS_DEG)})")
+_MOST = 50_000
+"""Of any lane group's feet, vehicles or seconds."""
 _SHARED_LEFT = 1
 _SHARED_RIGHT = 2
 
@@ -41,7 +44,7 @@ class UtdfLanes:
         self.unit_m = 1.0 if self.metric else FOOT
         self.headings: Headings = {}
         listed = {**utdf.cells("lanes", "Lanes"), **utdf.cells("lanes", "Volume")}
-        columns = [match for column in listed if (match := _COLUMN.fullmatch(column))]
+        columns = [match for column in listed if (match := LANE_COLUMN.fullmatch(column))]
         columns.sort(key=lambda match: _TURNS_DEG[match[2]])
         self._legs_by_node = {node_id(n): leg for leg, n in utdf.cells("links", "Up ID").items()}
         for match in columns:
@@ -62,6 +65,8 @@ class UtdfLanes:
         value = self.utdf.number("lanes", record, column) or 0
         if value < 0 and not record.endswith(("Phase1", "Phase2", "Phase3", "Phase4")):
             raise self.utdf.error(f"{record} of {column} is negative; mend it")
+        if value > _MOST:
+            raise self.utdf.error(f"{record} of {column} is over {_MOST:,}; mend it")
         return value
 
     def _is_metric(self) -> bool:
@@ -96,14 +101,18 @@ class UtdfLanes:
         )
 
     def _heading_deg(self, leg: str) -> float:
-        """From the next node's place, unless the street must have turned on the way."""
+        """From its curve's point, or the next node's place unless the street must have turned."""
         up = next((node for node, name in self._legs_by_node.items() if name == leg), "?")
-        from_x, from_y = (self.utdf.number("nodes", "", axis, up) for axis in "XY")
+        from_x, from_y = (self.utdf.number("links", f"Curve Pt {axis}", leg) for axis in "XY")
+        is_curved = from_x is not None and from_y is not None and bool(from_x or from_y)
+        if not is_curved:
+            from_x, from_y = (self.utdf.number("nodes", "", axis, up) for axis in "XY")
         x, y = (self.utdf.number("nodes", "", axis) for axis in "XY")
         if from_x is None or from_y is None or x is None or y is None:
             return HEADINGS_DEG[leg]
         heading_deg = math.degrees(math.atan2(x - from_x, y - from_y)) % 360
-        return heading_deg if apart_deg(heading_deg, HEADINGS_DEG[leg]) < 50 else HEADINGS_DEG[leg]
+        is_plausible = apart_deg(heading_deg, HEADINGS_DEG[leg]) < (70 if is_curved else 50)
+        return heading_deg if is_plausible and (x, y) != (from_x, from_y) else HEADINGS_DEG[leg]
 
     def apply(self, draft: Draft, headings: Headings) -> None:
         """`headings` are the site's own, under this file's names."""
@@ -113,6 +122,7 @@ class UtdfLanes:
             for group in groups:
                 group.movement = name + turns.get(group.to_leg, next(iter(turns.values())))
             self._put_leg(draft, name, groups)
+        draft.read(self._readings())
         if renamed := [
             f"{g.column} is {g.movement}" for g in self.groups if g.column != g.movement
         ]:
@@ -120,6 +130,32 @@ class UtdfLanes:
                 f"{self.utdf.label}: turns are named by the leg they lead to, and U-turns go "
                 f"as left turns, so {', '.join(renamed)}"
             )
+
+    def _readings(self) -> Iterator[Reading]:
+        source = self.utdf.label
+        yield Reading(source, "legs", "", len(self.headings))
+        for name in self.headings:
+            groups = self.groups_on(name)
+            yield Reading(source, "lanes", name, sum(group.lanes for group in groups))
+            for side, pockets in self._pockets(groups).items():
+                for length_m in dict.fromkeys(pockets):
+                    yield Reading(source, "bay", f"{name} {side}", length_m)
+
+    def _pockets(self, groups: list[Group]) -> dict[str, list[float]]:
+        """By side, the length of each lane that does not run the whole link."""
+        found: dict[str, list[float]] = {"left": [], "right": []}
+        hosts = [group for group in groups if group.lanes]
+        for index, group in enumerate(hosts):
+            if not (storage := self.value("Storage", group.column)):
+                continue
+            count = min(group.lanes, round(self.value("StLanes", group.column)) or group.lanes)
+            side = {"L": "left", "R": "right"}.get(group.movement[-1])
+            if side is None:
+                # A through lane's pocket is on its open side: the right, where both are.
+                is_open = all(self.value("Storage", other.column) for other in hosts[index + 1 :])
+                side = "right" if is_open else "left"
+            found[side] += [storage * self.unit_m] * count
+        return found
 
     def groups_on(self, approach: str) -> list[Group]:
         return [group for group in self.groups if group.approach == approach]
@@ -129,7 +165,7 @@ class UtdfLanes:
         mark = documented(self.utdf.label)
         utdf = self.utdf
         draft.fill(table, mark, street=utdf.cells("links", "Name").get(name))
-        draft.drop(table, "left_bay", "right_bay")
+        draft.drop(table, "left_bay", "right_bay", "left_bay_lanes", "right_bay_lanes")
         draft.put(table, mark, lanes=self._lanes(groups))
         own = [group for group in groups if group.lanes]
         speeds = [
@@ -140,15 +176,13 @@ class UtdfLanes:
             draft.put(table, mark, speed=draft.speed(speed * (KMH if self.metric else MPH)))
         if widths := [width for g in own if (width := self.value("Width", g.column))]:
             draft.put(table, mark, lane_width=draft.length(self.unit_m * sum(widths) / len(widths)))
-        for group in own:
-            key = BAY_KEYS.get(group.movement[-1])
-            if key and (storage := self.value("Storage", group.column)):
-                draft.put(table, mark, **{key: draft.length(storage * self.unit_m)})
-                if 0 < self.value("StLanes", group.column) < group.lanes:
-                    self._notes.append(
-                        f"{utdf.label}: only some {group.column} lanes are in the bay; "
-                        "the model puts them all in it"
-                    )
+        for (turn, key), pockets in zip(
+            BAY_KEYS.items(), self._pockets(groups).values(), strict=True
+        ):
+            if pockets:
+                draft.put(table, mark, **{key: draft.length(min(pockets))})
+                if len(pockets) != draft.get(table, "lanes").count(turn):
+                    draft.put(table, mark, **{f"{key}_lanes": len(pockets)})
         if any(group.to_leg == name and group.approach != name for group in self.groups):
             if draft.get(table, "exit_lanes") == 0:
                 draft.drop(table, "exit_lanes")
@@ -189,6 +223,10 @@ class UtdfLanes:
             by_left = left is not None and bool(groups[left].shared & _SHARED_RIGHT)
             by_right = right is not None and bool(groups[right].shared & _SHARED_LEFT)
             stranded = not (group.lanes or by_left or by_right)
+            if stranded:
+                self._notes.append(
+                    f"{self.utdf.label}: {group.column} has traffic and no lane, so shares one"
+                )
             if right is not None and (by_right or stranded):
                 lanes[right][0].add(turn)
             if left is not None and (by_left or (stranded and right is None)):

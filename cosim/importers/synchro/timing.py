@@ -2,8 +2,16 @@
 
 from collections.abc import Sequence
 
-from cosim.importers.drafting.draft import CONTROLLER, Draft, assumed, documented, time_text
+from cosim.importers.drafting.draft import (
+    CONTROLLER,
+    Draft,
+    Reading,
+    assumed,
+    documented,
+    time_text,
+)
 from cosim.importers.drafting.signal_plan import phase_table, ring_texts, yield_where_paths_cross
+from cosim.importers.synchro.detectors import phase_detectors
 from cosim.importers.synchro.lanes import Group, UtdfLanes
 
 _PRETIMED = 0
@@ -12,10 +20,11 @@ _PED_RECALL = 2
 _MAX_RECALL = 3
 _REST_IN_WALK = 4
 _LAST_GREEN, _FIRST_YELLOW, _FIRST_RED, _FIRST_GREEN, _DONT_WALK = range(5)
-_EXTENDS = 2
 _USUAL_PLACES = (111, 112, 211, 212, 121, 122, 221, 222, 311, 312, 411, 412, 321, 322, 421, 422)
 """Each phase's barrier group, ring and position."""
 _USUAL_WALK_S = 7
+_CLEARANCES = {"Yellow": ("yellowTime", 4.0), "AllRed": ("allRedTime", 2.0)}
+"""Where a phase has none: the file's default, or else ours."""
 
 
 class UtdfTiming:
@@ -24,6 +33,7 @@ class UtdfTiming:
         self._utdf = lanes.utdf
         self._draft = draft
         self._mark = documented(self._utdf.label)
+        self._unstated: dict[str, dict[str, None]] = {}
         columns = self._utdf.cells("phases", "MaxGreen")
         numbers = (column[1:] for column in columns if column[1:].isdecimal())
         self._green_s = {n: green_s for n in numbers if (green_s := self._value("MaxGreen", n)) > 0}
@@ -34,7 +44,12 @@ class UtdfTiming:
         return bool(self._green_s)
 
     def _value(self, record: str, phase: str) -> float:
-        return self._utdf.number("phases", record, f"D{phase}") or 0
+        given = self._utdf.number("phases", record, f"D{phase}")
+        if record in _CLEARANCES and (given is None or (record == "Yellow" and not given)):
+            setting, usual_s = _CLEARANCES[record]
+            self._unstated.setdefault(record, {})[phase] = None
+            return self._utdf.number("network", setting, node="") or usual_s
+        return given or 0
 
     def _note(self, message: str) -> None:
         self._draft.notes.append(f"{self._utdf.label}: {message}")
@@ -68,6 +83,7 @@ class UtdfTiming:
             self._note(
                 f"these have a green across another's path, so give way: {', '.join(yielding)}"
             )
+        draft.read([Reading(self._utdf.label, "phases", "", len(self._green_s))])
         self._note_what_is_left_out()
 
     def _rings(self) -> list[list[list[str]]]:
@@ -155,7 +171,9 @@ class UtdfTiming:
         place = self._draft.intersection()
         for movement in movements:
             protected, permitted = self._phases_for(movement, place.approaches[movement[:-1]].lanes)
-            if movement[-1] != "L" and not protected:  # it would give way only to pedestrians
+            is_free = permitted == list(self._green_s)
+            # Otherwise it would give way only to pedestrians.
+            if movement[-1] != "L" and not (protected or is_free):
                 protected = permitted
             for phase in dict.fromkeys([*protected, *permitted]):
                 its_protected, its_permitted = served[phase]
@@ -177,6 +195,8 @@ class UtdfTiming:
             permitted = [p for group in groups for p in self._phases_of(group, "PermPhase")]
             if protected or permitted:
                 return protected, permitted
+        if any(map(self._is_free, own)):
+            return [], list(self._green_s)
         raise self._utdf.error(f"no phase serves {movement}; give it one in Synchro")
 
     def _put_phase(self, phase: str, protected: list[str], permitted: list[str]) -> None:
@@ -187,6 +207,10 @@ class UtdfTiming:
         least_s = self._value("MinGreen", phase)
         green_s = self._green_s[phase]
         extension_s = self._utdf.number("phases", "VehExt", f"D{phase}")
+        detectors = phase_detectors(self._lanes, self._draft, phase, protected + permitted)
+        if detectors and not recall and all(each.get("calls") is False for each in detectors):
+            self._note(f"no detector calls phase {phase}, so it got one at the stop line")
+            detectors.append({"extends": False})
         self._draft.put(
             table,
             self._mark,
@@ -199,13 +223,30 @@ class UtdfTiming:
             red=time_text(self._value("AllRed", phase)),
             recall=_vehicle_recall(recall),
             dual_entry=True if self._value("DualEntry", phase) else None,
-            detectors=None if recall == _MAX_RECALL else self._detectors(protected + permitted),
+            detectors=detectors,
         )
+        for key, record in (("yellow", "Yellow"), ("red", "AllRed")):
+            if phase in self._unstated.get(record, ()):
+                self._draft.put(
+                    table, assumed("the file has none"), **{key: self._draft.get(table, key)}
+                )
         self._draft.fill(table, assumed("the file has none"), min_green=time_text(min(5, green_s)))
         if least_s > green_s:
             self._note(f"the minimum green of phase {phase} was cut to its maximum")
         ped_recall = recall in (_PED_RECALL, _REST_IN_WALK) or self._control == _PRETIMED
         self._put_crosswalk(phase, protected, ped_recall)
+        if recall == _REST_IN_WALK:
+            self._rest_in_walk(phase)
+
+    def _rest_in_walk(self, phase: str) -> None:
+        """A call then nearly always finds the whole clearance still to run."""
+        table, longest_s = phase_table(phase), self._green_s[phase] - self._value("DontWalk", phase)
+        if self._draft.get(table, "walk") and longest_s > self._value("Walk", phase):
+            self._draft.put(table, assumed("it rests in walk"), walk=time_text(longest_s))
+            self._note(
+                f"phase {phase} rests in walk, so its walk was lengthened to "
+                f"{time_text(longest_s)}, to fill its maximum green"
+            )
 
     def _put_crosswalk(self, phase: str, protected: list[str], ped_recall: bool) -> None:
         walk_s = self._value("Walk", phase)
@@ -231,29 +272,6 @@ class UtdfTiming:
                 ped_recall=True if ped_recall else None,
             )
 
-    def _detectors(self, movements: list[str]) -> list[dict[str, object]] | None:
-        """Those of the phase's widest lane group; with none, the usual one at the stop line."""
-        groups = [group for group in self._lanes.groups if group.movement in movements]
-        if not groups:
-            return None
-        column = max(groups, key=lambda group: (group.movement[-1] == "T", group.lanes)).column
-        lanes = self._lanes
-        detectors = []
-        for number in range(1, min(5, round(lanes.value("numDetects", column))) + 1):
-            size = lanes.value(f"DetectSize{number}", column)
-            if not size:
-                continue
-            setback = lanes.value(f"DetectPos{number}", column)
-            detector: dict[str, object] = {
-                "setback": self._draft.length(setback * lanes.unit_m),
-                "length": self._draft.length(size * lanes.unit_m),
-            }
-            kind = round(lanes.value(f"DetectType{number}", column) or _EXTENDS)
-            if not kind & _EXTENDS:
-                detector["extends"] = False
-            detectors.append(detector)
-        return detectors or None
-
     def _note_what_is_left_out(self) -> None:
         groups = self._lanes.groups
         phases = self._draft.raw(f"{CONTROLLER}.phases")
@@ -266,6 +284,11 @@ class UtdfTiming:
                 f"phases {', '.join(idle)} have crosswalks and no pedestrian calls, so no run "
                 "will meet the longest transfer; set their pedestrians if anyone crosses"
             )
+        for record, unstated in self._unstated.items():
+            if lacking := [phase for phase in unstated if phase in phases]:
+                self._note(
+                    f"it gives no {record} for phases {', '.join(lacking)}, so one was assumed"
+                )
         channelled = (g for g in groups if self._lanes.value("Right Channeled", g.column))
         if free := dict.fromkeys(g.column for g in (*filter(self._is_free, groups), *channelled)):
             self._note(f"free or channelled turns obey the signal here: {', '.join(free)}")

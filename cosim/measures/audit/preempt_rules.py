@@ -75,9 +75,8 @@ def _unserved_movements(site: Site, crossing: str, track_phases: tuple[str, ...]
     served = _over_tracks(site, crossing, track_phases)
     direction, approach = site.street.leg(crossing)
     unserved: list[str] = []
-    for lane in approach.lanes:
+    for lane, bay_m in zip(approach.lanes, approach.bays_m, strict=True):
         movements = [direction + turn for turn in lane]
-        bay_m = approach.bay_m(lane)
         over_tracks = bay_m is None or bay_m > (layout.storage_m or 0)
         if over_tracks and served.isdisjoint(movements):
             unserved += movements

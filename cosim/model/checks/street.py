@@ -77,6 +77,8 @@ def _check_movements(key: str, controller: Controller, movements: list[str]) -> 
             for movement in listed:
                 require(f"{key}.phases.{name}.{field}", movement, movements, "lane for movement")
             served.update(listed)
+        for movement in (movement for loop in phase.detectors for movement in loop.movements):
+            require(f"{key}.phases.{name}.detectors", movement, movements, "lane for movement")
     for name, overlap in controller.overlaps.items():
         for movement in overlap.movements:
             require(f"{key}.overlaps.{name}.movements", movement, movements, "lane for movement")

@@ -25,7 +25,7 @@ def tapers(leg: Leg, crossing: CrossingGeometry | None) -> dict[float, Taper]:
     """Each bay's taper, by the bay's written length."""
     placed: dict[float, Taper] = {}
     longer: Taper | None = None
-    bays_m = {bay_m for lane in leg.approach.lanes if (bay_m := leg.approach.bay_m(lane))}
+    bays_m = set(filter(None, leg.approach.bays_m))
     for bay_m in sorted(bays_m, reverse=True):
         start_m, limit_m = leg.stop_line_m + max(bay_m, _SHORTEST_M), math.inf
         if crossing:
@@ -67,8 +67,8 @@ def _changed_bays(site: Site, crossing: str) -> Iterator[str]:
     geometry = place_geometry(site.street, len(site.rail.tracks), crossing)
     for direction, leg in geometry.legs.items():
         placed = tapers(leg, geometry.crossing if leg is geometry.crossing.leg else None)
-        for turn in "LR":
-            if (written_m := leg.approach.bay_m(turn)) is None:
+        for turn, written_m in (("L", leg.approach.left_bay_m), ("R", leg.approach.right_bay_m)):
+            if written_m is None:
                 continue
             built_m = placed[written_m].start_m - leg.stop_line_m
             if abs(built_m - written_m) > _UNNOTICED_M:

@@ -163,8 +163,8 @@ class _Place:
         for number, (start, finish) in enumerate(pairwise(joints)):
             lanes = [
                 index
-                for index, lane in reversed(list(enumerate(approach.lanes)))
-                if (bay_m := approach.bay_m(lane)) is None or start.leave_m <= bays[bay_m].start_m
+                for index, bay_m in reversed(list(enumerate(approach.bays_m)))
+                if bay_m is None or start.leave_m <= bays[bay_m].start_m
             ]
             name = f"{self._prefix}_{direction}_in{number}"
             centre_m = leg.lane_centre_m(sum(lanes) / len(lanes))
@@ -356,7 +356,7 @@ def _solid_lines(approach: Approach, lanes: list[int]) -> Iterator[Element]:
     turns = [approach.lanes[lane] for lane in lanes]
     closed: dict[int, dict[str, str]] = {}
     for index, (right, left) in enumerate(pairwise(turns)):
-        are_full = approach.bay_m(right) is None and approach.bay_m(left) is None
+        are_full = not any(approach.bays_m[lane] for lane in lanes[index : index + 2])
         if are_full and right != left and (right == "R" or left == "L"):
             closed.setdefault(index, {})["changeLeft"] = "emergency"
             closed.setdefault(index + 1, {})["changeRight"] = "emergency"

@@ -98,7 +98,7 @@ def _has_a_long_turn_lane(site: Site, movement: Movement) -> bool:
     approach = intersection.approaches.get(movement.approach) if intersection else None
     if approach is None or len(approach.lanes) == 1:
         return False
-    return any(lane in ("L", "R") and approach.bay_m(lane) is None for lane in approach.lanes)
+    return any(turn in approach.lanes and approach.bay_m(turn) is None for turn in "LR")
 
 
 def _nearest(value: float, grain: float) -> float:

@@ -1,9 +1,12 @@
 """A real network, from OpenStreetMap or SUMO, as plain nodes and edges."""
 
+import io
 import re
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
+from xml.etree.ElementTree import ParseError, iterparse
 from xml.sax import SAXException
 
 import sumolib
@@ -12,6 +15,7 @@ from cosim.core.errors import InputError, RunError
 from cosim.core.geometry import Point, Polyline
 from cosim.files.text import MAX_MAP_BYTES, read_unpacked, xml_root
 from cosim.street.build.vehicles_file import SUMO_CLASSES
+from cosim.street.maps.extracts import cut_out, is_pbf
 from cosim.street.programs import run_program
 
 SOURCE_FILE = "source.net.xml"
@@ -40,6 +44,10 @@ class Node:
     """Like `ins`, only those for cars."""
     rails: list[tuple[Point, Point]] = field(default_factory=list)
     """For each rail edge, its end here and a point further along it."""
+    for_a_crosswalk: bool = False
+    """Whether its signal is a crosswalk's."""
+    place: tuple[float, float] | None = None
+    """Its latitude and longitude, in OpenStreetMap."""
 
     @property
     def edges(self) -> list["Edge"]:
@@ -63,6 +71,8 @@ class Edge:
     leads_to: list[set[str]]
     """For each lane, the edges that it is connected to."""
     tags: dict[str, str]
+    signal_links: list[tuple[str, str, int]]
+    """For each connection under a signal: the edge it leads to, the signal and its index."""
 
     def other_end(self, node: Node) -> Node:
         return self.end if node is self.start else self.start
@@ -70,6 +80,21 @@ class Edge:
     @property
     def length_m(self) -> float:
         return self.drawn.length_m
+
+
+class Stage(NamedTuple):
+    state: str
+    duration_s: float
+    least_s: float
+    most_s: float
+    """Negative where it is not given."""
+    jumps: bool
+
+
+class Program(NamedTuple):
+    kind: str
+    offset_s: float
+    stages: list[Stage]
 
 
 @dataclass
@@ -80,13 +105,15 @@ class MapGraph:
     nodes: dict[str, Node]
     classes: dict[str, set[str]]
     """For every edge, the vehicle classes that may use it."""
+    programs: dict[str, Program] = field(default_factory=dict)
+    """Those of a SUMO network's signals."""
 
 
-def load_map(path: Path, folder: Path) -> MapGraph:
-    """Leaves the network in `folder`, as SOURCE_FILE."""
+def load_map(path: Path, folder: Path, crossing: str | None = None) -> MapGraph:
+    """Leaves the network in `folder`, as SOURCE_FILE. A PBF file is cut down to that crossing."""
     data = read_unpacked(path, MAX_MAP_BYTES)
-    if b"OSMHeader" in data[:100]:
-        raise InputError(f"{path}: is OpenStreetMap's PBF; convert it to .osm, as with osmium cat")
+    if is_pbf(data):
+        data = cut_out(path, data, crossing)
     root = xml_root(path, data)
     if root not in ("osm", "net"):
         raise InputError(
@@ -97,7 +124,9 @@ def load_map(path: Path, folder: Path) -> MapGraph:
         if root == "osm":
             arguments = ["--osm-files", "source.osm", "--output-file", SOURCE_FILE, *_FROM_OSM]
             run_program("netconvert", arguments, folder)
-        net = sumolib.net.readNet(str(folder / SOURCE_FILE), withFoes=False, lxml=False)
+        net = sumolib.net.readNet(
+            str(folder / SOURCE_FILE), withFoes=False, withLatestPrograms=root == "net", lxml=False
+        )
     except (RunError, SAXException, KeyError, ValueError, IndexError, AttributeError) as error:
         if isinstance(error, RunError) and "Error:" not in str(error):
             raise
@@ -106,7 +135,33 @@ def load_map(path: Path, folder: Path) -> MapGraph:
             f"{path}: is damaged or has no streets ({reason}); export it again"
         ) from None
     left_hand = bool(re.search(rb'<net [^>]*lefthand="(true|1)"', data))
-    return _graph(MapGraph(path, root == "osm", left_hand, {}, {}), net)
+    graph = _graph(MapGraph(path, root == "osm", left_hand, {}, {}), net)
+    if root == "osm":
+        _add_what_netconvert_drops(graph, data)
+    else:
+        graph.programs = {light.getID(): _program(light) for light in net.getTrafficLights()}
+    return graph
+
+
+def _add_what_netconvert_drops(graph: MapGraph, data: bytes) -> None:
+    with suppress(ParseError, KeyError, ValueError):
+        for _, found in iterparse(io.BytesIO(data)):
+            if found.tag == "node" and (node := graph.nodes.get(found.attrib["id"])):
+                tags = {tag.get("k"): tag.get("v") for tag in found}
+                node.place = (float(found.attrib["lat"]), float(found.attrib["lon"]))
+                node.for_a_crosswalk = node.signal and tags.get("highway") != "traffic_signals"
+            if found.tag in ("node", "way"):
+                found.clear()
+
+
+def _program(light: Any) -> Program:
+    """The last that the network gives, which is the one that SUMO runs."""
+    for own in reversed(light.getPrograms().values()):
+        stages = [
+            Stage(s.state, s.duration, s.minDur, s.maxDur, bool(s.next)) for s in own.getPhases()
+        ]
+        return Program(own.getType(), float(own.getOffset()), stages)
+    return Program("", 0, [])
 
 
 def _graph(graph: MapGraph, net: Any) -> MapGraph:
@@ -160,4 +215,10 @@ def _road(edge: Any, lanes: list[Any], start: Node, end: Node) -> Edge:
         Polyline(edge.getRawShape()),
         [{link.getTo().getID() for link in lane.getOutgoing()} for lane in lanes],
         dict(edge.getParams()),
+        [
+            (link.getTo().getID(), link.getTLSID(), link.getTLLinkIndex())
+            for lane in lanes
+            for link in lane.getOutgoing()
+            if link.getTLSID()
+        ],
     )

@@ -5,9 +5,11 @@ import openpyxl
 import pytest
 
 import cosim
+from cosim.importers.counts.labels import label
 from cosim.importers.counts.periods import read_counts
 from cosim.importers.drafting.request import Request
 from cosim.street.build.demand import draw_vehicles
+from invented import write_ods
 
 WIDE = """Turning Movement Count,
 DATE,TIME,INTID,NBL,NBT,SBT,SBR,EBL,EBR,WBT
@@ -191,3 +193,74 @@ def test_a_direction_centred_over_its_turns_is_refused_and_not_shifted(written):
 def test_counts_of_another_site_are_refused(make, files):
     with pytest.raises(cosim.InputError, match="movements that the site does not have"):
         make(counts=files / "counts.csv", legs=["SB", "EB", "WB"])
+
+
+@pytest.mark.parametrize(
+    ("header", "row", "vph"),
+    [
+        ("Time", "7:00-7:15", 40),
+        ("Time (start-end)", "7:00 - 7:30 AM", 20),
+        ("Interval", "0700-0714", 40),
+        ("Start,End", "7:00,7:05", 120),
+        ("Time", "7:00", 10),
+    ],
+)
+def test_a_single_row_is_as_long_as_it_says(written, header, row, vph):
+    traffic, _ = counted(written(f"{header},NBT,SBT\n{row},10,10\n"))
+    assert (traffic.volumes()["NBT"], traffic.start) == (vph, "07:00")
+
+
+@pytest.mark.parametrize(
+    ("text", "travel", "kind"),
+    [
+        ("From NE", "SW", ""),
+        ("NE Left", "NE", ""),
+        ("North Main St", "", ""),
+        ("NE Halsey St Westbound", "WB", ""),
+        ("5 Axle Single", "", "semitrailer"),
+        ("3 Axle Single", "", "truck"),
+        ("2 Axle Long", "", "car"),
+        ("Class 9", "", "semitrailer"),
+    ],
+)
+def test_vendors_words(text, travel, kind):
+    found = label(text)
+    assert (found.travel, found.kind) == (travel, kind)
+    assert travel or not found.point
+
+
+def test_rows_that_differ_in_an_unknown_column_are_not_added_up(written):
+    rows = [f"A,16:00,{way},T,10" for way in ("NB", "SB", "EB")]
+    text = "\n".join(["Corner,Time,Direction,Movement,Volume", *rows, "B,16:00,NB,T,90"])
+    with pytest.raises(cosim.InputError, match="if Corner is their date, site or class"):
+        counted(written(text))
+
+
+@pytest.mark.parametrize(
+    ("sheets", "options", "vph", "said"),
+    [
+        ({"Cars": 50, "Trucks": 5, "Bank 3": 2}, {}, 57, "its 4 were counted as cars"),
+        ({"Cars": 50, "Trucks": 5, "Sheet3": 55}, {}, 55, "is the sum of the others"),
+        ({"Unshifted": 50, "Bank 1": 5}, {}, 55, "names no class"),
+        (
+            {"Elm Cars": 50, "Elm Trucks": 5, "Ash Cars": 9, "Ash Trucks": 1},
+            {"site": "Elm"},
+            55,
+            "",
+        ),
+        ({"Elm": 50, "Ash": 9}, {"site": "Ash"}, 9, ""),
+    ],
+)
+def test_sheets_are_classes_or_sites(tmp_path, sheets, options, vph, said):
+    rows = {name: [["Time", "NBT", "SBT"], ["7:00-8:00", n, n]] for name, n in sheets.items()}
+    traffic, notes = counted(workbook(tmp_path / "c.xlsx", rows), **options)
+    assert (traffic.volumes()["NBT"], said in notes) == (vph, True)
+
+
+def test_a_small_workbook_that_asks_for_all_memory_is_refused(tmp_path):
+    cell = '<table:table-cell office:value-type="float" office:value="1" '
+    cell += 'table:number-columns-repeated="16000"/>'
+    row = f'<table:table-row table:number-rows-repeated="1000000">{cell}</table:table-row>'
+    write_ods(tmp_path / "c.ods", f'<table:table table:name="a">{row}</table:table>')
+    with pytest.raises(cosim.InputError, match=r"not a readable ods|over the limit"):
+        counted(tmp_path / "c.ods")

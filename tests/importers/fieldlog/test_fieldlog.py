@@ -4,7 +4,7 @@ import pytest
 
 import cosim
 from cosim.api.field_logs import fieldlog
-from helpers import read_csv
+from helpers import ONE_LANE, read_csv
 
 START = datetime(2025, 3, 18, 16, 21, 21, 100_000)
 EVENTS = [
@@ -120,10 +120,27 @@ def test_the_calls_are_replayed_beside_the_field_and_read_back_from_the_models_l
     }
     # 16:07:41.3 is 61.3 s into a 100 s cycle that began at midnight.
     assert rows[0]["call_at_s"] % 100 == pytest.approx(61.3)
-    assert run.summary["trains"] == 0
-    assert "ends before 1 of the 3" in run.summary["warnings"][0]
+    for row, train in zip(rows, run.table("trains"), strict=True):
+        # The scenario's own 25 s of warning, and then as long a train as holds the logged call.
+        assert train["arrival_s"] - row["call_at_s"] == pytest.approx(25, abs=0.01)
+        assert train["gates_down_before_s"] == pytest.approx(11, abs=0.01)
+        assert row["clearance_margin_s"] == train["clearance_margin_s"]
+    assert "ends before 1 of the 3" in " ".join(run.summary["warnings"])
     again = fieldlog(tmp_path / "run" / "hires.csv").table("preemptions")
     transfers_s = [
         float(row["model_transfer_s"]) for row in read_csv(tmp_path / "run" / "replay.csv")
     ]
     assert [row["transfer_s"] for row in again] == pytest.approx(transfers_s, abs=0.11)
+
+
+def test_a_replayed_call_can_trap_and_one_too_short_for_a_train_is_named(written):
+    """The first comes 58 s into a 75 s red, with the queue over the tracks."""
+    events = [("02:58", 102), ("02:58", 105), ("04:08", 104), ("20:00", 102), ("20:05", 104)]
+    rows = [f"2025-03-18 00:{time}.0,1,{code},1" for time, code in events]
+    log = written("\n".join(["TimeStamp,DeviceId,EventId,Parameter", *rows]))
+    settings = {"controllers.corner.preempt.delay": "22 s", "simulation.warmup": "2 min"}
+    found = fieldlog(log, scenario=ONE_LANE, strategy="simultaneous", settings=settings).summary
+    first, second = found["replay"]
+    assert first["trapped"] > 0 > first["clearance_margin_s"]
+    assert (second["train"], second["trapped"]) == (None, None)
+    assert "1 of 2 replayed calls are shorter than any train's" in " ".join(found["warnings"])

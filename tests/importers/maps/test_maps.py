@@ -13,6 +13,7 @@ from cosim.scenario.loading import ScenarioFile
 from cosim.simulation.single import run_once
 from cosim.street.programs import run_program
 from helpers import files_in
+from invented import as_pbf
 from recount import assert_agrees, in_zone_by_step
 
 FOOT = 0.3048
@@ -171,8 +172,10 @@ def test_own_routes_and_other_signals_are_kept_and_travel_with_the_case(network,
     made = new(
         tmp_path / "s", source=network, crossing=201, routes=[written(ROUTES, "r.xml")], plots=False
     )
-    assert "Of your 55 vehicles, 40 pass through" in made["warnings"][-1]
-    assert "; 0 lost part" in made["warnings"][-1]
+    (routed,) = (
+        each for each in made["warnings"] if "Of your 55 vehicles, 40 pass through" in each
+    )
+    assert "; 0 lost part" in routed
     assert any("1 persons" in warning for warning in made["warnings"])
     case = pickle.loads(
         pickle.dumps(ScenarioFile(made["scenario"], {"simulation.duration": "600 s"}).case())
@@ -283,3 +286,39 @@ def test_an_unclear_choice_is_refused(make, files, options, message):
 def test_a_file_that_is_no_map_is_refused(written, text, message):
     with pytest.raises(cosim.InputError, match=message):
         crossings(written(text, "map.osm"))
+
+
+def test_a_networks_own_program_is_kept(make, files, tmp_path):
+    arguments = ["--osm-files", files / "town.osm", "-o", "n.net.xml", "--no-turnarounds"]
+    arguments += ["--junctions.join", "--junctions.join-exclude", "201,202,303,304"]
+    arguments += [
+        "--tls.default-type",
+        "static",
+        "--tls.layout",
+        "incoming",
+        "--tls.cycle.time",
+        104,
+    ]
+    arguments += ["--tls.yellow.time", 4, "--tls.allred.time", 2]
+    run_program("netconvert", list(map(str, arguments)), tmp_path)
+    _, site = make(source=tmp_path / "n.net.xml", crossing=201)
+    signal = site.controllers["main"]
+    assert signal.cycle_ms == 104_000
+    for phase in signal.phases.values():
+        assert len({movement[:-1] for movement in phase.movements + phase.permitted}) == 1
+        assert (phase.max_green_ms, phase.yellow_ms, phase.red_ms) == (20_000, 4000, 2000)
+
+
+def test_an_extract_gives_the_site_that_its_map_does(make, files, tmp_path):
+    extract = as_pbf(files / "town.osm", tmp_path / "county.osm.pbf")
+    listed = [
+        [row["id"] for row in crossings(each)["crossings"]]
+        for each in (files / "town.osm", extract)
+    ]
+    assert listed[0] == listed[1]
+    (plain, _), (cut, _) = (
+        make(source=each, crossing=201) for each in (files / "town.osm", extract)
+    )
+    assert (cut["storage_m"], cut["phases"]) == (plain["storage_m"], plain["phases"])
+    with pytest.raises(cosim.InputError, match='has no crossing "77777"'):
+        make(source=extract, crossing=77777)

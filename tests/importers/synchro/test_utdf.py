@@ -1,6 +1,8 @@
 import pytest
 
 import cosim
+from cosim.importers.synchro.unread import DOES_NOT_MATTER
+from helpers import ROOT
 
 FOOT = 0.3048
 TRACKS = {"approach": "SB", "storage": "100 ft"}
@@ -96,3 +98,68 @@ def test_a_bad_file_is_refused_by_line_or_movement(make, written, old, new, mess
 def test_an_unknown_intersection_lists_the_known(make, files):
     with pytest.raises(cosim.InputError, match="one of: 5 Mill St & Prairie Ave"):
         make(utdf=files / "synchro.csv", intid=6, **TRACKS)
+
+
+def with_records(*records, text=SKEWED):
+    lanes = [record for record in records if not record.startswith("[")]
+    phases = [record[1:] for record in records if record.startswith("[")]
+    return text.replace("[Timeplans]", "\n".join([*lanes, "[Timeplans]"])) + "\n".join(phases)
+
+
+ACTUATED = SKEWED.replace("Control Type,7,0", "Control Type,7,1")
+
+
+def test_detectors_call_the_phases_that_they_are_wired_to(make, written):
+    records = (
+        "numDetects,7,,1,1,1,,1,",
+        "DetectSize1,7,,6,6,6,,12,",
+        "DetectType1,7,,3,2,1,,3,",
+        "DetectDelay1,7,,,,,,8,",
+        "DetectExtend1,7,,,1.5,,,,",
+        "DetectPhase1,7,,4,2,6,,4,",
+    )
+    made, site = make(utdf=written(with_records(*records, text=ACTUATED)), **TRACKS)
+    loops = {name: phase.detectors for name, phase in site.controllers["main"].phases.items()}
+    assert {(d.movements, d.delay_ms) for d in loops["4"]} == {(("NBL",), 0), ((), 8000)}
+    assert [(d.calls, d.extends, d.carry_over_ms) for d in loops["2"]] == [
+        (False, True, 1500),
+        (True, False, 0),
+    ]
+    assert [(d.calls, d.extends) for d in loops["6"]] == [(True, False)]
+    assert "no detector calls phase 2" in " ".join(made["warnings"])
+
+
+def test_a_phase_that_rests_in_walk_is_found_in_it(make, written):
+    records = ("[Recall,7,,4,,,,", "[Walk,7,,7,,,,", "[DontWalk,7,,12,,,,")
+    _, site = make(utdf=written(with_records(*records, text=ACTUATED)), **TRACKS)
+    phase = site.controllers["main"].phases["2"]
+    assert (phase.walk_ms, phase.ped_recall) == (30_000 - 12_000, True)
+
+
+@pytest.mark.parametrize(
+    ("record", "said"),
+    [
+        ("BusStops,7,0,0,12,0,0,0,0", "BusStops (NBT)"),
+        ("Brand New,7,,,,1,,,", "Brand New (SBT)"),
+        ("IdealFlow,7,1900,1900,1500,1900,,,", "IdealFlow (NBT)"),
+        ("BusStops,7,0,0,0,0,0,0,0", None),
+        ("SatFlow,7,0,1770,3539,0,0,0,0", None),
+    ],
+)
+def test_a_record_that_is_not_used_is_named_unless_it_does_not_matter(make, written, record, said):
+    made, _ = make(utdf=written(with_records(record)), **TRACKS)
+    unread = [each.partition("not modelled: ")[2] for each in made["warnings"] if "records" in each]
+    assert unread == ([said] if said else [])
+
+
+def test_the_manual_lists_the_records_that_do_not_matter():
+    manual = (ROOT / "docs" / "importing.md").read_text("utf-8")
+    assert [names for names in DOES_NOT_MATTER.values() if names not in manual] == []
+
+
+def test_a_missing_red_is_not_taken_for_none(make, written):
+    made, site = make(utdf=written(ACTUATED.replace("AllRed,7,0,1,0,1,0,1,", "")), **TRACKS)
+    assert {phase.red_ms for phase in site.controllers["main"].phases.values()} == {2000}
+    assert "gives no AllRed for phases 2, 4, 6" in " ".join(made["warnings"])
+    with pytest.raises(cosim.InputError, match="Yellow: is given twice"):
+        make(utdf=written(SKEWED + "Yellow,7,3,3,3,3,3,3"), **TRACKS)

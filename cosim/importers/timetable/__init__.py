@@ -1,0 +1,1 @@
+"""The trains of a GTFS feed that pass a crossing."""

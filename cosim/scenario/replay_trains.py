@@ -1,0 +1,74 @@
+"""Trains that make a field log's calls, so that the gates move and a vehicle can be trapped."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from cosim.core.events import Kind, Span, TrainState, spans
+from cosim.core.key_problems import KeyProblem
+from cosim.core.units import FOOT, MPH
+from cosim.equipment.assembly import Equipment
+from cosim.equipment.rail.timetable import timetable
+from cosim.model.rail import CrossingContact
+from cosim.model.site import Site
+from cosim.model.trains import LONGEST_FT, SHORTEST_FT, ListedTrain
+from cosim.scenario.replay import FieldCall
+
+_USUAL_SPEED_MPS = 30 * MPH
+_TRIAL_DUE_MS, _TRIAL_ENDS_MS = 1_800_000, 5_400_000
+
+
+def trains_behind(
+    site: Site, calls: Sequence[FieldCall], notes: list[str]
+) -> tuple[ListedTrain, ...]:
+    """A log does not say when a train arrived, so each gets the scenario's warning and advance.
+
+    It is as long as it takes to hold the call for the logged time.
+    """
+    shortest, trains = _shortest_train(site), []
+    calling = {place: _call_of(site, place, shortest) for place in {call.place for call in calls}}
+    for call in calls:
+        if (own := calling[call.place]) is None:
+            continue
+        more_m = (call.lasts_ms - (own.end_ms - own.start_ms)) / 1000 * shortest.speed_mps
+        if more_m >= 0:
+            due_ms = call.at_ms + _TRIAL_DUE_MS - own.start_ms
+            length_m = min(shortest.length_m + more_m, LONGEST_FT * FOOT)
+            trains.append(replace(shortest, arrival_ms=due_ms, length_m=length_m))
+    if trains:
+        notes.append(
+            "The log has no trains, so each replayed call was given one that arrives after the "
+            "scenario's own warning and advance. The margins are only as true as those"
+        )
+    if without := len(calls) - len(trains):
+        notes.append(
+            f"{without} of {len(calls)} replayed calls are shorter than any train's here, so they "
+            "move no gates and can trap nobody; check the warning and advance times"
+        )
+    return tuple(sorted(trains, key=lambda train: train.arrival_ms))
+
+
+def _shortest_train(site: Site) -> ListedTrain:
+    """It runs as the scenario's first does."""
+    routes = [*site.trains.services.values(), *site.trains.through.values()]
+    designed_mps = [each.design_speed_mps for each in site.crossings.values()]
+    speed_mps = min(filter(None, designed_mps), default=_USUAL_SPEED_MPS)
+    track, direction = site.rail.tracks[0], 1
+    if routes:
+        track, direction = routes[0].track, site.rail.sign(routes[0].direction)
+        speed_mps = routes[0].speed_mps[1]
+    return ListedTrain(_TRIAL_DUE_MS, track, direction, speed_mps, SHORTEST_FT * FOOT)
+
+
+def _call_of(site: Site, place: str, train: ListedTrain) -> Span | None:
+    """When that train alone calls the signal."""
+    call = CrossingContact.CALL.of(site.crossing_at(place))
+    try:
+        equipment = Equipment(site, timetable(site, 1, [train]), 1)
+        equipment.advance(_TRIAL_ENDS_MS)
+    except KeyProblem:
+        return None
+    has_passed = any(event.state is TrainState.LEAVES for event in equipment.log)
+    calling = [
+        own for own in spans(equipment.log, Kind.RELAY, call, "up") if own.end_ms < _TRIAL_ENDS_MS
+    ]
+    return calling[0] if calling and has_passed else None
