@@ -45,7 +45,6 @@ def assess(
     """
     from cosim.api.record_keeping import Records
     from cosim.measures.backlog import LEAST_MEASURED_MS
-    from cosim.scenario.key_assumptions import key_assumptions
     from cosim.scenario.provenance import assumption_rows
     from cosim.scenario.rewriting import Rewriter, write_files
     from cosim.study.assess.designs import Designer
@@ -71,14 +70,14 @@ def assess(
     options = {"strategy": strategy, "max-risk": max_risk, "seeds": seeds}
     options["keep-ped-clearance"] = keep_ped_clearance
     records = Records(inputs.command("assess", scenario, options), file, case)
-    unconfirmed = key_assumptions(case, assumption_rows(file))
+    values = assumption_rows(file)
     written = [*SAMPLED_FILES, RECOMMENDED_FILE, *rewriter.attachments]
     saving = destination(out, plots, "assess", case.files, written)
     with supplying(jobs, scheduler, store_in(out), progress, on_stage) as supply:
         supply.stops_at_a_failure = True
         ladder = Ladder(designer, Examiner(supply, target, numbers))
         results, shown, best = run_assessment(
-            ladder, max_risk is not None, unconfirmed, plots and out is not None
+            ladder, max_risk is not None, values, plots and out is not None
         )
     if is_too_short:
         results.summary["warnings"].append(

@@ -26,16 +26,16 @@ def redraw_folder(folder: Path, target: Path, units: Units | None) -> None:
     else:
         claim = Claim(kind, drawing_names(kind) + data, [folder / name for name in source.files])
     refuse_unusable(target, claim)
+    changed = [name for name in source.files if source.changed(name)]
     with staged(target, claim) as staging:
         write_summary({**saved.summary, "units": units} if units else saved.summary, staging.folder)
         try:
             saved.require_whole()
             draw_all(folder, staging.folder, units)
         except (KeyError, IndexError, TypeError, AttributeError, ValueError) as error:
-            suspects = [name for name in source.files if source.changed(name)]
             raise InputError(
                 f"{folder}: the results are damaged ({type(error).__name__}: {error}); "
-                f"restore {', '.join(suspects) or 'its files'}, or run the command again"
+                f"restore {', '.join(changed) or 'its files'}, or run the command again"
             ) from error
         if in_place:
             staging.carried = {name: source.digests.get(name) for name in data}
@@ -44,7 +44,7 @@ def redraw_folder(folder: Path, target: Path, units: Units | None) -> None:
     for name in [SUMMARY_FILE, *data]:
         if not (folder / name).is_file():
             _log.warning("warning: %s: is missing; the report does not need it", folder / name)
-        elif source.changed(name):
+        elif name in changed:
             _log.warning("warning: %s: was changed after cosim wrote it", folder / name)
 
 

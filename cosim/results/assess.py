@@ -7,7 +7,6 @@ from typing_extensions import TypedDict
 from cosim.results.batch import Reuse
 from cosim.results.compare import Comparison
 from cosim.results.many_runs import Interval, Opening, StudyEnding
-from cosim.results.records import RailroadRequest
 from cosim.results.review import KeyAssumption
 from cosim.results.risk import Risk, SampledRow
 from cosim.results.table import TableType
@@ -20,21 +19,38 @@ CandidateOutcome = Literal["passes", "fails", "not-shown", "no-use", "not-needed
 AssessOutcome = Literal["adequate", "remedy-found", "none-will-do", "not-shown"]
 
 
-class Provision(RailroadRequest):
-    """What a design needs from the railroad. The times are those for the fastest train."""
+class Provision(TypedDict):
+    """What a design needs from the railroad, as its equipment would be set."""
 
-    approach_s: int
-    """The warning and the advance together."""
+    warning_s: float
+    """The warning time."""
+    advance_s: float
+    """The advance preemption time."""
+    approach_s: float
+    """The two together."""
     over_50_s: bool
     """Whether that passes the 50 s beyond which railroads resist."""
-    interconnection: bool
-    """Whether the street's signals are told of a train."""
+    gate_down_circuit: bool
+    """Whether the controller is told that the gates are down."""
+    interconnections: list[Literal["controller", "signal at the gate"]]
+    """What is told of a train."""
     advance_limit_s: float | None
     """The timer that starts the flashers if a train has slowed."""
     holds_gates: bool
     """Whether a second train's advance call keeps the gates down."""
     predictor: bool
-    """Whether a constant warning time predictor starts the warning."""
+    """Whether a constant warning time predictor times the warning or the advance."""
+
+
+class CrossingRequest(TypedDict):
+    """One crossing's part of the request."""
+
+    crossing: str
+    """The crossing."""
+    provided: Provision
+    """As written."""
+    request: Provision
+    """As recommended."""
 
 
 class Check(TypedDict):
@@ -86,6 +102,8 @@ class SheetRow(TypedDict):
     """Its dotted key."""
     old: str
     """As written."""
+    old_is_assumed: bool
+    """Whether that is a default, or is marked as assumed."""
     new: str
     """As recommended."""
 
@@ -110,6 +128,8 @@ class SignalTrial(TypedDict):
     """Its name among `strategies`."""
     signal: str
     """The kind that suits the storage, in words."""
+    more_time_s: float
+    """What it needs from the railroad beyond the recommended design's warning and advance."""
     delay_change_s: Interval
     """Against the recommended design, paired by seed."""
     faults: list[str]
@@ -150,6 +170,8 @@ class AssessSummary(Opening[Literal["assess"]], Comparison, Reuse, StudyEnding):
     """What the railroad gives as written."""
     request: Provision | None
     """What the recommended design needs: the most at any crossing. Null if there is none."""
+    crossing_requests: list[CrossingRequest]
+    """The same for each crossing."""
     candidates: list[Candidate]
     """The site as written, and then each remedy from the least intrusive."""
     fresh_seeds: list[int]

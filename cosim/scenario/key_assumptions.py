@@ -1,4 +1,4 @@
-"""The few unconfirmed values on which a result depends most."""
+"""The unconfirmed values on which a result depends most."""
 
 from collections.abc import Iterator, Sequence
 from fnmatch import fnmatchcase
@@ -7,17 +7,25 @@ from cosim.results.records import AssumptionRow
 from cosim.results.review import KeyAssumption
 from cosim.scenario.case import Case
 
-_MOST = 6
+
+def assumed_values(case: Case, values: Sequence[AssumptionRow]) -> dict[str, str]:
+    """By key, those in force under its strategy that nobody has confirmed."""
+    assumed = {row["key"]: row["value"] for row in values if row["basis"] == "assumed"}
+    for key, label in case.origins.labels.items():
+        if (written := label.rpartition(": ")[2]).startswith("strategies."):
+            assumed.pop(key, None)
+            assumed |= {key: assumed[written]} if written in assumed else {}
+    return assumed | {each["key"]: each["value"] for each in case.relies_on}
 
 
 def key_assumptions(case: Case, values: Sequence[AssumptionRow]) -> list[KeyAssumption]:
-    given = {row["key"]: row["value"] for row in values if row["basis"] == "assumed"}
-    given |= {each["key"]: each["value"] for each in case.relies_on}
+    """The most important first."""
+    given = assumed_values(case, values)
     found: list[KeyAssumption] = []
     for pattern, why in _by_importance(case):
         if keys := [key for key in given if fnmatchcase(key, pattern)]:
             found.append({"key": keys[0], "value": given[keys[0]], "why": why})
-    return found[:_MOST]
+    return found
 
 
 def _by_importance(case: Case) -> Iterator[tuple[str, str]]:
@@ -36,5 +44,6 @@ def _by_importance(case: Case) -> Iterator[tuple[str, str]]:
         over = site.street.directions_over(name)[0]
         yield f"demand.volumes.{layout.place}.{over}T", "it makes the queue; count it"
     yield "controllers.*.preempt.track_green", "too little leaves the queue; read the controller"
+    yield "controllers.*.preempt.delay", "it comes straight off the margin; read the controller"
     yield "demand.mix", "heavy vehicles are the ones that are caught; count them"
     yield "trains.services.*.headway", "the yearly figure follows it; ask the railroad"

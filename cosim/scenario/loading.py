@@ -59,7 +59,7 @@ class ScenarioFile:
         check_format_version(self.path, raw, FORMAT_VERSION)
         self._late_settings: Raw = {}
         for key, value in self.settings.items():
-            if key.startswith("strategies.") or key in ("street.file", DEFAULT_KEY):
+            if _is_early(key):
                 self._check_strategy_setting(key, raw)
                 raw = merged(raw, nested(key, value))
             else:
@@ -151,6 +151,18 @@ class ScenarioFile:
         other = copy.copy(self)
         other._base, other._late_settings = tables, {}
         other._strategies = Strategies(self.path, {strategy: {}}, "controllers" in tables)
+        return other
+
+    def beneath(self, strategy: str) -> "ScenarioFile":
+        """With only those of the user's settings that mean the same if written into the file.
+
+        A setting overrides the strategy, but the strategy would override the file.
+        """
+        if self._laid(strategy)[0] == self._base:
+            return self
+        other = copy.copy(self)
+        other._late_settings = {}
+        other.settings = {k: v for k, v in self.settings.items() if _is_early(k)}
         return other
 
     def _laid(self, strategy: str) -> tuple[Raw, dict[str, str]]:
@@ -268,6 +280,11 @@ class ScenarioFile:
                 f"{label}: would run the Python code in {path}; if you trust it, add --allow-code"
             )
         return path
+
+
+def _is_early(key: str) -> bool:
+    """Whether a setting is needed before a strategy can be laid."""
+    return key.startswith("strategies.") or key in ("street.file", DEFAULT_KEY)
 
 
 def _with_slips(problems: list[KeyProblem], raw: Raw, settings: Raw) -> list[KeyProblem]:

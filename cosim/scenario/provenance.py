@@ -53,9 +53,11 @@ def provenance(scenario: ScenarioFile) -> list[Provenance]:
 
 def _in_file(path: Path, prefix: str) -> Iterator[Provenance]:
     text = read_text(path, [])
-    _, has_record, record = text.partition(RECORD)
+    _, _, record = text.partition(RECORD)
     for entry in _in_text(text, prefix):
-        is_own = has_record and entry.basis is Basis.ASSUMED and _digest(entry) not in record
+        # A mark in the user's own words says that the new value is a guess too.
+        is_left_over = entry.basis is Basis.ASSUMED and _digest(entry.note) in record
+        is_own = is_left_over and _digest(f"{entry.key}={entry.value}") not in record
         yield replace(entry, basis=Basis.TYPED, note="") if is_own else entry
 
 
@@ -63,13 +65,15 @@ def _in_text(text: str, prefix: str) -> Iterator[Provenance]:
     return _in_table(tomlkit.parse(text), prefix, (Basis.UNMARKED, ""))
 
 
-def _digest(entry: Provenance) -> str:
-    return f"{zlib.crc32(f'{entry.key}={entry.value}'.encode(errors='replace')) % 16**4:04x}"
+def _digest(text: str) -> str:
+    return f"{zlib.crc32(text.encode(errors='replace')) % 16**4:04x}"
 
 
 def with_its_record(text: str) -> str:
     """A new scenario, with a comment from which its owner's later edits can be told."""
-    digests = [_digest(entry) for entry in _in_text(text, "") if entry.basis is Basis.ASSUMED]
+    assumed = [entry for entry in _in_text(text, "") if entry.basis is Basis.ASSUMED]
+    digests = [_digest(f"{entry.key}={entry.value}") for entry in assumed]
+    digests += dict.fromkeys(_digest(entry.note) for entry in assumed)
     lines = textwrap.wrap(" ".join(digests), 98)
     return "\n".join([text, RECORD, *(f"# {line}" for line in lines), ""])
 

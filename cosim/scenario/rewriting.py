@@ -29,24 +29,30 @@ class Rewriter:
     def __init__(self, file: ScenarioFile, strategy: str, inputs_folder: str) -> None:
         """`file` has the settings that belong to the site, and none that are for one run."""
         self._file, self._strategy, self._folder = file, strategy, inputs_folder
+        self._base = file.beneath(strategy)
         self._text = read_text(file.path, []).replace("\r\n", "\n")
         self.attachments: dict[str, bytes] = {}
         """By their paths from the new file, the others that it reads."""
         given = tomllib.loads(self._text)
-        for key, value in file.settings.items():
+        for key, value in self._base.settings.items():
             given = merged(given, nested(key, value))
-        self._moved = self._copies(merged(file.tables(None), given))
+        self._moved = self._copies(merged(self._base.tables(None), given))
         # A file that cannot be rewritten is refused before any work is done.
         self.with_strategy("trial", "", {"drivers": {"stop_on_tracks_share": 0.123}})
 
     def unchanged(self) -> str:
         """With the strategy that was assessed as its default."""
-        return self._written(self._strategy, "")
+        if self._base.settings == self._file.settings:
+            return self._written(self._strategy, "")
+        name = "as-assessed"
+        while name in self._file.strategies:
+            name += "-again"
+        return self.with_strategy(name, f"{self._strategy}, with the settings that were given", {})
 
     def with_strategy(self, name: str, description: str, changes: Raw) -> str:
         """`changes` are from the strategy that was assessed."""
         final = merged(self._file.tables(self._strategy), changes)
-        own = changes_from(self._file.tables(None), final)
+        own = changes_from(self._base.tables(None), final)
         own = merged(own, self._copies(own, "strategies.new."))
         lines = [f"[strategies.{name}]  # from cosim assess", _line("description", description)]
         lines += [_line(key, value) for key, value in _dotted(own)]
@@ -84,7 +90,7 @@ class Rewriter:
         own, has_record, record = self._text.partition(RECORD)
         try:
             document = tomlkit.parse(own)
-            for key, value in self._file.settings.items():
+            for key, value in self._base.settings.items():
                 _put(document, nested(key, value), "assumed: given with --set")
             _put(document, {**self._moved, DEFAULT_KEY: default}, "")
             _put(document, {} if "name" in document else {"name": self._file.path.stem}, "")

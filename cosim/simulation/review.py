@@ -12,6 +12,8 @@ from cosim.simulation.loop import prepared
 from cosim.street.build.bays import bay_warnings
 from cosim.timing.gate_signals import missing_detectors
 
+_LEADING_ASSUMPTIONS = 6
+
 
 def review(scenario: ScenarioFile, strategy: str | None, progress: Progress = unwatched) -> Review:
     """Builds the network and runs the equipment of every strategy, as a run would."""
@@ -72,7 +74,7 @@ def review(scenario: ScenarioFile, strategy: str | None, progress: Progress = un
         "derived": dict(case.derived),
         "relies_on": list(case.relies_on),
         "warnings": warnings,
-        "key_assumptions": key_assumptions(case, values),
+        "key_assumptions": key_assumptions(case, values)[:_LEADING_ASSUMPTIONS],
         "values": values,
     }
 

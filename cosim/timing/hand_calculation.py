@@ -25,6 +25,7 @@ PREEMPT_WITHIN_FT = 200
 _QUEUED_CAR_FT, _HEADWAY_S = 25, 2
 _LATE_ENTRIES_FT = 50
 """Room for two more cars, which enter while a queue is being detected."""
+_USUAL_QUEUE_AFTER_MS, _USUAL_CUTTER_GREEN_MS = 3000, 5000
 LEVEL_STARTS = {
     "car": (19, 2.6),
     "truck": (30, 3.8),
@@ -190,9 +191,13 @@ class HandCalculation:
     @property
     def waits_for_the_gates(self) -> bool:
         """Whether a gate-down circuit holds the green of every movement from over the tracks."""
+        return self.preempt.gate_down_circuit and not self.cleared_only_by_the_first
+
+    @property
+    def cleared_only_by_the_first(self) -> set[str]:
+        """The movements whose green ends when a second track clearance begins."""
         first, second = self.preempt.track_phases, self.preempt.second_track_phases
-        in_the_last = self._cleared_by(first) <= self._cleared_by(second or first)
-        return self.preempt.gate_down_circuit and in_the_last
+        return self._cleared_by(first) - self._cleared_by(second or first)
 
     @property
     def cutter(self) -> QueueCutter | None:
@@ -202,10 +207,21 @@ class HandCalculation:
         return next(filter(self._has_room, own), None)
 
     def _has_room(self, cutter: QueueCutter) -> bool:
-        past_ft = (cutter.detector_past_zone_m or 0) / FOOT
-        detects = round(past_ft - self.cutter_detector_ft, 1) >= 0
-        keeps_time = cutter.follows is not None and cutter.lag_ms / 1000 <= self.longest_lag_s
-        return self.storage_ft >= PREEMPT_WITHIN_FT and (detects or keeps_time)
+        slower_ms = max(0, cutter.queue_after_ms - _USUAL_QUEUE_AFTER_MS)
+        slower_ms += max(0, cutter.min_green_ms - _USUAL_CUTTER_GREEN_MS)
+        needed_ft = self.cutter_detector_ft + _QUEUED_CAR_FT * slower_ms / 1000 / _HEADWAY_S
+        detects = round((cutter.detector_past_zone_m or 0) / FOOT - needed_ft, 1) >= 0
+        return self.storage_ft >= PREEMPT_WITHIN_FT and (detects or self._keeps_time(cutter))
+
+    def _keeps_time(self, cutter: QueueCutter) -> bool:
+        """With the phase that empties the storage, and never for long after it."""
+        if cutter.follows is None:
+            return False
+        through = {movement for movement in self.over_the_tracks if movement.endswith("T")}
+        phase = self.site.controllers[self.place].phases[cutter.follows]
+        lag_ms = max(cutter.lag_ms, cutter.min_green_ms - phase.min_green_ms)
+        served = self._cleared_by([cutter.follows])
+        return bool(served) and through <= served and lag_ms / 1000 <= self.longest_lag_s
 
     @property
     def cutter_detector_ft(self) -> float:
@@ -282,10 +298,14 @@ class HandCalculation:
     def speed_share(self) -> float:
         """How much of its designed times the fastest train gets from a preset's approaches."""
         crossing = self.site.crossings[self.crossing]
-        speeds_mps = [r.speed_mps[1] for r in self._routes] + [t.speed_mps for t in self.listed]
-        if crossing.detection is Detection.RELAYS or not (crossing.design_speed_mps and speeds_mps):
+        if crossing.detection is Detection.RELAYS or not crossing.design_speed_mps:
             return 1
-        return min(1, crossing.design_speed_mps / max(speeds_mps))
+        return crossing.design_speed_mps / max(crossing.design_speed_mps, self.fastest_mps)
+
+    @property
+    def fastest_mps(self) -> float:
+        speeds_mps = [r.speed_mps[1] for r in self._routes] + [t.speed_mps for t in self.listed]
+        return max(speeds_mps, default=0)
 
     @property
     def _routes(self) -> list[Route]:

@@ -31,7 +31,6 @@ class Tuning:
     warning_s: int = 0
     takes_the_crossings_call: bool = False
     """In place of the signal's own call equation."""
-    holds_the_gates: bool = False
     shares_out_the_cycle: bool = False
 
 

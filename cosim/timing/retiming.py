@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
+from cosim.core.units import MPH
 from cosim.model.overrides import Raw, merged
 from cosim.model.rail import Detection
 from cosim.timing.adequacy import (
@@ -58,7 +59,9 @@ class Retiming:
             self._call,
             _leads,
             self._gates,
+            self._design_speed,
             self._warning,
+            self._first_of_two_greens,
             self._delay,
             self._entry_times,
             self._advance,
@@ -90,16 +93,27 @@ class Retiming:
             return _crossing(c, gate_delay=_exact(LEAST_GATE_DELAY_MS))
         return {}
 
+    def _design_speed(self, c: HandCalculation) -> Raw:
+        if self.remedy.time and c.speed_share < 1:
+            return _crossing(c, design_speed=f"{math.ceil(round(c.fastest_mps / MPH, 6))} mph")
+        return {}
+
     def _warning(self, c: HandCalculation) -> Raw:
         """No longer than the rule asks, since a long warning tempts drivers round the gates."""
         needed_s = max(c.min_warning_s, c.warning_provided_s) + self.tuning.warning_s
         if not self.remedy.time or needed_s <= c.warning_provided_s:
             return {}
-        changes = _crossing(c, warning_time=as_setting(needed_s / c.speed_share))
+        changes = _crossing(c, warning_time=as_setting(needed_s))
         if c.site.crossings[c.crossing].detection is Detection.RELAYS:
             # Relays give what their circuits give, whatever the warning time says.
             return merged(changes, _crossing(c, detection=Detection.CONSTANT_WARNING.value))
         return changes
+
+    def _first_of_two_greens(self, c: HandCalculation) -> Raw:
+        """The second waits for it, so it is settled before the advance."""
+        needed_s = c.deciding.queue_clearance_s + self.tuning.clearance_s
+        is_short = c.cleared_only_by_the_first and c.preempt.track_green_ms / 1000 < needed_s
+        return preempt_changes(c, track_green=as_setting(needed_s)) if is_short else {}
 
     def _short_s(self, c: HandCalculation) -> float:
         needed_s = c.deciding.max_preemption_s + self.tuning.clearance_s
@@ -135,7 +149,7 @@ class Retiming:
         needed_s = max(c.deciding.advance_s, c.advance_provided_s + self._short_s(c))
         if not self.remedy.time or round(needed_s - c.advance_provided_s, 6) <= 0:
             return {}
-        advance_s = whole_seconds(needed_s / c.speed_share)
+        advance_s = whole_seconds(needed_s)
         changes = _crossing(c, advance_time=as_setting(advance_s))
         crossing = c.site.crossings[c.crossing]
         if crossing.hold_gates_on_advance_call and not crossing.advance_time_ms:
@@ -153,8 +167,7 @@ class Retiming:
         changes: Raw = {}
         if self.remedy.circuit and c.is_preempted:
             changes = preempt_changes(c, gate_down_circuit=True)
-        wants_a_hold = c.has_trains_on_two_tracks or self.tuning.holds_the_gates
-        if self.remedy.involves_the_railroad and c.lets_gates_rise_on_a_call and wants_a_hold:
+        if self.remedy.involves_the_railroad and c.lets_gates_rise_on_a_call:
             changes |= _crossing(c, hold_gates_on_advance_call=True)
         return changes
 
@@ -166,9 +179,15 @@ class Retiming:
         short_s = round(needed_s - c.track_green_provided_s, 6)
         if not c.is_preempted or short_s <= 0:
             return {}
-        if (second_ms := c.preempt.second_track_green_ms) is not None:
-            return preempt_changes(c, second_track_green=as_setting(second_ms / 1000 + short_s))
-        return preempt_changes(c, track_green=as_setting(needed_s))
+        if (second_ms := c.preempt.second_track_green_ms) is None:
+            return preempt_changes(c, track_green=as_setting(needed_s))
+        greens = {}
+        if c.cleared_only_by_the_first and c.preempt.track_green_ms / 1000 < needed_s:
+            greens["track_green"] = as_setting(needed_s)
+            c = _with(c, track_green_ms=1000 * whole_seconds(needed_s))
+        if (short_s := round(needed_s - c.track_green_provided_s, 6)) > 0:
+            greens["second_track_green"] = as_setting(second_ms / 1000 + short_s)
+        return preempt_changes(c, **greens)
 
 
 def _yellows(c: HandCalculation) -> Raw:

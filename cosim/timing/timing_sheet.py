@@ -1,21 +1,24 @@
 """A design's settings beside those that it replaces, and what it needs from the railroad."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from typing import Literal
 
-from cosim.core.units import FOOT, HOUR_MS
+from cosim.core.units import FOOT, HOUR_MS, MPH
 from cosim.model.rail import Detection
 from cosim.model.section import Section
 from cosim.model.signals import Detector
+from cosim.model.treatments import QueueCutter
 from cosim.results.assess import Provision, SheetRow
 from cosim.timing.adequacy import LONGEST_APPROACH_S
-from cosim.timing.hand_calculation import HandCalculation, whole_seconds
+from cosim.timing.hand_calculation import HandCalculation
 
 _Equipment = Literal["railroad", "controller", "signal at the gate"]
 _ALWAYS = {
     "warning_time": "Warning time",
     "advance_time": "Advance preemption time",
+    "gate_delay": "Gate delay",
+    "gate_lowering": "Gate descent",
     "delay": "Preempt delay",
     "min_green": "Entry minimum green",
     "walk": "Entry walk",
@@ -27,10 +30,14 @@ _ALWAYS = {
     "exit_phases": "Exit phases",
 }
 """The keys of a crossing and of a preempt that are listed even if they stay."""
-_IF_CHANGED = {
+_IF_SET = {
+    "design_speed": "Design speed",
     "advance_limit": "Limit on the advance",
     "hold_gates_on_advance_call": "Gates held for a second train",
     "call": "Call equation",
+    "track_green_until": "Track clearance ends on",
+    "second_track_phases": "Second track clearance phases",
+    "second_track_green": "Second track clearance green",
     "dwell_prohibits": "Turns held in dwell",
     "cycle_phases": "Phases that cycle in dwell",
     "max_presence": "Maximum presence",
@@ -38,32 +45,50 @@ _IF_CHANGED = {
 _UNSET = {"ped_clearance": "not cut", "call": "the crossing's call"}
 
 
-def provision(calculations: Sequence[HandCalculation]) -> Provision:
-    """What would do for every crossing."""
-    warning_s = max(whole_seconds(c.warning_provided_s) for c in calculations)
-    advance_s = max(whole_seconds(c.advance_provided_s) for c in calculations)
-    crossings = [c.site.crossings[c.crossing] for c in calculations]
-    advanced = [each for each in crossings if each.advance_time_ms]
+def provision(c: HandCalculation) -> Provision:
+    crossing = c.site.crossings[c.crossing]
+    is_advanced, limit_ms = bool(crossing.advance_time_ms), crossing.advance_limit_ms
+    approach_s = (crossing.warning_time_ms + crossing.advance_time_ms) / 1000
+    told: list[Literal["controller", "signal at the gate"]] = []
+    if c.is_preempted:
+        told.append("controller")
+    # A preempted controller runs its own pre-signals.
+    signals = c.site.gate_signals(c.crossing).values()
+    if any(isinstance(each, QueueCutter) or not c.is_preempted for each in signals):
+        told.append("signal at the gate")
     return {
-        "warning_s": warning_s,
-        "advance_s": advance_s,
-        "gate_down_circuit": any(
-            c.is_preempted and c.preempt.gate_down_circuit for c in calculations
-        ),
-        "approach_s": warning_s + advance_s,
-        "over_50_s": warning_s + advance_s > LONGEST_APPROACH_S,
-        "interconnection": any(
-            c.is_preempted or c.site.gate_signals(c.crossing) for c in calculations
-        ),
-        "advance_limit_s": max(
-            (c.advance_limit_ms / 1000 for c in advanced if c.advance_limit_ms), default=None
-        ),
-        "holds_gates": any(each.hold_gates_on_advance_call for each in advanced),
-        "predictor": any(each.detection is Detection.CONSTANT_WARNING for each in crossings),
+        "warning_s": crossing.warning_time_ms / 1000,
+        "advance_s": crossing.advance_time_ms / 1000,
+        "approach_s": approach_s,
+        "over_50_s": approach_s > LONGEST_APPROACH_S,
+        "gate_down_circuit": c.is_preempted and c.preempt.gate_down_circuit,
+        "interconnections": told,
+        "advance_limit_s": limit_ms / 1000 if is_advanced and limit_ms else None,
+        "holds_gates": is_advanced and crossing.hold_gates_on_advance_call,
+        "predictor": is_advanced or crossing.detection is Detection.CONSTANT_WARNING,
     }
 
 
-def timing_sheet(old: HandCalculation, new: HandCalculation) -> Iterator[SheetRow]:
+def the_most(each: Sequence[Provision]) -> Provision:
+    """Of each thing, the most that any crossing needs."""
+    limits_s = [limit_s for p in each if (limit_s := p["advance_limit_s"])]
+    return {
+        "warning_s": max(p["warning_s"] for p in each),
+        "advance_s": max(p["advance_s"] for p in each),
+        "approach_s": max(p["approach_s"] for p in each),
+        "over_50_s": any(p["over_50_s"] for p in each),
+        "gate_down_circuit": any(p["gate_down_circuit"] for p in each),
+        "interconnections": sorted({told for p in each for told in p["interconnections"]}),
+        "advance_limit_s": max(limits_s, default=None),
+        "holds_gates": any(p["holds_gates"] for p in each),
+        "predictor": any(p["predictor"] for p in each),
+    }
+
+
+def timing_sheet(
+    old: HandCalculation, new: HandCalculation, assumed: Collection[str] = ()
+) -> Iterator[SheetRow]:
+    """`assumed` has the keys of old values, or of whole tables, that nobody has confirmed."""
     place, crossing = new.place, new.crossing
     before, after = (c.site.controllers[place] for c in (old, new))
 
@@ -75,16 +100,20 @@ def timing_sheet(old: HandCalculation, new: HandCalculation) -> Iterator[SheetRo
             if key in ("preempt", "phases", "enabled", "crossing"):
                 continue
             changed = getattr(was, field) != value if was else field in now.model_fields_set
-            if changed or (key in _ALWAYS and not whose) or (whose and not was and value):
+            matters = not whose and (key in _ALWAYS or (key in _IF_SET and value))
+            if changed or matters or (equipment == "signal at the gate" and value):
+                is_marked = f"{table}.{key}" in assumed or table in assumed
                 name = key.replace("_", " ").replace("max ", "maximum ").replace("min ", "minimum ")
                 yield {
                     "crossing": crossing,
                     "equipment": equipment,
                     "setting": f"{whose}: {name}"
                     if whose
-                    else (_ALWAYS | _IF_CHANGED).get(key, name.capitalize()),
+                    else (_ALWAYS | _IF_SET).get(key, name.capitalize()),
                     "key": f"{table}.{key}",
                     "old": _text(old, key, field, getattr(was, field)) if was else "none",
+                    "old_is_assumed": was is not None
+                    and (is_marked or field not in was.model_fields_set),
                     "new": _text(new, key, field, value),
                 }
 
@@ -115,6 +144,8 @@ def _text(c: HandCalculation, key: str, field: str, value: object) -> str:
         return _UNSET.get(key, "none")
     if isinstance(value, bool):
         return "yes" if value else "no"
+    if isinstance(value, float) and field.endswith("_mps"):
+        return f"{value / MPH:.0f} mph" if c.site.units == "us" else f"{3.6 * value:.0f} km/h"
     if isinstance(value, int | float):
         return f"{value / 1000:g} s" if field.endswith("_ms") else length(value)
     if isinstance(value, tuple):
@@ -124,7 +155,7 @@ def _text(c: HandCalculation, key: str, field: str, value: object) -> str:
             else str(each)
             for each in value
         )
-    return "its own" if key == "call" else str(value)
+    return "its own equation" if key in ("call", "track_green_until") else str(value)
 
 
 def longest_cut_s(c: HandCalculation) -> float:

@@ -49,6 +49,13 @@ def test_check_leads_with_what_matters_and_calls_nothing_typed_assumed(oak, tmp_
     assert typed == ["drivers.stop_on_tracks_share", "crossings.tracks.hold_time"]
 
 
+def test_a_value_that_the_user_marks_as_a_guess_stays_one(oak, tmp_path):
+    edited = tmp_path / "scenario.toml"
+    guess = "stop_on_tracks_share = 0.2  # assumed: from one photograph"
+    edited.write_text(oak.read_text().replace("stop_on_tracks_share = 0.3", guess))
+    assert cosim.check(edited, duration_s=10)["key_assumptions"][0]["value"] == "0.2"
+
+
 def test_a_duration_may_have_a_unit(oak):
     assert '"duration_s": 900.0' in cli("check", oak, "--duration", "15min", "--json").stdout
     assert "not a unit of a time" in cli("check", oak, "--duration", "15 ft").stderr
@@ -59,6 +66,7 @@ def test_a_duration_may_have_a_unit(oak):
     [
         ({"cycle": 15}, "--cycle: the minimum greens, yellows and reds take"),
         ({"warning": "soon"}, "--warning: 'soon' is not a time"),
+        ({"grade": "0.1"}, "write 0.1% or 10%"),
         ({"grade": "30%"}, "is not a grade"),
         ({"train_speed": "60-40 mph"}, "runs backwards"),
         ({"trains_per_day": 0}, "--trains-per-day"),

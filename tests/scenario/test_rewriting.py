@@ -101,3 +101,17 @@ def test_a_default_that_is_no_strategy_is_named():
     with pytest.raises(cosim.InputError, match='default_strategy: there is no strategy "advanse"'):
         ScenarioFile(SMALL, {"default_strategy": "advanse"})
     assert cosim.check(SMALL, settings={"default_strategy": "advance"})["strategy"] == "advance"
+
+
+@pytest.mark.parametrize("is_adequate", [True, False])
+def test_a_setting_that_overrides_the_assessed_strategy_is_still_in_force(tmp_path, is_adequate):
+    settings = {"crossings.main.advance_time": "31 s", "pre_signals.pre-signal.lead": "9 s"}
+    file, strategy = ScenarioFile(SMALL, settings), "advance+pre-signal"
+    if is_adequate:
+        (tmp_path / "same.toml").write_text(Rewriter(file, strategy, "inputs").unchanged(), "utf-8")
+        new, case = ScenarioFile(tmp_path / "same.toml"), file.case(strategy)
+    else:
+        new, case = rewritten(tmp_path / "out", file, strategy)
+    assert_same_site(new.case(), case)
+    assert new.case().site.pre_signals["pre-signal"].lead_ms == 9000
+    assert new.case("as-built").site.pre_signals == {}

@@ -4,10 +4,11 @@ import pytest
 
 import cosim
 from cosim.model.overrides import leaves
+from cosim.report.words.assessment import request_sentences
 from cosim.scenario.loading import ScenarioFile
 from cosim.study.assess.designs import Designer
 from cosim.timing.remedies import Remedy, Tuning
-from cosim.timing.timing_sheet import clearances_cut_a_train, timing_sheet
+from cosim.timing.timing_sheet import clearances_cut_a_train, provision, the_most, timing_sheet
 from helpers import ONE_LANE, SMALL
 
 SETTINGS, CIRCUIT = Remedy(False, False, False), Remedy(False, False, True)
@@ -56,10 +57,59 @@ def test_a_crosswalk_is_cut_to_keep_the_request_within_50_s():
     assert (found["ped_clearance"], design.request["approach_s"]) == ("29 s", 50)
 
 
-def test_a_train_over_the_design_speed_gets_the_times_that_are_asked_for():
+def test_approaches_too_short_for_the_fastest_train_are_lengthened():
     found, design = changes(TIME_AND_CIRCUIT, {CROSSING + "design_speed": "30 mph"})
-    assert (found["warning_time"], found["advance_time"]) == ("40 s", "33 s")
+    assert (found["design_speed"], found["advance_time"]) == ("60 mph", "17 s")
     assert (design.request["warning_s"], design.request["advance_s"]) == (20, 17)
+
+
+def test_each_of_two_track_greens_is_lengthened_for_its_own_movement():
+    """The turn, cleared first, needs 11.5 s; the through traffic waits for it and its change."""
+    settings = {
+        "street.intersections.corner.approaches.SB.lanes": ["L", "T"],
+        "street.intersections.corner.approaches.WB": {"lanes": [], "length": "200 ft"},
+        "controllers.corner.rings": ["side | main left"],
+        "controllers.corner.cycle": "54 s",
+        "controllers.corner.phases.left": {"movements": ["SBL"], "recall": "max"}
+        | {"max_green": "5 s", "min_green": "5 s", "yellow": "3 s", "red": "2 s"},
+        PREEMPT + "track_phases": ["left"],
+        PREEMPT + "track_green": "5 s",
+        PREEMPT + "second_track_phases": ["main"],
+        PREEMPT + "second_track_green": "20 s",
+        CROSSING + "warning_time": "60 s",
+    }
+    found, design = changes(SETTINGS, settings)
+    # The gates take 14 s to come down.
+    assert found == {"track_green": "14 s"}
+    assert design.case.adequacy()[0]["adequate"]
+
+
+def test_a_remedy_that_involves_the_railroad_always_holds_the_gates():
+    settings = {CROSSING + "advance_time": "20 s", CROSSING + "hold_gates_on_advance_call": False}
+    assert changes(CIRCUIT, settings)[0]["hold_gates_on_advance_call"]
+
+
+@pytest.mark.parametrize(
+    ("cutter", "counts"),
+    [
+        ({"follows": "main"}, True),
+        ({"follows": "side"}, False),
+        ({"follows": "main", "min_green": "60 s"}, False),
+        ({"detector_past_zone": "80 ft"}, True),
+        ({"detector_past_zone": "80 ft", "queue_after": "20 s"}, False),
+        ({"detector_past_zone": "80 ft", "min_green": "30 s"}, False),
+    ],
+)
+def test_a_queue_cutter_counts_only_if_it_would_stop_traffic_in_time(cutter, counts):
+    settings = {
+        "street.crossings.main.storage": "250 ft",
+        "street.intersections.corner.approaches.SB.length": "900 ft",
+        "queue_cutters.own": {"crossing": "main", "yellow": "3 s"} | cutter,
+    }
+    designer = Designer(ScenarioFile(SMALL, settings), "as-built", True)
+    (calculation,) = designer.as_written.case.calculations()
+    assert bool(calculation.cutter) == counts
+    assert "signal" not in " ".join(map(designer.description, designer.remedies))
 
 
 @pytest.mark.parametrize(
@@ -93,7 +143,7 @@ def test_each_shortfall_that_the_worksheet_knows_is_mended(fault):
 def test_a_signal_with_no_preempt_is_given_one_and_the_request_says_so():
     found, design = changes(TIME, scenario=ONE_LANE)
     assert found["track_phases"] == ["main"]
-    assert design.request["interconnection"]
+    assert design.request["interconnections"] == ["controller"]
 
 
 def test_the_sheet_shows_every_setting_that_differs():
@@ -126,3 +176,33 @@ def test_no_count_of_pedestrians_is_not_a_cost_of_nothing():
     }
     (calculation,) = ScenarioFile(SMALL, settings).case().calculations()
     assert clearances_cut_a_train(calculation) is None
+
+
+def test_the_sheet_has_what_is_set_though_it_stays_and_marks_what_nobody_confirmed():
+    (c,) = ScenarioFile(SMALL, {PREEMPT + "call": "main.call"}).case().calculations()
+    rows = {row["key"]: row for row in timing_sheet(c, c, [PREEMPT + "track_green"])}
+    assert rows[PREEMPT + "dwell_prohibits"]["new"] == "NBT"
+    assert rows[PREEMPT + "call"]["new"] == "its own equation"
+    marked = {key for key, row in rows.items() if row["old_is_assumed"]}
+    assert {PREEMPT + "track_green", PREEMPT + "delay"} <= marked
+    assert CROSSING + "warning_time" not in marked
+
+
+def test_each_crossing_has_its_own_request_and_its_own_50_s():
+    def asked(warning, advance):
+        settings = {CROSSING + "warning_time": warning, CROSSING + "advance_time": advance}
+        return provision(*ScenarioFile(SMALL, settings).case().calculations())
+
+    first, second = asked("20 s", "17.5 s"), asked("37 s", "0 s")
+    assert (the_most([first, second])["approach_s"], first["advance_s"]) == (37.5, 17.5)
+    summary = {
+        "crossing_requests": [
+            {"crossing": "oak", "provided": asked("20 s", "0 s"), "request": first},
+            {"crossing": "elm", "provided": second, "request": second},
+        ],
+        "timing_sheet": [],
+    }
+    text = " ".join(request_sentences(summary))
+    assert "At oak, ask the railroad for 20 s of warning, 17.5 s of advance" in text
+    assert "At elm, ask the railroad for nothing new" in text
+    assert "passes the 50 s" not in text

@@ -111,6 +111,9 @@ def time_s(option: str, written: float | str | None) -> float | None:
     return None if written is None else parsed(option, in_seconds, written)
 
 
+_LEAST_DOUBTFUL_GRADE = 0.1
+
+
 def grade_text(written: float | str | None) -> str | None:
     """Nobody means a slope of 3 in 1 by 3, so a bare number over the steepest share is percent."""
     if written is None:
@@ -118,6 +121,8 @@ def grade_text(written: float | str | None) -> str | None:
     text = str(written).strip()
     with suppress(ValueError):
         number = float(text)
+        if _LEAST_DOUBTFUL_GRADE <= abs(number) <= STEEPEST_GRADE:
+            raise InputError(f"--grade: write {number:g}% or {100 * number:g}%, whichever you mean")
         return f"{number if abs(number) > STEEPEST_GRADE else 100 * number:g}%"
     return text
 

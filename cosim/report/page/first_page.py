@@ -28,7 +28,10 @@ def first_page(summary: AssessSummary) -> FirstPage:
     opening, *reasons = assessment.verdict_of_site(summary)
     sheets = [
         _table("Request to the railroad", assessment_cells.request_cells(summary)),
-        _table("Controller timing sheet (* changes)", assessment_cells.sheet_cells(summary)),
+        _table(
+            "Controller timing sheet (* changes, † is assumed)",
+            assessment_cells.sheet_cells(summary),
+        ),
     ]
     appendix = [
         _table(

@@ -1,5 +1,6 @@
 """An assessment's verdict, request and costs in plain words."""
 
+import re
 from collections.abc import Iterator
 
 from cosim.core.words import counted, listed, percent
@@ -54,8 +55,9 @@ def _way_forward(summary: AssessSummary) -> str:
         open_ones = [f"“{each['name']}”" for each in candidates if each["outcome"] == "not-shown"]
         return f"No fault was proved in {listed(open_ones)}, but that is not a pass."
     return (
-        "Look beyond timing: more lanes or storage, a ban on long vehicles or on a turn, "
-        "or closing or separating the crossing."
+        "Another cycle length or order of phases was not tried. Beyond timing, there are more "
+        "lanes or storage, a ban on long vehicles or on a turn, and closing or separating the "
+        "crossing."
     )
 
 
@@ -73,6 +75,10 @@ def basis_sentence(summary: AssessSummary) -> str:
         if each["storage_m"]
     ]
     facts += [f"{written['risk']['trains_a_day']:,.3g} trains a day"] if written["risk"] else []
+    altered = re.findall(
+        r"--(?:strategy (?!as-built\b)|set |trains )(?:'[^']*'|\S+)", summary["command"]
+    )
+    facts += [f"the options {' '.join(altered)}"] if altered else []
     return (
         f"It is worked for {listed(facts)}. A train meets a vehicle if one is in the track zone "
         "as it arrives; not every meeting is a collision."
@@ -91,7 +97,7 @@ def change_sentences(summary: AssessSummary) -> Iterator[str]:
 
 
 def needs_in_words(request: Provision) -> str:
-    needs = [f"{request['warning_s']} s of warning", f"{request['advance_s']} s of advance"]
+    needs = [f"{request['warning_s']:g} s of warning", f"{request['advance_s']:g} s of advance"]
     needs += ["a gate-down circuit"] if request["gate_down_circuit"] else []
     if request["advance_limit_s"]:
         needs.append(f"a timer that limits the advance to {request['advance_limit_s']:g} s")
@@ -102,30 +108,33 @@ def needs_in_words(request: Provision) -> str:
 
 
 def request_sentences(summary: AssessSummary) -> Iterator[str]:
-    if (request := summary["request"]) is None:
-        return
-    provided, needs = summary["provided"], needs_in_words(request)
-    sheet = [row for row in summary["timing_sheet"] if row["equipment"] == "railroad"]
-    if request == provided and all(row["old"] == row["new"] for row in sheet):
-        yield f"Ask the railroad for nothing new, but to confirm and keep {needs}."
-    else:
-        new = (
-            ["an interconnection"]
-            if request["interconnection"] > provided["interconnection"]
-            else []
-        )
-        new += (
-            ["a constant warning time predictor"]
-            if request["predictor"] > provided["predictor"]
-            else []
-        )
-        yield f"Ask the railroad for {listed(new) + ', with ' if new else ''}{needs}."
-    limit = (
-        "passes the 50 s beyond which railroads resist"
-        if request["over_50_s"]
-        else "is within 50 s"
-    )
-    yield f"Warning and advance come to {request['approach_s']} s, which {limit}."
+    for each in (requests := summary["crossing_requests"]):
+        provided, request = each["provided"], each["request"]
+        changed = {
+            row["key"].rpartition(".")[2]: row["new"]
+            for row in summary["timing_sheet"]
+            if (row["crossing"], row["equipment"]) == (each["crossing"], "railroad")
+            and row["old"] != row["new"]
+        }
+        ask = f"At {each['crossing']}, ask" if requests[1:] else "Ask"
+        needs = needs_in_words(request)
+        new = [
+            f"an interconnection to the {told}"
+            for told in request["interconnections"]
+            if told not in provided["interconnections"]
+        ]
+        if request["predictor"] > provided["predictor"] or "detection" in changed:
+            new.append("a constant warning time predictor")
+        if speed := changed.get("design_speed"):
+            new.append(f"approaches that are long enough for {speed}")
+        if request == provided and not changed:
+            yield f"{ask} the railroad for nothing new, but to confirm and keep {needs}."
+        else:
+            yield f"{ask} the railroad for {listed(new) + ', with ' if new else ''}{needs}."
+        limit = "is within 50 s"
+        if request["over_50_s"]:
+            limit = "passes the 50 s beyond which railroads resist"
+        yield f"Warning and advance come to {request['approach_s']:g} s, which {limit}."
 
 
 def delay_change(change: Interval) -> str:
@@ -166,6 +175,9 @@ def _for_drivers(summary: AssessSummary, costs: Costs) -> Iterator[str]:
 
 def _for_pedestrians(summary: AssessSummary, costs: Costs) -> Iterator[str]:
     before, after = costs["clearances_cut_before"], costs["clearances_cut_after"]
+    for row in summary["timing_sheet"]:
+        if row["key"].endswith(".preempt.walk") and row["old"] != row["new"]:
+            yield f"A train's call ends a walk after {row['new']}."
     if not costs["longest_cut_s"]:
         yield "It cuts no pedestrian clearance."
         return
@@ -190,6 +202,8 @@ def signal_sentences(summary: AssessSummary) -> Iterator[str]:
     before, after = (e["measures"]["stopped_on_tracks_share"]["mean"] or 0 for e in (own, other))
     effect = f"Vehicles would stand on the tracks {after:.1%} of the time, against {before:.1%}"
     signal = trial["signal"][0].upper() + trial["signal"][1:]
+    if trial["more_time_s"] > 0:
+        effect = f"It would take {trial['more_time_s']:g} s more from the railroad. {effect}"
     if trial["faults"]:
         yield f"{signal} as well would not be better: {'; '.join(trial['faults'])}. {effect}."
         return

@@ -2,7 +2,14 @@
 
 from cosim.report.words.assessment import GUESSES
 from cosim.report.words.figures import SECONDS, Cells
-from cosim.results.assess import AssessSummary, Candidate, CheckName, Provision, recommended_of
+from cosim.results.assess import (
+    AssessSummary,
+    Candidate,
+    CheckName,
+    Provision,
+    SheetRow,
+    recommended_of,
+)
 
 _CHECKS: dict[CheckName, str] = {
     "rules": "Rules",
@@ -12,13 +19,6 @@ _CHECKS: dict[CheckName, str] = {
     "traffic": "Traffic",
 }
 _OUTCOMES = {"passes": "Passes", "fails": "FAILS", "not-shown": "NOT SHOWN", "no-use": "No use"}
-_IN_THE_REQUEST = (
-    "warning_time",
-    "advance_time",
-    "advance_limit",
-    "hold_gates_on_advance_call",
-    "detection",
-)
 
 
 def check_cells(summary: AssessSummary) -> Cells:
@@ -37,57 +37,55 @@ def check_cells(summary: AssessSummary) -> Cells:
     return ["Check", *columns], rows
 
 
+_SAID_BY_THE_REQUEST = ("advance_limit", "hold_gates_on_advance_call")
+
+
 def _provision_texts(provision: Provision) -> dict[str, str]:
     def flag(is_so: bool) -> str:
         return "yes" if is_so else "no"
 
-    limit_s = provision["advance_limit_s"]
+    limit_s, over = provision["advance_limit_s"], ", over 50 s" if provision["over_50_s"] else ""
     return {
-        "Warning time": f"{provision['warning_s']} s",
-        "Advance preemption time": f"{provision['advance_s']} s",
-        "Together": f"{provision['approach_s']} s"
-        + (", over 50 s" if provision["over_50_s"] else ""),
-        "Interconnection": flag(provision["interconnection"]),
+        "Warning and advance": f"{provision['approach_s']:g} s{over}",
+        "Interconnection": ", ".join(provision["interconnections"]) or "none",
         "Gate-down circuit": flag(provision["gate_down_circuit"]),
         "Limit on the advance": f"{limit_s:g} s" if limit_s else "none",
         "Gates held for a second train": flag(provision["holds_gates"]),
-        "Constant warning time": flag(provision["predictor"]),
+        "Predictor": flag(provision["predictor"]),
     }
 
 
-def _marked(setting: str, old: str, new: str) -> list[str]:
-    return [setting, old, new if new == old else f"{new} *"]
+def _marked(setting: str, old: str, new: str, is_assumed: bool = False) -> list[str]:
+    return [setting, f"{old} †" if is_assumed else old, new if new == old else f"{new} *"]
+
+
+def _where(summary: AssessSummary, crossing: str) -> str:
+    return f"{crossing}: " if summary["crossing_requests"][1:] else ""
+
+
+def _sheet_row(summary: AssessSummary, row: SheetRow) -> list[str]:
+    setting = _where(summary, row["crossing"]) + row["setting"]
+    return _marked(setting, row["old"], row["new"], row["old_is_assumed"])
 
 
 def request_cells(summary: AssessSummary) -> Cells:
-    header = ["Railroad", "Now", "Requested"]
-    if (request := summary["request"]) is None:
-        return header, []
-    old, new = _provision_texts(summary["provided"]), _provision_texts(request)
-    rows = [_marked(name, old[name], new[name]) for name in new]
-    several = _has_several_crossings(summary)
-    for row in summary["timing_sheet"]:
-        is_said = row["key"].endswith(_IN_THE_REQUEST) and not several
-        if row["equipment"] == "railroad" and not is_said:
-            where = f"{row['crossing']}: " if several else ""
-            rows.append(_marked(where + row["setting"], row["old"], row["new"]))
-    return header, rows
-
-
-def _has_several_crossings(summary: AssessSummary) -> bool:
-    return len({row["crossing"] for row in summary["timing_sheet"]}) > 1
+    rows = []
+    for each in summary["crossing_requests"]:
+        rows += [
+            _sheet_row(summary, row)
+            for row in summary["timing_sheet"]
+            if (row["crossing"], row["equipment"]) == (each["crossing"], "railroad")
+            and not row["key"].endswith(_SAID_BY_THE_REQUEST)
+        ]
+        old, new = _provision_texts(each["provided"]), _provision_texts(each["request"])
+        where = _where(summary, each["crossing"])
+        rows += [_marked(where + name, old[name], new[name]) for name in new]
+    return ["Railroad", "Now", "Requested"], rows
 
 
 def sheet_cells(summary: AssessSummary) -> Cells:
-    several = _has_several_crossings(summary)
-    rows = [
-        _marked(
-            (f"{row['crossing']}: " if several else "") + row["setting"], row["old"], row["new"]
-        )
-        for row in summary["timing_sheet"]
-        if row["equipment"] != "railroad"
-    ]
-    return ["Controller", "Old", "New"], rows
+    own = [row for row in summary["timing_sheet"] if row["equipment"] != "railroad"]
+    return ["Controller", "Old", "New"], [_sheet_row(summary, row) for row in own]
 
 
 def candidate_cells(summary: AssessSummary) -> Cells:
@@ -99,7 +97,7 @@ def candidate_cells(summary: AssessSummary) -> Cells:
             rows.append(
                 [
                     each["description"].removesuffix(", with settings to suit").capitalize(),
-                    f"{request['warning_s']} + {request['advance_s']} s" if request else "",
+                    f"{request['warning_s']:g} + {request['advance_s']:g} s" if request else "",
                     "Recommended" if each["outcome"] == "passes" else why,
                 ]
             )

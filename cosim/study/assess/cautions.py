@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from cosim.core.words import counted
 from cosim.model.rail import Detection
 from cosim.study.assess.trial import Trial
+from cosim.timing.timing_sheet import provision
 
 _STATED_GAPS = ("short-storage", "close-call", "out-of-range")
 
@@ -35,6 +36,18 @@ def cautions(written: Trial, best: Trial | None) -> Iterator[str]:
                 f"The track clearance green is timed, and ends before the gates are down if a "
                 f"slowing train stretches the advance past {longest_s:.0f} s. If trains brake or "
                 "stop near here, ask for a gate-down circuit"
+            )
+        if c.lets_gates_rise_on_a_call:
+            yield (
+                "The gates can rise during a second train's advance call, and that train then gets "
+                "no track clearance. If trains ever follow closely, ask for the gates to be held"
+            )
+        given, stated = best.least_given(c), provision(c)
+        if max(stated["warning_s"] - given.warning_s, stated["approach_s"] - given.lead_s) > 0.5:
+            yield (
+                f"Some trains get as little as {given.warning_s:.1f} s of warning and "
+                f"{given.lead_s:.1f} s in all, which is less than the equipment is set for. "
+                "The checks allow for that"
             )
         if not c.pedestrian_transfers_s:
             yield "No phase has a crosswalk, so the times allow for no pedestrians"

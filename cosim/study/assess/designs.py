@@ -13,7 +13,7 @@ from cosim.scenario.loading import ScenarioFile
 from cosim.timing.gate_signals import Treatment
 from cosim.timing.remedies import REMEDIES, Remedy, Tuning, signal_for
 from cosim.timing.retiming import Retiming, Step
-from cosim.timing.timing_sheet import provision
+from cosim.timing.timing_sheet import provision, the_most
 
 
 @dataclass(frozen=True)
@@ -28,7 +28,7 @@ class Design:
 
     @cached_property
     def request(self) -> Provision:
-        return provision(self.case.calculations())
+        return the_most([provision(c) for c in self.case.calculations()])
 
 
 class Designer:
@@ -48,7 +48,7 @@ class Designer:
     @property
     def signal(self) -> str:
         """In words, the kind that suits the storage."""
-        return listed(list(dict.fromkeys(signal.name for signal in self._signals.values())))
+        return " and ".join(dict.fromkeys(signal.name for signal in self._signals.values()))
 
     def name(self, remedy: Remedy) -> str:
         """None that the scenario uses already."""

@@ -1,6 +1,6 @@
 """Trying the remedies from the least intrusive up, until one passes."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 from cosim.core.errors import InputError
 from cosim.study.assess.designs import Design, Designer
@@ -88,7 +88,7 @@ class Ladder:
         if without.trial and not a_circuit_might_mend(without.trial):
             self._settle(attempt, f"a circuit does not bear on what {without.trial.name} lacked")
             return
-        attempt.tuning = replace(without.tuning, holds_the_gates=self._has_close_trains())
+        attempt.tuning = without.tuning
         self._redesign(attempt)
 
     def _has_close_trains(self) -> bool:
@@ -103,7 +103,7 @@ class Ladder:
             return
         total_s = attempt.design.request["approach_s"]
         if total_s > max(LONGEST_REQUEST_S, self.designer.as_written.request["approach_s"]):
-            self._settle(attempt, f"it would need {total_s} s from the railroad")
+            self._settle(attempt, f"it would need {total_s:g} s from the railroad")
 
     @staticmethod
     def _settle(attempt: Attempt, why: str) -> None:

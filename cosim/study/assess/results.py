@@ -1,7 +1,7 @@
 """What an assessment found."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from cosim.core.errors import InputError
@@ -14,13 +14,13 @@ from cosim.results.assess import (
     Candidate,
     CandidateOutcome,
     Costs,
-    SheetRow,
     SignalTrial,
 )
 from cosim.results.many_runs import DELAY, Interval
+from cosim.results.records import AssumptionRow
 from cosim.results.results import Results
-from cosim.results.review import KeyAssumption
 from cosim.results.risk import SAMPLED
+from cosim.scenario.key_assumptions import assumed_values, key_assumptions
 from cosim.study import gathering
 from cosim.study.assess.cautions import cautions
 from cosim.study.assess.ladder import Attempt, Ladder
@@ -33,7 +33,7 @@ from cosim.study.risk.totals import risk_tables
 from cosim.study.statistics.measures import as_interval, paired_difference
 from cosim.study.worst_train import add_worst_train
 from cosim.timing.remedies import Remedy
-from cosim.timing.timing_sheet import clearances_cut_a_train, longest_cut_s, timing_sheet
+from cosim.timing.timing_sheet import clearances_cut_a_train, longest_cut_s, provision, timing_sheet
 
 
 class Assessment(NamedTuple):
@@ -44,7 +44,7 @@ class Assessment(NamedTuple):
 
 
 def run_assessment(
-    ladder: Ladder, max_risk_given: bool, unconfirmed: list[KeyAssumption], example: bool
+    ladder: Ladder, max_risk_given: bool, values: Sequence[AssumptionRow], example: bool
 ) -> Assessment:
     examiner, written = ladder.examiner, ladder.as_written
     best, supply = ladder.climb(), examiner.supply
@@ -55,7 +55,11 @@ def run_assessment(
     comparison, tables = comparison_of(shown, examiner.max_risk)
     attempts = sorted(ladder.attempts.values(), key=ladder.intrusion)
     candidates = [_as_written(ladder), *(_candidate(ladder, each, best) for each in attempts)]
-    sheet = list(_sheet(written, best)) if best else []
+    case = written.design.case
+    pairs = (
+        list(zip(case.calculations(), best.design.case.calculations(), strict=True)) if best else []
+    )
+    sheet = [row for pair in pairs for row in timing_sheet(*pair, assumed_values(case, values))]
     summary: AssessSummary = {
         **gathering.opening("assess", shown),
         "max_risk": examiner.max_risk,
@@ -65,14 +69,18 @@ def run_assessment(
         "recommended": best.name if best else None,
         "provided": written.design.request,
         "request": best.design.request if best else None,
+        "crossing_requests": [
+            {"crossing": new.crossing, "provided": provision(old), "request": provision(new)}
+            for old, new in pairs
+        ],
         "candidates": candidates,
         "timing_sheet": sheet,
         "costs": _costs(written, best) if best else None,
         "with_signal": _signal_trial(ladder, best, signalled) if best and signalled else None,
         "sensitivity": stressed,
         "measure_first": measurement_worth_making(stressed) if stressed else None,
-        "key_assumptions": unconfirmed,
-        "cautions": list(cautions(written, best)),
+        "key_assumptions": key_assumptions(case, values),
+        "cautions": list(dict.fromkeys(cautions(written, best))),
         "seeds": list(examiner.seeds),
         "fresh_seeds": list(best.fresh.streams) if best else [],
         **comparison,
@@ -158,6 +166,10 @@ def _with_signal(ladder: Ladder, best: Trial) -> Trial | None:
         return None
     try:
         trial = Trial(ladder.designer.design(remedy, attempt.tuning), best.has_close_trains)
+        if trial.fails:
+            # A queue cutter needs an advance of its own, and is not judged without one.
+            design = ladder.designer.design(remedy._replace(time=True), attempt.tuning)
+            trial = Trial(design, best.has_close_trains)
     except InputError:
         return None
     ladder.examiner.search(trial)
@@ -172,15 +184,10 @@ def _signal_trial(ladder: Ladder, best: Trial, signalled: Trial) -> SignalTrial:
     return {
         "name": signalled.name,
         "signal": ladder.designer.signal,
+        "more_time_s": signalled.design.request["approach_s"] - best.design.request["approach_s"],
         "delay_change_s": _delay_change(signalled, best),
         "faults": list(signalled.with_outcome("fails").values()),
     }
-
-
-def _sheet(written: Trial, best: Trial) -> Iterator[SheetRow]:
-    old, new = (trial.design.case.calculations() for trial in (written, best))
-    for pair in zip(old, new, strict=True):
-        yield from timing_sheet(*pair)
 
 
 def _costs(written: Trial, best: Trial) -> Costs:

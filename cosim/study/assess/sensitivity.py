@@ -12,6 +12,7 @@ from cosim.results.many_runs import Totals
 from cosim.study.assess.ladder import Ladder
 from cosim.study.assess.trial import Trial
 from cosim.study.cells import Cell
+from cosim.study.risk.effort import USUAL_EVERY_MS
 
 _MORE_TRAFFIC = 1.2
 _LEAST_RISE = 0.1
@@ -65,7 +66,7 @@ def stresses(ladder: Ladder, trial: Trial) -> list[Stress]:
         tables = trial.design.tables
         for key, value in guess.settings.items():
             tables = merged(tables, nested(key, value))
-        cells.append(Trial(ladder.designer.of(tables, trial.name)).search)
+        cells.append(Cell(ladder.designer.of(tables, trial.name).case, {}, every_ms=USUAL_EVERY_MS))
     examiner.supply.fill(cells, seeds, f"{trial.name}, with the guesses made worse")
     usual_s = _tail_margin_s(trial.search, seeds)
     return [

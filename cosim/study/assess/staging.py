@@ -31,6 +31,14 @@ class Staging:
         self._plan = plan_sweep(*_most_sudden(case, seen), None, self._seeds, design_vehicle=True)
         self._swept: dict[tuple[int, int], Swept] = {}
         self.separation_s = site.worksheet.separation_ms / 1000
+        leads = self._plan.for_seed(1).leads(0)
+        later_s = [
+            (lead.end_ms - lead.start_ms) / 1000 - lead_s
+            for train in seen
+            if (lead := leads.get(train["crossing"])) and (lead_s := train["call_to_arrival_s"])
+        ]
+        self.allowed_s = math.floor(10 * max([0, *later_s])) / 10
+        """For a train among those seen that called later than the staged one does."""
 
     def begin(self, supply: RunSupply) -> None:
         """Enough to find most shortfalls, at a sixth of the cost."""
@@ -53,7 +61,9 @@ class Staging:
 
     @property
     def margin_s(self) -> float:
-        return staged_case(self._plan.case, self.trains)["margin_s"]
+        """A train for which the vehicle failed to stand there is a gap, and has no margin."""
+        stood = [train for train in self.trains if train.stood_at]
+        return staged_case(self._plan.case, stood or self.trains)["margin_s"] - self.allowed_s
 
     @property
     def others_met(self) -> int:

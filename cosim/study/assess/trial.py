@@ -1,9 +1,9 @@
 """One design, the evidence on it so far, and the five checks that it must pass."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
-from typing import get_args
+from typing import NamedTuple, get_args
 
 from cosim.core.words import counted, listed, percent, rule_tally, tenths_down
 from cosim.judging.verdict import BLIND
@@ -16,8 +16,9 @@ from cosim.study.assess.designs import Design
 from cosim.study.assess.staging import Staging
 from cosim.study.cells import Cell
 from cosim.study.risk.effort import USUAL_EVERY_MS
+from cosim.timing.hand_calculation import HandCalculation
 
-_LEAD_TOLERANCE_S = 0.1
+_TOLERANCE_S = 0.1
 _SECOND_TRAIN = (
     "the gates can rise for a second train whose advance call keeps the signal in dwell, "
     "so that it gets no track clearance"
@@ -29,6 +30,16 @@ def _check(outcome: CheckOutcome, text: str) -> Check:
 
 
 _NOT_RUN = _check("not-run", "not run")
+
+
+def _worst(shortfalls_s: Iterable[float]) -> float:
+    return max((short_s for short_s in shortfalls_s if short_s > _TOLERANCE_S), default=0)
+
+
+class Given(NamedTuple):
+    warning_s: float
+    lead_s: float
+    """From the call until the train arrives."""
 
 
 @dataclass(eq=False)
@@ -102,18 +113,27 @@ class Trial:
             for c in self.design.case.calculations()
         )
 
-    def lead_shortfall_s(self) -> float:
+    def least_given(self, c: HandCalculation) -> Given:
         """The times that a scenario gives are its word, and its trains may not get them."""
-        short_s = [0.0]
-        for c in self.design.case.calculations():
-            leads_s = [
-                lead_s
-                for train in self.trains()
-                if train["crossing"] == c.crossing and (lead_s := train["call_to_arrival_s"])
-            ]
-            if leads_s and c.is_preempted:
-                short_s.append(c.deciding.max_preemption_s - min(leads_s))
-        return max(short_s) if max(short_s) > _LEAD_TOLERANCE_S else 0
+        own = [train for train in self.trains() if train["crossing"] == c.crossing]
+        warning_s = min([c.warning_provided_s, *(train["warning_s"] for train in own)])
+        # Only a preempted controller logs the call.
+        leads_s = [warning_s + c.advance_provided_s]
+        if c.is_preempted:
+            leads_s = [lead_s for train in own if (lead_s := train["call_to_arrival_s"])]
+        return Given(warning_s, min([c.warning_provided_s + c.advance_provided_s, *leads_s]))
+
+    def lead_shortfall_s(self) -> float:
+        return _worst(
+            c.deciding.max_preemption_s - self.least_given(c).lead_s
+            for c in self.design.case.calculations()
+            if c.is_preempted or c.cutter
+        )
+
+    def warning_shortfall_s(self) -> float:
+        return _worst(
+            c.min_warning_s - self.least_given(c).warning_s for c in self.design.case.calculations()
+        )
 
     def _every_total(self) -> list[Totals]:
         return [each for each in (self.pooled, self.confirmed, self.searched) if each]
@@ -127,7 +147,7 @@ class Trial:
         return [found[kind] for kind in kinds if kind in found]
 
     def _rules(self) -> Check:
-        faults = self._faults("broken-rule", "late-entry")
+        faults = self._faults("broken-rule")
         if not faults and self.staging and self.staging.rules:
             faults = [
                 f"it breaks today's rules for staged trains: {rule_tally(self.staging.rules)}"
@@ -152,11 +172,14 @@ class Trial:
         if short_s := self.lead_shortfall_s():
             text = f"some trains called {short_s:.1f} s later than the hand calculation needs"
             return _check("fails", text)
-        c = max(self.design.case.calculations(), key=lambda c: c.deciding.max_preemption_s)
-        given_s = c.warning_provided_s + c.advance_provided_s
-        return _check(
-            "passes", f"it needs {c.deciding.max_preemption_s:.1f} s, and has {given_s:.3g} s"
-        )
+        if short_s := self.warning_shortfall_s():
+            return _check("fails", f"some trains got {short_s:.1f} s less than the least warning")
+        times_s = [
+            (c.deciding.max_preemption_s, self.least_given(c).lead_s)
+            for c in self.design.case.calculations()
+        ]
+        needed_s, given_s = max(times_s, key=lambda pair: pair[0] - pair[1])
+        return _check("passes", f"it needs {needed_s:.1f} s, and has {given_s:.3g} s")
 
     def _staged(self) -> Check:
         if (staging := self.staging) is None:
@@ -166,6 +189,8 @@ class Trial:
         text = f"the {vehicle} leaves the tracks {-margin_s:.1f} s after the train arrives"
         if 0 <= margin_s < math.inf:
             text = f"the {vehicle} clears {tenths_down(margin_s)} s before the train"
+        if staging.allowed_s:
+            text += f" (allowing {staging.allowed_s:g} s for a train that called later)"
         if margin_s < staging.separation_s:
             text += f", not {wanted}" if margin_s >= 0 else ""
             return _check("fails", text + ("" if staging.is_whole else " (some seconds not tried)"))
@@ -183,8 +208,8 @@ class Trial:
         if totals is None:
             return _NOT_RUN
         text = "; ".join(self._risks_in_words(totals))
-        if self._faults("met-a-vehicle"):
-            return _check("fails", text)
+        if self._faults("met-a-vehicle", "late-entry"):
+            return _check("fails", "; ".join([text, *self._faults("late-entry")]))
         if blind := [gap["text"] for gap in self.blind_spots]:
             return _check("not-shown", f"{text}; but {listed(blind)}")
         bounded = [

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from cosim.results.risk import any_met
 from cosim.study.assess.trial import Trial
-from cosim.timing.hand_calculation import LEAST_GATES_DOWN_S, LEAST_WARNING_S, whole_seconds
+from cosim.timing.hand_calculation import LEAST_GATES_DOWN_S, whole_seconds
 from cosim.timing.remedies import Tuning
 
 _MOST_FOR_A_STAGED_TRAIN_S = 30
@@ -21,7 +21,6 @@ def tuned(tuning: Tuning, trial: Trial) -> Tuning:
         clearance_s=tuning.clearance_s + whole_seconds(_more_clearance_s(trial)),
         warning_s=tuning.warning_s + whole_seconds(_more_warning_s(trial)),
         takes_the_crossings_call=tuning.takes_the_crossings_call or of_the_call,
-        holds_the_gates=tuning.holds_the_gates or trial.leaves_a_second_train_uncleared(),
         shares_out_the_cycle=tuning.shares_out_the_cycle
         or "traffic" in trial.with_outcome("fails"),
     )
@@ -48,8 +47,7 @@ def _more_clearance_s(trial: Trial) -> float:
 
 def _more_warning_s(trial: Trial) -> float:
     if not trial.broken_rules() & {"short-warning", "late-gates"}:
-        return 0
+        return trial.warning_shortfall_s()
     trains = trial.trains()
-    short_s = [LEAST_WARNING_S - train["warning_s"] for train in trains]
-    short_s += [LEAST_GATES_DOWN_S - (train["gates_down_before_s"] or 0) for train in trains]
-    return max(1, *short_s)
+    short_s = [LEAST_GATES_DOWN_S - (train["gates_down_before_s"] or 0) for train in trains]
+    return max(1, trial.warning_shortfall_s(), *short_s)

@@ -59,6 +59,8 @@ class SweepPlan:
     """Movements over the tracks that are held at far less than their own peak."""
     design_vehicle: bool
     """Whether it is staged for every train."""
+    speed_mps: float | None = None
+    """None leaves each seed to draw one."""
 
     def sustained_vph(self, lasting_s: float) -> dict[str, float]:
         """By movement with a profile, the highest mean demand over a stretch that long."""
@@ -92,37 +94,39 @@ class SeedPlan:
 
     def case_at(self, second: int | None) -> Case:
         """An ordinary run whose only train is that second's; with None, it has no train."""
-        case = self._case_with(None if second is None else self.due_ms(second))
-        end_ms = self.due_ms(self.sweep.seconds) + self._train_due(0).passing_ms + _FOLLOWED_FOR_MS
-        timing = case.site.simulation
-        timing = timing.model_copy(update={"duration_ms": end_ms - timing.warmup_ms})
-        case = case.with_tables(simulation=timing)
+        case = self._unstaged_at(second)
         if second is None or not self.sweep.design_vehicle:
             return case
         # Laid out at one time for all seconds, or its own call would set an actuated signal's
         # sequence going, and every train would find the same phase.
         early_ms = 1000 * (second % DEFAULT_WINDOW_S)
-        calls_ms = self._calls_ms(case, self.train_at(second))
-        staged = {name: Span(call_ms - early_ms, call_ms) for name, call_ms in calls_ms.items()}
+        leads = self.leads(second)
+        staged = {name: Span(call_ms - early_ms, call_ms) for name, (call_ms, _) in leads.items()}
         return replace(case, staged=staged, notes=(*case.notes, _STAGED_NOTE))
 
-    def _calls_ms(self, case: Case, train: TrainPlan) -> dict[str, int]:
-        """When each signalised crossing's street first knows of the train."""
+    def _unstaged_at(self, second: int | None) -> Case:
+        case = self._case_with(None if second is None else self.due_ms(second))
+        end_ms = self.due_ms(self.sweep.seconds) + self._train_due(0).passing_ms + _FOLLOWED_FOR_MS
+        timing = case.site.simulation
+        timing = timing.model_copy(update={"duration_ms": end_ms - timing.warmup_ms})
+        return case.with_tables(simulation=timing)
+
+    def leads(self, second: int) -> dict[str, Span]:
+        """By signalised crossing, from when its street first knows of the train until it comes."""
+        case = self._unstaged_at(second)
         with naming_keys(case):
-            equipment = Equipment(case.site, [train], self.seed, advisers_of(case))
+            equipment = Equipment(case.site, [self.train_at(second)], self.seed, advisers_of(case))
             equipment.advance(case.site.simulation.end_ms)
-        places = {name: layout.place for name, layout in case.site.street.crossings.items()}
-        calls_ms = {
-            passage.crossing: first_call_ms(equipment.log, passage, places[passage.crossing])
-            for passage in reversed(passages(equipment.log))
-            if places[passage.crossing] in case.site.controllers
-        }
-        # A queue cutter hears the crossing's call, though the intersection may not.
-        for crossing in (c.crossing for c in case.calculations() if c.cutter):
-            call = CrossingContact.CALL.of(crossing)
-            if picked := spans(equipment.log, Kind.RELAY, call, "up"):
-                calls_ms[crossing] = picked[0].start_ms
-        return calls_ms
+        log, leads = equipment.log, {}
+        first = {passage.crossing: passage for passage in reversed(passages(log))}
+        for c in (c for c in case.calculations() if c.crossing in first):
+            call_ms = first_call_ms(log, first[c.crossing], c.place)
+            # A queue cutter hears the crossing's call, though the intersection may not.
+            picked = spans(log, Kind.RELAY, CrossingContact.CALL.of(c.crossing), "up")
+            if c.cutter and picked:
+                call_ms = picked[0].start_ms
+            leads[c.crossing] = Span(call_ms, first[c.crossing].arrival_ms)
+        return leads
 
     def train_at(self, second: int) -> TrainPlan:
         return self._train_due(self.due_ms(second))
@@ -181,6 +185,8 @@ class SeedPlan:
         speed_mps = round(draw.uniform(*service.speed_mps) / MPH, 1) * MPH
         length_m = round(draw.uniform(*service.length_m) / FOOT) * FOOT
         dwell_ms = round(draw.uniform(*(service.dwell_ms or (0, 0))))
+        if self.sweep.speed_mps:
+            speed_mps, dwell_ms = self.sweep.speed_mps, min(service.dwell_ms or (0,))
         fields: dict[str, Any] = {field: getattr(service, field) for field in Working.model_fields}
         fields["speed_mps"] = (speed_mps, speed_mps)
         fields["length_m"] = (length_m, length_m)
@@ -206,7 +212,7 @@ def plan_sweep(
         )
     offset_ms = controllers[0].offset_ms - case.site.simulation.signal_lead_ms if cycle_ms else 0
     held, peak_ms = _at_the_peak(case)
-    return SweepPlan(
+    plan = SweepPlan(
         held if service is None else replace(held, listed_trains=None),
         _service(case, service),
         window_s,
@@ -217,6 +223,20 @@ def plan_sweep(
         under_their_peak=list(_under_their_peak(case.site, held.site.demand)),
         design_vehicle=design_vehicle,
     )
+    return _with_the_least_time(plan) if design_vehicle else plan
+
+
+def _with_the_least_time(plan: SweepPlan) -> SweepPlan:
+    """The fastest train has least on fixed approaches; one that gains speed may, on a predictor."""
+    if plan.service is None:
+        return plan
+
+    def lead_ms(each: SweepPlan) -> int:
+        leads = each.for_seed(1).leads(0).values()
+        return round(min((arrival_ms - call_ms for call_ms, arrival_ms in leads), default=0), -2)
+
+    speeds_mps = sorted(set(plan.case.site.trains.services[plan.service].speed_mps), reverse=True)
+    return min((replace(plan, speed_mps=speed_mps) for speed_mps in speeds_mps), key=lead_ms)
 
 
 def _with_every_walk(case: Case) -> Case:

@@ -61,6 +61,7 @@ def test_the_first_page_has_all_that_the_railroad_and_the_city_need(results_of):
         "s of delay a vehicle",
         "FAILS: maximum preemption time is 2.5 s short",
         "A pre-signal as well",
+        '<th scope="row">Preempt delay</th><td>0 s †</td>',
         "The measurement most worth making",
         "it is no standard",
     ):

@@ -10,7 +10,9 @@ from cosim.scenario.loading import ScenarioFile
 from cosim.study.assess import examiner
 from cosim.study.assess.designs import Designer
 from cosim.study.assess.ladder import Ladder
+from cosim.study.assess.staging import Staging
 from cosim.study.assess.trial import Trial
+from cosim.study.sweep.plan import plan_sweep
 from cosim.timing.remedies import Remedy, Tuning
 from helpers import SMALL
 
@@ -42,13 +44,18 @@ def totals(*faults, gaps=(), met=0, rules=None):
 
 
 def give(trial, margin_s=6, found=None, **staged):
-    usual = {"rules": {}, "others_met": 0, "gaps": [], "is_whole": True}
+    usual = {"rules": {}, "others_met": 0, "gaps": [], "is_whole": True, "allowed_s": 0}
     trial.staging = SimpleNamespace(
         vehicle="truck", margin_s=margin_s, separation_s=4, **usual | staged
     )
     trial.searched = trial.confirmed = trial.pooled = found or totals()
-    trial.trains = lambda: [{"crossing": "main", "call_to_arrival_s": None}]
     trial.is_finished = True
+    return give_a_train(trial)
+
+
+def give_a_train(trial, lead_s=None, warning_s=60):
+    train = {"crossing": "main", "call_to_arrival_s": lead_s, "warning_s": warning_s}
+    trial.trains = lambda: [train]
     return trial
 
 
@@ -145,9 +152,7 @@ def test_an_advance_call_that_does_not_hold_the_gates_fails_on_two_tracks_unsamp
         lambda trial: give(trial, others_met=1),
         lambda trial: give(trial, rules={"preempt-trap": 1}),
         lambda trial: give(trial, gaps=["it failed to stand there"]),
-        lambda trial: setattr(
-            trial, "trains", lambda: [{"crossing": "main", "call_to_arrival_s": 30}]
-        ),
+        lambda trial: give_a_train(trial, lead_s=30),
     ],
 )
 def test_any_one_doubt_is_enough_to_withhold_a_pass(spoil):
@@ -165,3 +170,27 @@ def test_two_looks_pass_a_design_at_the_target_less_than_one_time_in_twenty():
         for hits in range(1, allowed + 1)
     )
     assert poisson.pmf(0, first) + at_last < 0.05
+
+
+def test_a_warning_under_the_least_for_the_crossings_width_fails_whatever_the_file_says():
+    """Four tracks need more than the 20 s that the audit looks for."""
+    trial = sound_trial({"rail.tracks": ["single", "b", "c", "d"]})
+    assert trial.passes
+    assert (
+        "less than the least warning" in give_a_train(trial, 60, 20.5).checks()["worksheet"]["text"]
+    )
+
+
+def test_the_staged_train_is_the_one_with_the_least_time():
+    settings = {
+        "crossings.main.detection": "fixed-approach",
+        "crossings.main.design_speed": "60 mph",
+        "trains.services.local.speed": "20-60 mph",
+    }
+    case = ScenarioFile(SMALL, settings).case()
+    plan = plan_sweep(case, None, None, 3, design_vehicle=True)
+    for seed in (1, 2, 3):
+        call_ms, arrival_ms = plan.for_seed(seed).leads(0)["main"]
+        assert arrival_ms - call_ms == pytest.approx(20_000, abs=100)
+    sudden = {"crossing": "main", "service": "local", "call_to_arrival_s": 17}
+    assert Staging(case, [sudden]).allowed_s == pytest.approx(3, abs=0.11)
