@@ -14,6 +14,9 @@ _MOST_FOR_A_MEETING_S = 10
 
 def tuned(tuning: Tuning, trial: Trial) -> Tuning:
     """The same tuning, if nothing that a timing could mend went wrong."""
+    if "traffic" in trial.with_outcome("fails"):
+        # More time for trains would only take more from the traffic.
+        return replace(tuning, shares_out_the_cycle=True)
     rules = trial.broken_rules()
     of_the_call = bool(rules & {"no-track-clearance", "early-exit"})
     return replace(
@@ -21,8 +24,6 @@ def tuned(tuning: Tuning, trial: Trial) -> Tuning:
         clearance_s=tuning.clearance_s + whole_seconds(_more_clearance_s(trial)),
         warning_s=tuning.warning_s + whole_seconds(_more_warning_s(trial)),
         takes_the_crossings_call=tuning.takes_the_crossings_call or of_the_call,
-        shares_out_the_cycle=tuning.shares_out_the_cycle
-        or "traffic" in trial.with_outcome("fails"),
     )
 
 

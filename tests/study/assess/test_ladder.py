@@ -97,6 +97,17 @@ def test_a_late_design_vehicle_is_given_the_seconds_that_it_lacked():
     assert best.design.request["advance_s"] == 20
 
 
+def test_no_more_time_is_asked_for_a_design_that_cannot_carry_its_traffic():
+    asked_s = set()
+
+    def jammed(trial):
+        asked_s.add(trial.design.request["advance_s"])
+        give(trial, 1, totals("unserved-demand"))
+
+    assert climb(jammed)[0] is None
+    assert asked_s == {17}
+
+
 def test_a_trap_leads_to_the_circuit_and_a_meeting_past_it():
     def trapping(trial):
         has_circuit = trial.design.request["gate_down_circuit"]
