@@ -134,7 +134,7 @@ def _try_site(staged: "StagedSite", plots: bool) -> NewSite:
     case = scenario.case()
     for strategy in scenario.strategies:
         scenario.case(strategy)
-    staged.notes.extend(bay_warnings(case.site))
+    staged.notes.extend([*case.notes, *bay_warnings(case.site)])
     with prepared(case, seed=1) as simulation:
         streets = simulation.streets
         if plots or staged.is_doubtful:

@@ -102,14 +102,19 @@ def clock_s(cell: str, bare: bool = False) -> float | None:
 def end_of(cell: str) -> float | None:
     """The second time of day in a cell like "7:00-7:15" or "0700-0715"."""
     found = re.fullmatch(
-        r"(.*\d.*?)\s*(?:-|\u2013|\bto\b)\s*(\d{1,2}:?\d\d\s*[ap.m ]*)", cell, re.I
+        r"(.*\d.*?)\s*(?:-|\u2013|\bto\b)\s*(\d{1,2}:?\d\d(:\d\d)?\s*[ap.m ]*)", cell, re.I
     )
-    is_zone = found and re.search(r"\d:\d\d:\d\d|T\d", found[1])
+    is_zone = found and not found[3] and re.search(r"\d:\d\d:\d\d|T\d", found[1])
     start_s = clock_s(cell, bare=True)
     if not found or is_zone or start_s is None or (end_s := clock_s(found[2], bare=True)) is None:
         return None
-    # The start may have been given the afternoon that the end lacks.
-    return start_s + (end_s - start_s) % 43_200
+    return start_s + span_s(start_s, end_s)
+
+
+def span_s(start_s: float, end_s: float) -> float:
+    """Between two times of day. The start may have been given the afternoon that the end lacks."""
+    length_s = (end_s - start_s) % 86_400
+    return length_s - 43_200 if length_s > 43_200 else length_s
 
 
 def _half_of_range(rest: str, hour: int) -> str:

@@ -8,8 +8,8 @@ from cosim.results.heading import Ending, Heading
 from cosim.results.table import TableType
 
 
-class LoggedTimes(TypedDict):
-    """One logged preemption, as far as a replay needs it."""
+class PreemptionRow(TypedDict):
+    """A row for each preemption in the log."""
 
     start: str
     """The first advance warning (101) or call (102)."""
@@ -29,11 +29,6 @@ class LoggedTimes(TypedDict):
     """From that call to entry."""
     call_s: float | None
     """From the call to call off (104)."""
-
-
-class PreemptionRow(LoggedTimes):
-    """A row for each preemption in the log."""
-
     gate_down_s: float | None
     """From the call to gate down (103)."""
 

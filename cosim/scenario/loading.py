@@ -124,8 +124,10 @@ class ScenarioFile:
             for place, path in logs.items()
             for call in field_calls(site, place, path, read_field_rows(path, notes), notes)
         ]
-        if calls and trains is None:
+        if calls and self.trains_path is None:
             trains = trains_behind(site, calls, notes)
+        elif calls:
+            notes.append("With --trains, replayed calls get no trains, and so can trap nobody")
         read = (self.path, self.street_path, trains_path, *paths.values(), *logs.values())
         return Case(
             site=with_calls(site, calls) if calls else site,

@@ -10,12 +10,12 @@ _LEAST_GAP_MS = 240_000
 
 
 def off_their_times(trains: Sequence[ListedTrain], seed: int) -> tuple[ListedTrain, ...]:
-    """Each early or late by its own allowance. None overtakes, or closes up on one of its track."""
+    """Each early or late by its own allowance. On one track, none overtakes or closes up."""
     draw, moved = stream(seed, "off time"), list[ListedTrain]()
     last_on: dict[str, tuple[int, int]] = {}
     for train in trains:
         early_ms, late_ms = train.off_time_ms
-        earliest_ms = moved[-1].arrival_ms if moved else 0
+        earliest_ms = 0
         if train.track in last_on:
             due_ms, came_ms = last_on[train.track]
             earliest_ms = max(earliest_ms, came_ms + min(train.arrival_ms - due_ms, _LEAST_GAP_MS))

@@ -10,7 +10,7 @@ from cosim.files.moments import Calendar
 from cosim.files.tables import Record, read_table
 from cosim.model.preempt import TimedCall
 from cosim.model.site import Site
-from cosim.results.fieldlog import PREEMPTIONS, LoggedTimes
+from cosim.results.fieldlog import PREEMPTIONS, PreemptionRow
 
 _REQUIRED = ("start", "transfer_s", "track_clearance_s", "duration_s")
 _LEAD_MS = 30_000
@@ -30,9 +30,10 @@ class FieldCall(NamedTuple):
     track_clearance_s: float | None
     duration_s: float | None
     """From the call that is replayed until the exit."""
+    gate_down_s: float | None
 
 
-def read_field_rows(path: Path, notes: list[str]) -> list[LoggedTimes]:
+def read_field_rows(path: Path, notes: list[str]) -> list[PreemptionRow]:
     """A preemptions.csv, as `cosim fieldlog` writes it or as it is after editing."""
     optional = [column for column in PREEMPTIONS.columns if column not in _REQUIRED]
     rows = read_table(path, _REQUIRED, optional, notes)
@@ -48,6 +49,7 @@ def read_field_rows(path: Path, notes: list[str]) -> list[LoggedTimes]:
             "advance_s": _seconds(row, "advance_s"),
             "delay_s": _seconds(row, "delay_s"),
             "call_s": _seconds(row, "call_s"),
+            "gate_down_s": _seconds(row, "gate_down_s"),
         }
         for row in rows
     ]
@@ -67,7 +69,7 @@ def _seconds(row: Record, column: str) -> float | None:
 
 
 def field_calls(
-    site: Site, place: str, path: Path, rows: Sequence[LoggedTimes], notes: list[str]
+    site: Site, place: str, path: Path, rows: Sequence[PreemptionRow], notes: list[str]
 ) -> list[FieldCall]:
     """Each comes at the second of the cycle that it did in the field, counting from midnight."""
     if len(devices := {row["device"] for row in rows}) > 1:
@@ -96,7 +98,7 @@ def field_calls(
         duration_s = row["duration_s"] and round(row["duration_s"] - advance_s, 3)
         lasts_ms = max(100, round(1000 * (row["call_s"] or duration_s or 0)))
         times_s = (row["delay_s"], row["transfer_s"], row["track_clearance_s"], duration_s)
-        calls.append(FieldCall(place, row["start"], at_ms, lasts_ms, *times_s))
+        calls.append(FieldCall(place, row["start"], at_ms, lasts_ms, *times_s, row["gate_down_s"]))
         earliest_ms, before = at_ms + lasts_ms + RECOVERY_MS, moment
     return calls
 

@@ -1,6 +1,6 @@
 """Trains that make a field log's calls, so that the gates move and a vehicle can be trapped."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from cosim.core.events import Kind, Span, TrainState, spans
@@ -14,6 +14,7 @@ from cosim.model.trains import LONGEST_FT, SHORTEST_FT, ListedTrain
 from cosim.scenario.replay import FieldCall
 
 _USUAL_SPEED_MPS = 30 * MPH
+_GATES_AGREE_WITHIN_S = 2
 _TRIAL_DUE_MS, _TRIAL_ENDS_MS = 1_800_000, 5_400_000
 
 
@@ -39,12 +40,29 @@ def trains_behind(
             "The log has no trains, so each replayed call was given one that arrives after the "
             "scenario's own warning and advance. The margins are only as true as those"
         )
+    notes += _against_the_gates(site, calls)
     if without := len(calls) - len(trains):
         notes.append(
             f"{without} of {len(calls)} replayed calls are shorter than any train's here, so they "
             "move no gates and can trap nobody; check the warning and advance times"
         )
     return tuple(sorted(trains, key=lambda train: train.arrival_ms))
+
+
+def _against_the_gates(site: Site, calls: Sequence[FieldCall]) -> Iterator[str]:
+    """The gates are the log's only word on the railroad's times."""
+    for place in dict.fromkeys(call.place for call in calls):
+        crossing = site.crossings[site.crossing_at(place)]
+        own_s = (
+            crossing.advance_time_ms + crossing.gate_delay_ms + crossing.gate_lowering_ms
+        ) / 1000
+        logged_s = [c.gate_down_s for c in calls if c.place == place and c.gate_down_s is not None]
+        if logged_s and own_s - min(logged_s) > _GATES_AGREE_WITHIN_S:
+            yield (
+                f"In the log the gates were down as soon as {min(logged_s):g} s after the call, "
+                f"and in the scenario they take {own_s:g} s. The margins may be too large by the "
+                "difference; correct the advance time"
+            )
 
 
 def _shortest_train(site: Site) -> ListedTrain:

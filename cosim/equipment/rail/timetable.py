@@ -37,8 +37,11 @@ def timetable(
             plans += _service_plans(site, name, service, seed)
         for name, move in site.trains.moves.items():
             plans += _move_plans(site, name, move_times_ms(site, move), seed)
-    plans.sort(key=lambda plan: plan.passes_ms)
-    return [replace(plan, name=f"T{number}") for number, plan in enumerate(plans, 1)]
+    # A listed train keeps its name when it runs off its time.
+    if listed is None or moves or not any(any(train.off_time_ms) for train in listed):
+        plans.sort(key=lambda plan: plan.passes_ms)
+    named = [replace(plan, name=f"T{number}") for number, plan in enumerate(plans, 1)]
+    return sorted(named, key=lambda plan: plan.passes_ms)
 
 
 def _listed_plan(site: Site, train: ListedTrain) -> TrainPlan:

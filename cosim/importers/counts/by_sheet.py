@@ -18,19 +18,22 @@ def joined(by_sheet: Mapping[str, list[Count]], say: Callable[[str], None]) -> l
         say(f"these sheets count nothing, and were left out: {', '.join(empty)}")
     sheets = used or dict(by_sheet)
     kinds = {name: label(name).kind for name in sheets}
+    # Sheets of classes add up. Others never do, though they give one site's name.
+    apart = {n: [c._replace(column=f"{c.column} {n}") for c in own] for n, own in sheets.items()}
     named_sites = _sites_with_classes(kinds)
     if len(sheets) == 1 or named_sites:
-        return _with_sites(sheets, named_sites)
+        return _with_sites(apart, named_sites)
     classes = [name for name in sheets if kinds[name] and not beside_the_class(name)]
     if not (classes or all(kinds[name] or _BANK.fullmatch(name) for name in sheets)):
         return _with_sites(sheets, {name: name for name in sheets})
-    if all(kinds[name] == TOTAL for name in classes) and not any(map(_BANK.fullmatch, sheets)):
+    has_classes = any(kinds[name] not in (TOTAL, NOT_VEHICLES) for name in classes)
+    if not has_classes and not any(map(_BANK.fullmatch, sheets)):
         others = {name: name for name in sheets if not kinds[name]}
         if len(others) > 1:
             return _with_sites(sheets, {name: name for name in sheets})
     found: list[Count] = []
     in_classes = sum(_vehicles(counts) for name, counts in sheets.items() if kinds[name])
-    for name, counts in sheets.items():
+    for name, counts in apart.items():
         if kinds[name] or any(count.kind not in ("", NOT_VEHICLES) for count in counts):
             found += counts
         elif _vehicles(counts) == in_classes:

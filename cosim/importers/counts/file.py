@@ -8,7 +8,7 @@ from functools import partial
 from pathlib import Path
 
 from cosim.core.errors import InputError
-from cosim.files.moments import clock_s, end_of
+from cosim.files.moments import clock_s, end_of, span_s
 from cosim.files.sheets import Line, Sheet, read_sheets, squeezed
 from cosim.importers.counts.by_sheet import joined
 from cosim.importers.counts.count import Count
@@ -207,7 +207,7 @@ class CountsFile:
             date = block.date or date
         site = " ".join(filter(None, (line.at(named.get(key)) for key in ("site", "site name"))))
         end_s = clock_s(line.at(named["end"]), bare=True) if "end" in named else end_of(written)
-        length_s = None if end_s is None or time_s is None else (end_s - time_s) % 86_400
+        length_s = None if end_s is None or time_s is None else span_s(time_s, end_s)
         self.counted_to_end &= length_s is None
         row = partial(
             Count,
@@ -233,9 +233,7 @@ class CountsFile:
             if vehicles is not None and vehicles < 0:
                 raise block.sheet.error(line.number, heading, f"{cell} is negative; mend it")
             told_by = f"{index} {line.at(named.get('kind'))} {line.at(named.get('turn'))}"
-            counts.append(
-                row(approach, turn, kind, vehicles, column=f"{told_by} {block.sheet.name}")
-            )
+            counts.append(row(approach, turn, kind, vehicles, column=told_by))
         return counts
 
     def _meaning(self, block: _Block, line: Line, column: Label) -> tuple[str, str, str]:

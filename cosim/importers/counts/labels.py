@@ -46,6 +46,10 @@ _STREETS_OWN_POINT = re.compile(
 )
 """As in North Main St, which may run any way."""
 _FHWA_CLASSES = {1: "car", 2: "car", 3: "car", 4: "bus", 5: "truck", 6: "truck", 7: "truck"}
+_AND_UP = r"\s*(?:\+|or more|and (?:up|over|above))"
+_CLASS_NUMBERS = re.compile(
+    rf"\b(?:fhwa|class(?:es)?)\W*(\d\d?)\b(?:\s*(?:-|\u2013|to|thru)\s*(\d\d?)|({_AND_UP}))?"
+)
 _FILLER = re.compile(r"vehicles?|veh|trucks?|on|in|road|and|goods|other|class(es)?|only|\d+|axles?")
 
 
@@ -80,8 +84,13 @@ def label(text: str) -> Label:
         travel = UNASSIGNED
     elif point and not travel and _SIDE_WORDS.intersection(parts):
         travel = opposite(point)
-    kind = _by_axles(spelled) or _first(_CLASSES, parts)
-    if not kind and {"truck", "trucks"}.intersection(parts):
+    kind = _first(_CLASSES, parts)
+    if kind not in (NOT_VEHICLES, "semitrailer", "school_bus", "bus"):
+        kind = _by_number(spelled) or _by_axles(spelled) or kind
+    if kind == "school_bus" and not _first({"bus": _CLASSES["bus"]}, parts) and parts[1:]:
+        kind = ""  # as in School St
+    # "Trucks & Buses" and "Trucks & Bikes" must not lose their longest vehicles.
+    if kind in ("", "bus", NOT_VEHICLES) and {"truck", "trucks"}.intersection(parts):
         kind = "heavy"
     if "%" in text or {"percent", "percentage", "pct"}.intersection(parts):
         kind = PERCENTAGES
@@ -90,15 +99,27 @@ def label(text: str) -> Label:
     return Label(travel, point, _first(_TURNS, parts), kind)
 
 
+def _by_number(text: str) -> str:
+    """One of the FHWA's thirteen classes, or a range of them."""
+    if not (found := _CLASS_NUMBERS.search(text)):
+        return ""
+    first, last = int(found[1]), 13 if found[3] else int(found[2] or found[1])
+    kinds = {_FHWA_CLASSES.get(n, "semitrailer") for n in range(max(1, first), min(13, last) + 1)}
+    if len(kinds) < 2:
+        return next(iter(kinds), "")
+    if "car" in kinds:
+        return TOTAL if first <= 1 and last >= 13 else ""
+    return "heavy" if "semitrailer" in kinds else "truck"
+
+
 def _by_axles(text: str) -> str:
-    """The FHWA's thirteen classes, by number or as counters name them."""
-    if found := re.search(r"\b(?:fhwa|class)\W*(\d\d?)\b", text):
-        number = int(found[1])
-        return _FHWA_CLASSES.get(number, "semitrailer" if 8 <= number <= 13 else "")
-    if not (found := re.search(r"(\d)\W*axl", text)):
+    """The same classes, as counters name them."""
+    if not (found := re.search(rf"(\d)(?:\s*-\s*(\d)|({_AND_UP}))?\W*axl", text)):
         return ""
     if int(found[1]) >= 5 or re.search("double|multi|trailer", text):
         return "semitrailer"
+    if (found[3] or int(found[2] or 0) >= 5) and not re.search("single|unit", text):
+        return "heavy"
     return "car" if found[1] == "2" and re.search(r"long|4\W*tire", text) else "truck"
 
 

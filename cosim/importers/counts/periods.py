@@ -28,14 +28,11 @@ def read_counts(path: Path, request: Request, notes: list[str]) -> Traffic:
     counts = _vehicles_only(path, _at_site(path, file.counts, request.site), notes)
     calendar = Calendar(path, (count.date for count in counts), request.day_first, notes)
     _refuse_twelve_hour_clock(path, counts)
+    stated = Counter(filter(None, map(_stated_s, counts)))
+    if len(stated) > 1:
+        counts = _of_one_length(path, counts, stated.most_common(1)[0][0], notes)
     bins = binned(path, counts, calendar, notes)
     steps = Counter(later - earlier for earlier, later in pairwise(bins))
-    # Counters write 7:00-7:14 for a quarter of an hour, and 7:00-7:59 for an hour.
-    stated = Counter(
-        math.ceil(c.length_s / 300) * 300 if c.length_s > 300 else round(c.length_s)
-        for c in counts
-        if c.length_s
-    )
     interval_s = (stated or steps or Counter([_HOUR_S])).most_common(1)[0][0]
     if interval_s > _HOUR_S or interval_s < 60 or min(steps, default=interval_s) < interval_s:
         raise InputError(f"{path}: its times are not in equal steps of 1 to 60 min; mend them")
@@ -60,6 +57,21 @@ def read_counts(path: Path, request: Request, notes: list[str]) -> Traffic:
     notes += (f"{path.name}: {note}" for note in _uncounted(bins, starts))
     _note_unassigned(path, counts, [count for start in starts for count in bins[start]], notes)
     return traffic
+
+
+def _stated_s(count: Count) -> int:
+    """Counters write 7:00-7:14 for a quarter of an hour, and 7:00-7:59 for an hour."""
+    length_s = count.length_s or 0
+    return math.ceil(length_s / 300) * 300 if length_s > 300 else round(length_s)
+
+
+def _of_one_length(path: Path, counts: list[Count], usual_s: int, notes: list[str]) -> list[Count]:
+    odd = {count.line for count in counts if _stated_s(count) not in (0, usual_s)}
+    notes.append(
+        f"{path.name}: rows that are not of {usual_s / 60:g} min like the rest were left out, "
+        f"though the peak may be among them: {len(odd)}, from line {min(odd)}"
+    )
+    return [count for count in counts if _stated_s(count) in (0, usual_s)]
 
 
 def _moment_text(at_s: int) -> str:

@@ -1,5 +1,6 @@
 """The preemptions in a controller's log."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
@@ -44,7 +45,7 @@ class _Preemption:
         begins = event.code in (codes.ADVANCE, codes.CALL_ON)
         if not self.all(codes.CALL_ON, *_STAGES):
             return quiet_s > _LONGEST_ADVANCE_S or not self.all(codes.ADVANCE)
-        is_served = event.number in {each.number for each in self.all(codes.DWELL)}
+        is_served = event.number in {each.number for each in self.all(*_STAGES[1:])}
         if quiet_s > _LONGEST_QUIET_S and event.code not in (codes.CALL_OFF, codes.EXIT):
             return True
         if event.code == codes.ENTRY and is_served and quiet_s > _LONGEST_ADVANCE_S:
@@ -128,6 +129,12 @@ def field_preemptions(
             "advance counts from the first. If one is not a train's, leave it out with --preempt"
         )
     rows = [each.row() for each in whole]
+    if short := _blank_what_is_in_doubt(whole, rows):
+        notes.append(
+            f"{path.name}: {len(short)} preemptions lack an entry, a track clearance or a dwell "
+            f"that others of their number have, first at {short[0][:19]}. Either the record is "
+            "lost or the stage was skipped, so the times that need it are blank"
+        )
     if not rows:
         notes.append(f"{path.name}: has no preemptions (event codes 101 to 111)")
     elif unfinished := sum(row["duration_s"] is None for row in rows):
@@ -143,6 +150,32 @@ def field_preemptions(
             "the call stuck, or records are lost"
         )
     return rows
+
+
+def _blank_what_is_in_doubt(whole: list[_Preemption], rows: list[PreemptionRow]) -> list[str]:
+    """The start of each that lacks a stage. A neighbouring record must not stand in for it."""
+    logged = Counter(
+        key for each in whole for key in {(e.device, e.number, e.code) for e in each.all(*_STAGES)}
+    )
+    ended = (row for each, row in zip(whole, rows, strict=True) if each.all(codes.DWELL))
+    longest_s = max((row["track_clearance_s"] or 0 for row in ended), default=0)
+    starts = []
+    for each, row in zip(whole, rows, strict=True):
+        served = each.all(*_STAGES[1:])
+        lacking = {
+            code
+            for code in _STAGES
+            if served and not each.all(code) and logged[row["device"], served[0].number, code]
+        }
+        # A call that drops in track clearance rightly has no dwell.
+        if (row["track_clearance_s"] or 0) <= longest_s:
+            lacking.discard(codes.DWELL)
+        if codes.DWELL in lacking:
+            row["track_clearance_s"] = None
+        if codes.TRACK_CLEARANCE in lacking:
+            row["transfer_s"] = None
+        starts += [row["start"]] if lacking else []
+    return starts
 
 
 def _grouped(events: list[LogEvent]) -> Iterator[_Preemption]:

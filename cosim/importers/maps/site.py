@@ -63,6 +63,7 @@ _STRAIGHT_M = 45.0
 """A leg runs straight from the middle of the intersection for this far."""
 _BEND_ROOM_M = 25.0
 _WORTH_MOVING_M = 5.0
+_CROSSWALK_WITHIN_M = 25.0
 _LEAST_SETBACK_M = 7.1 * FOOT
 
 
@@ -162,13 +163,16 @@ class MapSite:
             )
         elif self._slips:
             self._note("its slip roads are modelled as right turns at the stop line")
-        if any(
-            n.for_a_crosswalk and math.dist(n.at, origin) > _STRAIGHT_M
-            for _, n, _ in signal.chain.steps()
-        ):
+        own = [*signal.nodes, *self._crossing.nodes, self._stop_line_node()]
+        if any(node.signal and node not in own for _, node, _ in signal.chain.steps()):
             self._note(
                 "a signalised crosswalk in the storage is not modelled, and may hold a queue"
             )
+
+    def _stop_line_node(self) -> Node | None:
+        inbound = self._legs[self.approach].inbound
+        edge = stop_line_signal(inbound.edges[0]) if inbound else None
+        return edge.end if edge else None
 
     def _readings(self) -> Iterator[Reading]:
         source = self._graph.path.name
@@ -324,6 +328,13 @@ class MapSite:
             draft.put(LAYOUT, self.mark, street_heading=angle_text(heading_deg))
         storage_m = self._measure_storage_m(along_m, heading_deg)
         mark, is_moved = self.mark + "; check it on site", False
+        if (node := self._stop_line_node()) and node.for_a_crosswalk:
+            mark = assumed("the stop line was put at a signalised crosswalk; give --storage")
+            if (back_m := path.nearest_m(node.at)) > _CROSSWALK_WITHIN_M:
+                self._note(
+                    f"the stop line was put at a signalised crosswalk {feet(back_m)} from the "
+                    "middle of the intersection; if traffic stops beyond it, give --storage"
+                )
         if not draft.get(table, "stop_line"):
             mark = assumed("the map has no stop line, so it is set by the widths; give --storage")
             by_lane_m = along_the_lanes_m(

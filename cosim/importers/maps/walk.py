@@ -3,6 +3,7 @@
 import math
 from collections.abc import Container, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import combinations
 
 from cosim.core.geometry import Point, Polyline, bearing_deg, middle
 from cosim.importers.drafting.compass import apart_deg
@@ -107,12 +108,14 @@ def stop_line_signal(edge: Edge) -> Edge | None:
 def is_signalised(node: Node, beside_a_signal: bool = False) -> bool:
     if not is_junction(node):
         return False
-    at_stop_lines = [edge.end for edge in filter(None, map(stop_line_signal, node.ins))]
-    # One signalised crosswalk beside a junction is a crosswalk; one on each street is a signal.
+    stopped = {edge: before.end for edge in node.ins if (before := stop_line_signal(edge))}
+    at_stop_lines, bearings = list(stopped.values()), [bearing_from(node, e) for e in stopped]
+    # Signalised crosswalks on one street are crosswalks; on both, they are a signal.
+    on_both = any(30 < apart_deg(*pair) < 150 for pair in combinations(bearings, 2))
     own = node.signal and not node.for_a_crosswalk
-    has_signal = own or at_stop_lines[1:] or any(not each.for_a_crosswalk for each in at_stop_lines)
-    has_signal = has_signal or (beside_a_signal and (node.signal or at_stop_lines))
-    return bool(has_signal) and not _ends_a_slip_road(node)
+    has_signal = own or on_both or any(not each.for_a_crosswalk for each in at_stop_lines)
+    has_signal = has_signal or (beside_a_signal and bool(node.signal or at_stop_lines))
+    return has_signal and not _ends_a_slip_road(node)
 
 
 def _ends_a_slip_road(node: Node) -> bool:

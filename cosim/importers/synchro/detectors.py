@@ -1,5 +1,7 @@
 """The detectors that call or extend each phase of a UTDF file."""
 
+from typing import cast
+
 from cosim.importers.drafting.draft import Draft, time_text
 from cosim.importers.synchro.lanes import Group, UtdfLanes
 
@@ -20,20 +22,28 @@ def phase_detectors(
             for detector in _detectors(lanes, draft, group.column):
                 by_detector.setdefault(repr(detector), (detector, []))[1].append(group.movement)
 
-    def lanes_of(movements: list[str]) -> set[tuple[str, int]]:
-        return {
-            (movement[:-1], index)
-            for movement in movements
-            for index, lane in enumerate(site_lanes[movement[:-1]].lanes)
-            if movement[-1] in lane
-        }
-
     return [
         detector
-        if lanes_of(movements) == lanes_of(served)
+        if _lanes_of(draft, movements) == _lanes_of(draft, served)
         else detector | {"movements": list(dict.fromkeys(movements))}
         for detector, movements in by_detector.values()
     ] or None
+
+
+def undetected(draft: Draft, detectors: list[Written], served: list[str]) -> list[str]:
+    """The movements whose lanes have none."""
+    named = [m for each in detectors for m in cast(list[str], each.get("movements", served))]
+    return [m for m in served if not _lanes_of(draft, [m]) & _lanes_of(draft, named)]
+
+
+def _lanes_of(draft: Draft, movements: list[str]) -> set[tuple[str, int]]:
+    approaches = draft.intersection().approaches
+    return {
+        (movement[:-1], index)
+        for movement in movements
+        for index, lane in enumerate(approaches[movement[:-1]].lanes)
+        if movement[-1] in lane
+    }
 
 
 def _is_wired_to(lanes: UtdfLanes, group: Group, phase: str, served: list[str]) -> bool:

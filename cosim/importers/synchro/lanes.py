@@ -145,17 +145,36 @@ class UtdfLanes:
         """By side, the length of each lane that does not run the whole link."""
         found: dict[str, list[float]] = {"left": [], "right": []}
         hosts = [group for group in groups if group.lanes]
-        for index, group in enumerate(hosts):
-            if not (storage := self.value("Storage", group.column)):
-                continue
-            count = min(group.lanes, round(self.value("StLanes", group.column)) or group.lanes)
-            side = {"L": "left", "R": "right"}.get(group.movement[-1])
-            if side is None:
-                # A through lane's pocket is on its open side: the right, where both are.
-                is_open = all(self.value("Storage", other.column) for other in hosts[index + 1 :])
-                side = "right" if is_open else "left"
-            found[side] += [storage * self.unit_m] * count
+        for group in filter(self._pocket_lanes, hosts):
+            if side := self._open_side(group, hosts):
+                length_m = self.value("Storage", group.column) * self.unit_m
+                found[side] += [length_m] * self._pocket_lanes(group)
         return found
+
+    def _pocket_lanes(self, group: Group) -> int:
+        if not self.value("Storage", group.column):
+            return 0
+        return min(group.lanes, round(self.value("StLanes", group.column)) or group.lanes)
+
+    def _open_side(self, group: Group, hosts: list[Group]) -> str | None:
+        """That on which no full-length lane lies beyond it; the right, for a through lane."""
+        at = hosts.index(group)
+        beyond = {"right": hosts[at + 1 :], "left": hosts[:at]}
+        sides = {"L": ["left"], "R": ["right"]}.get(group.movement[-1], list(beyond))
+        return next(
+            (s for s in sides if all(self._pocket_lanes(g) == g.lanes for g in beyond[s])), None
+        )
+
+    def _note_doubtful_pockets(self, hosts: list[Group]) -> None:
+        for group in filter(self._pocket_lanes, hosts):
+            opening = f"{self.utdf.label}: {group.column} has Storage"
+            if not self._open_side(group, hosts):
+                self._notes.append(
+                    f"{opening} inside a full-length lane, which the model cannot build; "
+                    "it was made full length, so it holds more than the street does"
+                )
+            elif self.utdf.number("lanes", "StLanes", group.column) == 0:
+                self._notes.append(f"{opening} but no StLanes, and was built as a bay; check it")
 
     def groups_on(self, approach: str) -> list[Group]:
         return [group for group in self.groups if group.approach == approach]
@@ -168,6 +187,7 @@ class UtdfLanes:
         draft.drop(table, "left_bay", "right_bay", "left_bay_lanes", "right_bay_lanes")
         draft.put(table, mark, lanes=self._lanes(groups))
         own = [group for group in groups if group.lanes]
+        self._note_doubtful_pockets(own)
         speeds = [
             utdf.number("links", "Speed", name),
             *(self.value("Speed", g.column) for g in groups),

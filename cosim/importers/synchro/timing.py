@@ -11,7 +11,7 @@ from cosim.importers.drafting.draft import (
     time_text,
 )
 from cosim.importers.drafting.signal_plan import phase_table, ring_texts, yield_where_paths_cross
-from cosim.importers.synchro.detectors import phase_detectors
+from cosim.importers.synchro.detectors import phase_detectors, undetected
 from cosim.importers.synchro.lanes import Group, UtdfLanes
 
 _PRETIMED = 0
@@ -211,6 +211,12 @@ class UtdfTiming:
         if detectors and not recall and all(each.get("calls") is False for each in detectors):
             self._note(f"no detector calls phase {phase}, so it got one at the stop line")
             detectors.append({"extends": False})
+        if (
+            detectors
+            and not recall
+            and (unseen := undetected(self._draft, detectors, protected + permitted))
+        ):
+            self._note(f"phase {phase} has no detector for {', '.join(unseen)}, and no recall")
         self._draft.put(
             table,
             self._mark,

@@ -141,7 +141,7 @@ def _way(points: Sequence[Point], stops: Sequence[Point], has_shape: bool) -> Wa
         return np.hypot(*(nearest - point).T), starts_m + shares * lengths_m
 
     stops_m = _in_order([beside(stop) for stop in stops])
-    if stops_m is None:
+    if stops_m is None or stops_m[-1] - stops_m[0] <= math.dist(stops[0], stops[-1]) / 2:
         return None
     asides_m, alongs_m = beside((0.0, 0.0))
     within_m = np.full(len(steps), _ON_THE_LINE_M)
@@ -149,34 +149,41 @@ def _way(points: Sequence[Point], stops: Sequence[Point], has_shape: bool) -> Wa
         to_a_stop_m = np.minimum(alongs_m - starts_m, starts_m + lengths_m - alongs_m)
         within_m += 2 * _STRAIGHT_SHARE * to_a_stop_m
     # A shape may run on past the trip's last stop.
-    asides_m[(alongs_m <= stops_m[0]) | (alongs_m >= stops_m[-1])] = math.inf
+    is_run = (alongs_m > stops_m[0]) & (alongs_m < stops_m[-1])
+    turns_back = (steps[:-1] * steps[1:]).sum(axis=1) < -0.9 * lengths_m[:-1] * lengths_m[1:]
     passages = [
         Passage(
             float(alongs_m[piece]),
             math.degrees(math.atan2(*steps[piece])) % 360,
             float(asides_m[piece]),
         )
-        for piece in _nearest_of_each_stretch(asides_m, asides_m <= within_m)
+        for piece in _nearest_of_each_stretch(asides_m, asides_m <= within_m, turns_back)
+        if is_run[piece]
     ]
-    return Way(stops_m, passages, float(asides_m.min()), has_shape)
+    return Way(stops_m, passages, float(asides_m[is_run].min(initial=math.inf)), has_shape)
 
 
 def _in_order(stops: Sequence[tuple[np.ndarray, np.ndarray]]) -> list[float] | None:
     """The places along a line, never going back, that are nearest the stops in all."""
     costs = [stops[0][0]]
-    for asides_m, _ in stops[1:]:
-        costs.append(np.minimum.accumulate(costs[-1]) + asides_m)
-    piece, found_m = len(costs[0]) - 1, []
+    for (_, before_m), (asides_m, alongs_m) in pairwise(stops):
+        earlier_piece = np.r_[math.inf, np.minimum.accumulate(costs[-1])[:-1]]
+        same_piece = np.where(before_m <= alongs_m, costs[-1], math.inf)
+        costs.append(np.minimum(earlier_piece, same_piece) + asides_m)
+    piece, found_m = len(costs[0]) - 1, [math.inf]
     for cost, (asides_m, alongs_m) in zip(reversed(costs), reversed(stops), strict=True):
-        piece = int(cost[: piece + 1].argmin())
-        if asides_m[piece] > _STOP_WITHIN_M:
+        allowed = np.where(alongs_m <= found_m[-1], cost, math.inf)[: piece + 1]
+        piece = int(allowed.argmin())
+        if allowed[piece] == math.inf or asides_m[piece] > _STOP_WITHIN_M:
             return None
         found_m.append(float(alongs_m[piece]))
-    found_m.reverse()
-    return found_m if found_m == sorted(found_m) and found_m[0] < found_m[-1] else None
+    return found_m[:0:-1]
 
 
-def _nearest_of_each_stretch(asides_m: np.ndarray, is_near: np.ndarray) -> Iterator[int]:
+def _nearest_of_each_stretch(
+    asides_m: np.ndarray, is_near: np.ndarray, turns_back: np.ndarray
+) -> Iterator[int]:
     near = np.flatnonzero(is_near)
-    for stretch in np.split(near, np.flatnonzero(np.diff(near) > 1) + 1) if len(near) else ():
+    breaks = np.flatnonzero((np.diff(near) > 1) | turns_back[near[:-1]]) + 1
+    for stretch in np.split(near, breaks) if len(near) else ():
         yield int(stretch[asides_m[stretch].argmin()])

@@ -31,6 +31,8 @@ _USUAL_DWELL_S = 30
 _STOP_MATTERS_M = 800.0
 _EARLY_S, _LATE_S = 60, 300
 _WELL_ASIDE_M = 40.0
+_NEAR_M = {True: 500.0, False: 1000.0}
+"""With a shape, and without."""
 
 
 class Timetable(NamedTuple):
@@ -60,6 +62,12 @@ def passing_trains(
         for train in _trains(feed, trip, way, passage, lines.names, length_ft)
     ]
     notes += (f"{path.name}: {note}" for note in _cautions(ways, length_ft is None))
+    if starting := sum((train["station_ft"] or 0) < 0 for train in trains):
+        notes.append(
+            f"{path.name}: a station comes just before the point for {counted(starting, 'train')}. "
+            "Where they stand is assumed, and a predictor warns late of one that starts "
+            "close by; ask the railroad how it protects those"
+        )
     elsewhere = sum(_runs_of(trip) for trip, way in ways if not way.passages)
     return Timetable(sorted(trains, key=lambda train: train["arrival_s"]), elsewhere)
 
@@ -166,12 +174,15 @@ def _cautions(ways: list[tuple[Trip, Way]], assumes_lengths: bool) -> Iterator[s
             f"for {counted(shapeless, 'trip')} there is no shape that fits, so the line was taken "
             "to run straight between stations; check that they do pass here"
         )
-    if near := sum(
-        not way.has_shape and not way.passages and way.nearest_m < 1000 for _, way in ways
-    ):
-        yield f"{counted(near, 'trip')} with no shape come within {feet(1000)}, and were left out"
+    if near := [
+        trip.id for trip, way in ways if not way.passages and way.nearest_m < _NEAR_M[way.has_shape]
+    ]:
+        yield (
+            f"{counted(len(near), 'trip')} seemed to come near without passing, and got no row; "
+            f"a coarse shape may hide that they pass. The first is {near[0]}"
+        )
     if unplaced := sum(not way.stops_m for _, way in ways):
-        yield f"{counted(unplaced, 'trip')} have under two stops, and were left out"
+        yield f"{counted(unplaced, 'trip')} have under two stops that are apart, and were left out"
     aside = Counter(
         t.route
         for t, way in passing

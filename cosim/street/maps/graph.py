@@ -149,7 +149,10 @@ def _add_what_netconvert_drops(graph: MapGraph, data: bytes) -> None:
             if found.tag == "node" and (node := graph.nodes.get(found.attrib["id"])):
                 tags = {tag.get("k"): tag.get("v") for tag in found}
                 node.place = (float(found.attrib["lat"]), float(found.attrib["lon"]))
-                node.for_a_crosswalk = node.signal and tags.get("highway") != "traffic_signals"
+                node.for_a_crosswalk = node.signal and (
+                    tags.get("highway") != "traffic_signals"
+                    or "crossing" in (tags.get("traffic_signals") or "")
+                )
             if found.tag in ("node", "way"):
                 found.clear()
 

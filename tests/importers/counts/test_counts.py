@@ -221,6 +221,15 @@ def test_a_single_row_is_as_long_as_it_says(written, header, row, vph):
         ("3 Axle Single", "", "truck"),
         ("2 Axle Long", "", "car"),
         ("Class 9", "", "semitrailer"),
+        ("Lights (Class 1-3)", "", "car"),
+        ("Heavy (Class 4-13)", "", "heavy"),
+        ("FHWA 5-7", "", "truck"),
+        ("Class 5+", "", "heavy"),
+        ("Semi 4 axle", "", "semitrailer"),
+        ("3+ axles", "", "heavy"),
+        ("School Bus (Class 4)", "", "school_bus"),
+        ("Trucks & Buses", "", "heavy"),
+        ("School St", "", ""),
     ],
 )
 def test_vendors_words(text, travel, kind):
@@ -264,3 +273,45 @@ def test_a_small_workbook_that_asks_for_all_memory_is_refused(tmp_path):
     write_ods(tmp_path / "c.ods", f'<table:table table:name="a">{row}</table:table>')
     with pytest.raises(cosim.InputError, match=r"not a readable ods|over the limit"):
         counted(tmp_path / "c.ods")
+
+
+def quarters(path, sheets, title=()):
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for name, vehicles in sheets.items():
+        sheet = book.create_sheet(name)
+        sheet.append(list(title))
+        sheet.append(["Time", "NBT", "SBT"])
+        for time in ("16:00", "16:15", "16:30", "16:45"):
+            sheet.append([time, vehicles, vehicles])
+    book.save(path)
+    return path
+
+
+def test_only_sheets_of_classes_add_up(tmp_path):
+    path, title = tmp_path / "counts.xlsx", ("Site Code:", "1042")
+    again = quarters(path, {"15 Min": 20, "Peak Hour": 20}, title)
+    assert counted(again)[0].volumes() == {"NBT": 80, "SBT": 80}
+    classes = quarters(path, {"Cars": 20, "Motorcycles": 20}, title)
+    assert counted(classes)[0].volumes() == {"NBT": 160, "SBT": 160}
+    with pytest.raises(cosim.InputError, match="both count NBT"):
+        counted(quarters(path, {"Tuesday": 20, "Wednesday": 22}, title))
+    with pytest.raises(cosim.InputError, match="give --site"):
+        counted(quarters(path, {"Elm at Oak": 20, "Elm at Ash": 50, "Peds": 3}))
+
+
+@pytest.mark.parametrize(
+    ("rows", "warning"),
+    [
+        ("Time,NBT,SBT\n07:00:00-07:15:00,20,20", "under an hour"),
+        ("Start Time,End Time,NBT,SBT\n4:00 PM,4:30,40,40\n4:30 PM,5:00,40,40", ""),
+        (
+            "Time,NBT,SBT\n16:00-16:30,40,40\n16:30-17:00,40,40\n17:00-18:00,70,70",
+            "not of 30 min like the rest",
+        ),
+    ],
+)
+def test_each_row_is_as_long_as_it_says(written, rows, warning):
+    traffic, notes = counted(written(rows))
+    assert traffic.volumes() == {"NBT": 80, "SBT": 80}
+    assert warning in notes

@@ -4,7 +4,7 @@ import pytest
 
 import cosim
 from cosim.api.field_logs import fieldlog
-from helpers import ONE_LANE, read_csv
+from helpers import ONE_LANE, SMALL, read_csv, trains_file
 
 START = datetime(2025, 3, 18, 16, 21, 21, 100_000)
 EVENTS = [
@@ -144,3 +144,46 @@ def test_a_replayed_call_can_trap_and_one_too_short_for_a_train_is_named(written
     assert first["trapped"] > 0 > first["clearance_margin_s"]
     assert (second["train"], second["trapped"]) == (None, None)
     assert "1 of 2 replayed calls are shorter than any train's" in " ".join(found["warnings"])
+
+
+WHOLE = {102: 0, 105: 0, 106: 6, 103: 12, 107: 21, 104: 120, 111: 120}
+
+
+def log_of(*trains):
+    """Ten minutes apart, each without the records named."""
+    events = [
+        (600 * number + at_s, code, 1)
+        for number, lost in enumerate(trains)
+        for code, at_s in WHOLE.items()
+        if code not in lost
+    ]
+    return log("Timestamp,EventCode,EventParam", "{t},{code},{n}", events)
+
+
+@pytest.mark.parametrize(
+    ("trains", "times_s"),
+    [
+        ([(), (107,)], [(6, 15), (6, None)]),
+        ([(), (106,)], [(6, 15), (None, None)]),
+        ([(), (105,)], [(6, 15), (None, 15)]),
+        ([(107, 104, 111), (102,)], [(6, None), (6, 15)]),
+    ],
+)
+def test_no_record_stands_in_for_one_that_is_lost(written, trains, times_s):
+    results = fieldlog(written(log_of(*trains)))
+    assert [row[1:3] for row in figures(results)] == times_s
+    assert "lost" in " ".join(results.summary["warnings"])
+
+
+def test_a_replay_takes_the_place_of_a_trains_file_and_is_checked_against_the_gates(
+    written, tmp_path
+):
+    fieldlog(written(log_of(())), out=tmp_path / "log")
+    settings = {
+        "controllers.corner.preempt.replay": str(tmp_path / "log" / "preemptions.csv"),
+        "trains.file": str(trains_file(tmp_path, "9000,single,east,60,300,")),
+        "crossings.main.advance_time": "20 s",
+    }
+    run = cosim.run(SMALL, settings=settings, duration_s=300).summary
+    assert run["trains"] == 1
+    assert "12 s after the call, and in the scenario they take 34 s" in " ".join(run["warnings"])

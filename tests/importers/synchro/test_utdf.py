@@ -163,3 +163,13 @@ def test_a_missing_red_is_not_taken_for_none(make, written):
     assert "gives no AllRed for phases 2, 4, 6" in " ".join(made["warnings"])
     with pytest.raises(cosim.InputError, match="Yellow: is given twice"):
         make(utdf=written(SKEWED + "Yellow,7,3,3,3,3,3,3"), **TRACKS)
+
+
+def test_a_pocket_between_full_lanes_does_not_shorten_one_of_them(make, written):
+    text = (
+        "[Lanes]\nRECORDNAME,INTID,NBT,SBL,SBT,SBR,EBT,WBT\nLanes,1,1,1,2,1,2,2\n"
+        "Storage,1,0,0,140,0,0,0\nStLanes,1,0,0,1,0,0,0\nVolume,1,300,200,310,80,600,550\n"
+    )
+    made, site = make(utdf=written(text), approach="SB", storage="120 ft")
+    assert site.street.intersections["main"].approaches["SB"].bays_m == [None] * 4
+    assert "SBT has Storage inside a full-length lane" in " ".join(made["warnings"])

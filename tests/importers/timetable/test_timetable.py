@@ -4,8 +4,11 @@ import zipfile
 import pytest
 
 import cosim
+from cosim.equipment.rail.timetable import timetable
+from cosim.model.trains import ListedTrain
 from cosim.scenario.case_trains import planned_trains
 from cosim.scenario.loading import ScenarioFile
+from cosim.scenario.off_times import off_their_times
 from feeds import KM, ON_THE_LINE, tables, write_feed
 from helpers import ONE_LANE, SMALL, cli
 
@@ -136,3 +139,35 @@ def test_a_table_that_unpacks_to_too_much_is_refused(tmp_path, monkeypatch):
 def test_the_command_takes_a_southern_latitude(tmp_path):
     done = cli("timetable", write_feed(tmp_path / "f"), "--at", "-0.01,0", "--date", "2026-01-14")
     assert (done.returncode, "no train passes -0.01000" in done.stderr) == (2, True)
+
+
+def test_a_trip_out_and_back_passes_twice(tmp_path):
+    trips = {"loop": ("week", "", "A 07:00 B 07:05 C 07:10 B 07:20 A 07:25")}
+    rows = cosim.timetable(write_feed(tmp_path, trips, shapes=None), **ON_THE_LINE).table("trains")
+    assert [(t["direction"], t["time"]) for t in rows] == [
+        ("north", "07:07:30"),
+        ("south", "07:15:00"),
+    ]
+
+
+def test_a_trip_that_ends_just_short_does_not_pass_but_is_named(tmp_path):
+    dense = [tables()["shapes"][0], *(f"north,{i * 0.02 * KM:.6f},0,{i}" for i in range(601))]
+    trips = {
+        "ends": ("week", "north", "A 07:00 B 07:05"),
+        "on": ("week", "north", "A 08:00 C 08:10"),
+    }
+    feed = write_feed(tmp_path, trips, shapes=dense)
+    results = cosim.timetable(feed, **ON_THE_LINE | {"at": (4.06 * KM, 0)})
+    assert [row["trip"] for row in results.table("trains")] == ["on"]
+    assert "The first is ends" in " ".join(results.summary["warnings"])
+
+
+def test_trains_on_two_tracks_run_off_their_times_independently_and_keep_their_names():
+    due = [ListedTrain(600_000, track, 1, 20, 200, off_time_ms=(60_000, 300_000)) for track in "ab"]
+    moved = [off_their_times(due, seed) for seed in range(2000)]
+    gaps_s = [abs(first.arrival_ms - second.arrival_ms) / 1000 for first, second in moved]
+    # Two draws over 360 s differ by 35 to 75 s with a chance of (325² - 285²) / 360².
+    assert sum(35 < gap_s < 75 for gap_s in gaps_s) / 2000 == pytest.approx(0.188, abs=0.025)
+    swapped = next(pair for pair in moved if pair[0].arrival_ms > pair[1].arrival_ms)
+    site = ScenarioFile(SMALL, {"rail.tracks": ["single", "a", "b"]}).case().site
+    assert [plan.name for plan in timetable(site, 1, swapped)] == ["T2", "T1"]
