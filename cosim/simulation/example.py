@@ -27,8 +27,9 @@ from cosim.results.table import Tables
 from cosim.results.trains import TRAINS, SimulatedTrain
 from cosim.scenario.case import Case
 from cosim.simulation.loop import Simulation, prepared
-from cosim.simulation.scenery import Scenery, Shape
+from cosim.simulation.scenery import Scenery
 from cosim.street.session import Sumo, sumo_session
+from cosim.street.view.drawing import Shape
 
 QUEUES_AFTER_MS = 600_000
 _FRAME_MS = 500

@@ -11,8 +11,9 @@ from cosim.core.options import Progress
 from cosim.model.street import GAUGE_M
 from cosim.scenario.case import Case
 from cosim.simulation.loop import Simulation, prepared
-from cosim.simulation.scenery import Scenery, Shape
+from cosim.simulation.scenery import Scenery
 from cosim.street.session import Sumo, gui_session, require_screen, sumo_version
+from cosim.street.view.drawing import Shape
 from cosim.street.view.overlay import Colour, Overlay, band, gui_arguments
 from cosim.street.watch.trips import junction_check_arguments
 

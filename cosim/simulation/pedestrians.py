@@ -6,15 +6,13 @@ from cosim.core.events import Span
 from cosim.core.randomness import stream
 from cosim.equipment.assembly import Equipment
 from cosim.equipment.signals.crosswalk import Arrivals, Crosswalk, Walking
-from cosim.model.signals import Phase
+from cosim.model.crosswalks import legs_crossed
 from cosim.model.site import Site
-from cosim.model.street import Intersection, turn_deg
 from cosim.street.build.blueprint import Movement
 
 _STEP_OFF_MS = 2000
 _SPEED_SPREAD = 1 / 6
 _SLOWEST_SHARE = 0.5
-_LEAST_TURN_DEG = 30
 
 
 class _Hold(NamedTuple):
@@ -34,7 +32,7 @@ class Walkers:
             site.street.intersections[place],
             controller.walking_speed_mps,
         )
-        self._legs = _legs_crossed(self._layout, settings)
+        self._legs = legs_crossed(self._layout, settings)
         self._arrivals = Arrivals(seed, place, phase, settings.pedestrians_vph)
         self._draw, self._waiting = stream(seed, "walkers", place, phase), 0
         self._holds: list[_Hold] = []
@@ -84,23 +82,3 @@ def walkers_of(site: Site, equipment: Equipment, seed: int) -> list[Walkers]:
         for name, phase in cabinet.phases.items()
         if phase.settings.pedestrians_vph
     ]
-
-
-def _legs_crossed(layout: Intersection, phase: Phase) -> list[str]:
-    """A phase's crosswalk runs beside its traffic, over the next leg to the right.
-
-    With no traffic of its own, it may be over any leg.
-    """
-    beside = dict.fromkeys(movement[:-1] for movement in phase.movements + phase.permitted)
-    legs = []
-    for approach in beside:
-        turns_deg = {
-            leg: turn_deg(layout.heading(approach), layout.heading(leg) + 180)
-            for leg in layout.approaches
-            if leg != approach
-        }
-        right = max(turns_deg, key=turns_deg.__getitem__)
-        left = min(turns_deg, key=turns_deg.__getitem__)
-        # Along the top of a T there is no leg to the right.
-        legs.append(right if turns_deg[right] > _LEAST_TURN_DEG else left)
-    return legs or list(layout.approaches)

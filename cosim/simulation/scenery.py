@@ -1,23 +1,14 @@
 """What there is to see at a crossing: fixed shapes, and the trains and lights of the moment."""
 
-from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from collections.abc import Iterator
 
 from cosim.core.events import Permission, exit_gates_name
-from cosim.core.geometry import Point, shifted
 from cosim.simulation.loop import Simulation
 from cosim.street.session import Sumo
 from cosim.street.view import scene
+from cosim.street.view.drawing import Drawing, Shape
 
-_PAST_STORAGE_M = 130.0
 _ASPECTS = {Permission.GO: "green", Permission.YIELD: "green", Permission.STOP_IF_ABLE: "yellow"}
-
-
-class Shape(NamedTuple):
-    kind: str
-    name: str
-    points: Sequence[Point]
-    width_m: float = 0.0
 
 
 class Scenery:
@@ -29,9 +20,8 @@ class Scenery:
             site.street.crossings[crossing],
         )
         self.centre = self._plan.centre
-        self.reach_m = (self._layout.storage_m or 0) + _PAST_STORAGE_M
-        offsets_m = self._layout.track_offsets_m(len(site.rail.tracks))
-        self._track_offsets_m = dict(zip(site.rail.tracks, offsets_m, strict=True))
+        self._drawing = Drawing(site, crossing)
+        self.reach_m = self._drawing.reach_m
         self._cabinet = simulation.equipment.cabinets.get(self._layout.place)
         self._heads: dict[scene.LaneEnd, list[str]] = {}
         """The movements of each lane that has a signal; none for a signal at the gate."""
@@ -47,14 +37,12 @@ class Scenery:
                 self._left_ends += scene.left_lane_ends(*at_gate)
 
     def shapes(self) -> Iterator[Shape]:
-        for points, width_m in scene.lanes_near(self._sumo, self.centre, self.reach_m):
+        around = (self._sumo, self.centre, self.reach_m, self._plan.prefix)
+        for points, width_m in scene.lanes_near(*around):
             yield Shape("lane", "", points, width_m)
-        for points in scene.junctions_near(self._sumo, self.centre, self.reach_m):
+        for points in scene.junctions_near(*around):
             yield Shape("junction", "", points)
-        yield Shape("zone", self._crossing, self._plan.zone)
-        for track in self._track_offsets_m:
-            ends_m = (self._layout.position_m + side * 2 * self.reach_m for side in (-1, 1))
-            yield Shape("track", track, [self._on_track(track, at_m) for at_m in ends_m])
+        yield from self._drawing.shapes()
         for end, movements in self._heads.items():
             yield Shape("head", self._head_name(end, movements), [end.left, end.right])
         yield from self.gates()
@@ -90,13 +78,8 @@ class Scenery:
         """Each stretch of each train as it lies now, from rear to front."""
         for train in self._simulation.equipment.trains_at(self._simulation.now_ms):
             for track, low_m, high_m in train.stretches():
-                ends = [self._on_track(track, at_m) for at_m in (low_m, high_m)]
+                ends = [self._drawing.on_track(track, at_m) for at_m in (low_m, high_m)]
                 yield Shape("train", train.plan.name, ends[:: train.direction])
-
-    def _on_track(self, track: str, position_m: float) -> Point:
-        heading_deg = self._plan.railroad_heading_deg
-        abreast = shifted(self.centre, heading_deg + 90, self._track_offsets_m[track])
-        return shifted(abreast, heading_deg, position_m - self._layout.position_m)
 
     def _head_name(self, end: scene.LaneEnd, movements: list[str]) -> str:
         return f"{'+'.join(movements) or 'gate'} {list(self._heads).index(end) + 1}"

@@ -11,6 +11,7 @@ from cosim.report.details import details_of
 from cosim.report.page import study_tables
 from cosim.report.page import tables as page_tables
 from cosim.report.page.first_page import first_page
+from cosim.report.page.ranking import ranking
 from cosim.report.page.replay_data import replay_data
 from cosim.report.saved import Saved
 from cosim.report.words import finding
@@ -20,6 +21,7 @@ from cosim.results.many_runs import Totals
 from cosim.results.summaries import SimulatedSummary
 
 REPORT_FILE = "report.html"
+_STYLES = ("report.css", "scene.css")
 _SCRIPTS = ("scene.js", "timing.js", "player.js")
 
 
@@ -36,11 +38,12 @@ def write_page(saved: Saved[SimulatedSummary], plots: Mapping[Path, str], into: 
     assets, summary = files("cosim.report.page") / "assets", saved.summary
     page = environment.get_template("report.html").render(
         summary=summary,
-        styles=(assets / "report.css").read_text("utf-8"),
+        styles="".join((assets / name).read_text("utf-8") for name in _STYLES),
         script="\n".join((assets / name).read_text("utf-8") for name in _SCRIPTS),
         caution=CAUTION,
         worksheet_caution=WORKSHEET_CAUTION,
         first=first_page(summary) if summary["kind"] == "assess" else None,
+        ranking=ranking(summary["strategies"]) if summary["kind"] == "compare" else None,
         finding=list(finding_of(summary)),
         share_is_varied="drivers.stop_on_tracks_share" in saved.shown_values,
         shown_values=values_text(saved.shown_values),

@@ -53,6 +53,11 @@ class CrossingPlan:
     exit_gates: dict[str, Gate] = field(default_factory=dict)
     """By the id of the SUMO signal that stands for each."""
 
+    @property
+    def prefix(self) -> str:
+        """How the ids of its own streets begin."""
+        return self.signal_id.rpartition("_")[0]
+
 
 @dataclass
 class Blueprint:

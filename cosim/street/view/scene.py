@@ -20,10 +20,10 @@ class LaneEnd(NamedTuple):
 
 
 def lanes_near(
-    sumo: Sumo, centre: Point, reach_m: float
+    sumo: Sumo, centre: Point, reach_m: float, drawn: str
 ) -> Iterator[tuple[Sequence[Point], float]]:
-    """The centre line and width of each road lane, junctions' own lanes left out."""
-    for lane in sumo.lane.getIDList():
+    """The centre line and width of each road lane, but for those whose ids begin with `drawn`."""
+    for lane in (lane for lane in sumo.lane.getIDList() if not lane.startswith(f"{drawn}_")):
         if _is_road(sumo, lane) and _near(points := sumo.lane.getShape(lane), centre, reach_m):
             yield points, sumo.lane.getWidth(lane)
 
@@ -32,13 +32,17 @@ def _is_road(sumo: Sumo, lane: str) -> bool:
     return lane[0] != ":" and "passenger" in (sumo.lane.getAllowed(lane) or ["passenger"])
 
 
-def junctions_near(sumo: Sumo, centre: Point, reach_m: float) -> Iterator[Sequence[Point]]:
+def junctions_near(
+    sumo: Sumo, centre: Point, reach_m: float, drawn: str
+) -> Iterator[Sequence[Point]]:
     on_roads = {
         sumo.edge.getToJunction(sumo.lane.getEdgeID(lane))
         for lane in sumo.lane.getIDList()
         if _is_road(sumo, lane)
     }
     for junction in sorted(on_roads):
+        if f"{junction}_".startswith(f"{drawn}_") and not junction.endswith("_end"):
+            continue
         try:
             points = sumo.junction.getShape(junction)
         except struct.error:

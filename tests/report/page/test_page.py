@@ -152,3 +152,21 @@ def test_printing_unfolds_the_worksheets(results_of, open_report):
     page.evaluate("dispatchEvent(new Event('beforeprint'))")
     assert folded.count() == 0
     assert page.pdf().startswith(b"%PDF")
+
+
+def test_a_comparison_leads_with_its_ranking_on_a_log_scale(results_of, open_report):
+    results = results_of("compare")
+    page = open_report(results.folder)
+    assert page.locator("main > *").first.get_attribute("id") == "ranking"
+    ticks = page.locator("#ranking thead span").evaluate_all(
+        "all => all.map(tick => parseFloat(tick.style.left))"
+    )
+    risks = {entry["strategy"]: entry["risk"] for entry in results.summary["strategies"]}
+    rows = page.locator("#ranking tbody tr").all()
+    assert rows[-1].locator("th").inner_text() == "none"
+    for row in rows:
+        risk = risks[row.locator("th").inner_text()]
+        place = row.locator(".estimate").evaluate("mark => parseFloat(mark.style.left)")
+        share = 10 ** ((place - 100) / 100 * len(ticks))
+        assert share == pytest.approx(risk["per_train"] or risk["high"], rel=0.01)
+        assert ("under" in row.inner_text()) == (risk["per_train"] == 0)

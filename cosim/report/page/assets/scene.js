@@ -15,6 +15,7 @@ function set(node, attributes) {
 const pathOf = (points) => points.map(([x, y]) => `${x},${-y}`).join(" ");
 const between = (a, b, share) => a.map((value, i) => value + (b[i] - value) * share);
 const distance = (a, b) => Math.hypot(b[0] - a[0], b[1] - a[1]);
+const headingOf = (a, b) => (Math.atan2(b[0] - a[0], b[1] - a[1]) * 180) / Math.PI;
 
 function step([x, y], headingDeg, metres) {
   const angle = (headingDeg * Math.PI) / 180;
@@ -45,13 +46,20 @@ const HEAD_SHAPES = {
   red: "M-0.95 -0.95h1.9v1.9h-1.9Z",
 };
 
+// From the tail, with the traffic going up.
+const ARROWS = {
+  T: "M-0.14 0V-3.1H-0.5L0 -4.4L0.5 -3.1H0.14V0Z",
+  L: "M-0.14 0V-1.4L-0.7 -1.9L-0.7 -1.2L-1.45 -2.4L-0.7 -3.1V-2.4L0.14 -1.6V0Z",
+  R: "M-0.14 0V-1.6L0.7 -2.4V-3.1L1.45 -2.4L0.7 -1.2L0.7 -1.9L0.14 -1.4V0Z",
+};
+
 class Scene {
   constructor(parent, run, units) {
     this.run = run;
     this.units = units;
     const storage = run.crossing.storage_m || 0;
-    const [x, y] = step(run.crossing.centre, run.crossing.approach_heading_deg, storage ? storage / 2 + 4 : 0);
-    const height = Math.max(80, storage + run.crossing.zone_depth_m + 66);
+    const [x, y] = step(run.crossing.centre, run.crossing.approach_heading_deg, storage ? storage / 2 + 10 : 0);
+    const height = Math.max(90, storage + run.crossing.zone_depth_m + 80);
     this.box = { left: x - 0.6 * height, top: -y - height / 2, width: 1.2 * height, height };
     this.svg = make(parent, "svg", { class: "scene", role: "img", viewBox: Object.values(this.box).join(" ") });
     make(this.svg, "title", {}, `Crossing ${run.crossing.name} under ${run.strategy}`);
@@ -61,7 +69,9 @@ class Scene {
     for (const { points } of this.shapes("head")) this.line(points, { class: "stop-line" });
     this.gates = this.shapes("gate").map((shape) => this.drawGate(shape));
     this.heads = this.shapes("head").map((shape) => this.drawHead(shape));
+    this.drawStreetNames();
     this.drawScale();
+    this.drawNorth();
   }
 
   shapes(kind) {
@@ -81,14 +91,44 @@ class Scene {
     for (const [name, extra] of [["lane-edge", 0.2], ["lane", -0.2]]) {
       for (const lane of this.shapes("lane")) this.line(lane.points, { class: name, "stroke-width": lane.width + extra });
     }
-    for (const kind of ["junction", "zone"]) {
-      for (const shape of this.shapes(kind)) make(this.svg, "polygon", { class: kind, points: pathOf(shape.points) });
+    for (const { points } of this.shapes("pavement")) this.area(points, "curb");
+    for (const kind of ["junction", "pavement"]) for (const { points } of this.shapes(kind)) this.area(points, kind);
+    for (const kind of ["lane-line", "solid-line", "centre-line", "stop-line"]) {
+      for (const { points } of this.shapes(kind)) this.line(points, { class: kind });
     }
+    for (const { points, width } of this.shapes("crosswalk")) this.line(points, { class: "crosswalk", "stroke-width": width });
+    for (const shape of this.shapes("arrow")) this.drawArrow(shape);
+    for (const { points } of this.shapes("zone")) this.area(points, "zone");
     const across = this.run.crossing.railroad_heading_deg + 90;
     for (const track of this.shapes("track")) {
       this.line(track.points, { class: "ties" });
       for (const side of [-0.72, 0.72]) this.line(track.points.map((p) => step(p, across, side)), { class: "rail" });
     }
+  }
+
+  area(points, kind) {
+    make(this.svg, "polygon", { class: kind, points: pathOf(points) });
+  }
+
+  drawArrow({ name, points: [tail, tip] }) {
+    const d = [...name].map((turn) => ARROWS[turn]).join("");
+    make(this.svg, "path", { class: "arrow", d, transform: `translate(${tail[0]} ${-tail[1]}) rotate(${headingOf(tail, tip)})` });
+  }
+
+  // Each once, on the leg that has most room for it.
+  drawStreetNames() {
+    const { left, top, width, height } = this.box;
+    const outness = ({ points: [, [x, y]] }) => Math.max(Math.abs(x - left - width / 2) - width / 2, Math.abs(-y - top - height / 2) - height / 2);
+    const inmostLast = this.shapes("street").sort((a, b) => outness(b) - outness(a));
+    for (const shape of new Map(inmostLast.map((shape) => [shape.name, shape])).values()) this.drawStreetName(shape);
+  }
+
+  // It reads along the street, away from the intersection or toward it, but never upside down.
+  drawStreetName({ name, points: [near, far] }) {
+    const heading = (headingOf(near, far) + 360) % 360;
+    const readsOutward = heading < 179;
+    const label = this.label(near, name, readsOutward ? "start" : "end");
+    set(label, { class: "street", transform: `rotate(${heading + (readsOutward ? -90 : 90)} ${near[0]} ${-near[1]})` });
   }
 
   drawHead({ name, points }) {
@@ -113,8 +153,22 @@ class Scene {
     this.label([x + metres / 2, y + height / 35], text);
   }
 
+  drawNorth() {
+    const { left, top, width } = this.box;
+    const [x, y, size] = [left + width * 0.955, -(top + width * 0.05), width / 60];
+    this.area([[x, y], [x + size / 2, y - 2 * size], [x, y - 1.5 * size], [x - size / 2, y - 2 * size]], "north");
+    this.label([x, y + size], "N");
+  }
+
+  drawDesignVehicle({ name, points, width }) {
+    const overhangs = points.slice(1).reduce((sum, point, i) => sum + distance(points[i], point), 0) > this.run.crossing.storage_m;
+    const body = this.line(points, { class: `design-vehicle${overhangs ? " overhangs" : ""}`, "stroke-width": width });
+    make(body, "title", {}, name);
+  }
+
   // Names and dimensions, for the site plan.
   annotate() {
+    for (const shape of this.shapes("design-vehicle")) this.drawDesignVehicle(shape);
     const { centre, storage_m, zone_depth_m, approach, approach_heading_deg: heading, railroad_heading_deg } = this.run.crossing;
     // Along each track, on the side of the street that the storage's label leaves free.
     const side = Math.sign(Math.cos(((railroad_heading_deg - heading + 90) * Math.PI) / 180));
@@ -127,7 +181,8 @@ class Scene {
       label.before(plate);
       for (const node of [plate, label]) set(node, { transform: `rotate(${tilt} ${east} ${-north})` });
     }
-    for (const head of this.shapes("head")) this.drawTurns(head);
+    // Older results have no arrows.
+    if (!this.shapes("arrow").length) for (const head of this.shapes("head")) this.drawTurns(head);
     const [mast, tip] = this.shapes("gate")[0].points;
     const beside = between(mast, tip, -5 / distance(mast, tip));
     const clear = step(beside, heading, this.run.crossing.gate_to_clear_m);
@@ -145,7 +200,7 @@ class Scene {
 
   // A head is named for its lane's movements, as in "SBT+SBR 2".
   drawTurns({ name, points: [left, right] }) {
-    const heading = (Math.atan2(right[0] - left[0], right[1] - left[1]) * 180) / Math.PI - 90;
+    const heading = headingOf(left, right) - 90;
     const turns = [...name.matchAll(/[A-Z]{2}([LTR])/g)].map((match) => match[1]).join("");
     const label = this.label(step(between(left, right, 0.5), heading, -3), turns);
     set(label, { class: "turns", "font-size": turns.length > 2 ? 1.4 : 1.8 });

@@ -1,0 +1,26 @@
+"""Where a phase's crosswalks lie."""
+
+from cosim.model.signals import Phase
+from cosim.model.street import Intersection, turn_deg
+
+_LEAST_TURN_DEG = 30
+
+
+def legs_crossed(layout: Intersection, phase: Phase) -> list[str]:
+    """A phase's crosswalk runs beside its traffic, over the next leg to the right.
+
+    With no traffic of its own, it may be over any leg.
+    """
+    beside = dict.fromkeys(movement[:-1] for movement in phase.movements + phase.permitted)
+    legs = []
+    for approach in beside:
+        turns_deg = {
+            leg: turn_deg(layout.heading(approach), layout.heading(leg) + 180)
+            for leg in layout.approaches
+            if leg != approach
+        }
+        right = max(turns_deg, key=turns_deg.__getitem__)
+        left = min(turns_deg, key=turns_deg.__getitem__)
+        # Along the top of a T there is no leg to the right.
+        legs.append(right if turns_deg[right] > _LEAST_TURN_DEG else left)
+    return legs or list(layout.approaches)

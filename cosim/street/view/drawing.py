@@ -1,0 +1,180 @@
+"""A crossing's own streets as an engineer draws them, from the geometry that SUMO is given."""
+
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+from cosim.core.geometry import Point, ahead_m, shifted
+from cosim.model.crosswalks import legs_crossed
+from cosim.model.site import Site
+from cosim.model.street import turn_deg
+from cosim.street.build.bays import tapers
+from cosim.street.build.geometry import Leg, check_room, place_geometry
+
+_PAST_STORAGE_M = 130.0
+_CROSSWALK_M, _BEFORE_CROSSWALK_M = 2.4, 1.0
+_ARROW_M = 4.5
+_CURB_POINTS = 8
+
+
+class Shape(NamedTuple):
+    kind: str
+    name: str
+    points: Sequence[Point]
+    width_m: float = 0.0
+
+
+class Drawing:
+    def __init__(self, site: Site, crossing: str) -> None:
+        self._site, self._name = site, crossing
+        self._layout = site.street.crossings[crossing]
+        geometry = place_geometry(site.street, len(site.rail.tracks), crossing)
+        check_room(site.street, crossing, geometry.crossing)
+        self._legs, self.crossing = geometry.legs, geometry.crossing
+        self._intersection = site.street.intersections.get(self._layout.place)
+        self.reach_m = (self._layout.storage_m or 0) + _PAST_STORAGE_M
+
+    def shapes(self) -> Iterator[Shape]:
+        """All that never moves."""
+        if self._intersection:
+            yield from self._corners()
+            yield from self._crosswalks()
+        for leg in self._legs.values():
+            yield from self._inbound(leg) if leg.approach.lanes else ()
+            yield from self._outbound(leg) if leg.approach.lanes_out else ()
+            if leg.approach.street:
+                yield self._street_name(leg)
+        yield Shape("zone", self._name, self.crossing.zone)
+        yield from (Shape("stop-line", "", arm) for arm in self.gate_arms())
+        for track in self._site.rail.tracks:
+            ends_m = (self._layout.position_m + side * 2 * self.reach_m for side in (-1, 1))
+            yield Shape("track", track, [self.on_track(track, at_m) for at_m in ends_m])
+
+    def gate_arms(self) -> Iterator[list[Point]]:
+        """Each entrance gate's, from its mast to its tip."""
+        crossing, leg = self.crossing, self.crossing.leg
+        if leg.approach.lanes:
+            yield [leg.point(crossing.inbound_gate_m, side) for side in leg.inbound_m[::-1]]
+        if leg.approach.lanes_out:
+            yield [leg.point(crossing.outbound_gate_m, side) for side in leg.outbound_m]
+
+    def on_track(self, track: str, position_m: float) -> Point:
+        tracks, heading_deg = self._site.rail.tracks, self._site.street.railroad_heading_deg
+        offset_m = self._layout.track_offsets_m(len(tracks))[tracks.index(track)]
+        abreast = shifted(self.crossing.centre, heading_deg + 90, offset_m)
+        return shifted(abreast, heading_deg, position_m - self._layout.position_m)
+
+    def at_the_stop_line(self, name: str, length_m: float, width_m: float) -> Shape:
+        """A vehicle that waits in the storage, in the outermost lane that crosses the tracks."""
+        leg = self.crossing.leg
+        right_m = leg.lane_centre_m(_full_lanes(leg)[-1])
+        body = leg.line(leg.stop_line_m, leg.stop_line_m + length_m, right_m)
+        return Shape("design-vehicle", name, body, width_m)
+
+    def _end_m(self, leg: Leg) -> float:
+        if leg.path and self._site.street.map:
+            mapped = next(
+                self._site.street.map.legs[n] for n, each in self._legs.items() if each is leg
+            )
+            if mapped.joined or not self._intersection:
+                return leg.path.length_m
+        start_m = leg.stop_line_m if self._intersection else self.crossing.inbound_gate_m
+        return start_m + leg.approach.length_m
+
+    def _inbound(self, leg: Leg) -> Iterator[Shape]:
+        approach, stop_m, end_m = leg.approach, leg.stop_line_m, self._end_m(leg)
+        placed = tapers(leg, self.crossing if leg is self.crossing.leg else None)
+        full = _full_lanes(leg)
+
+        def edge(outer: int, inner: int, side: float) -> list[Point]:
+            """From the stop line back, closing in over the taper of any bay."""
+            outer_m, inner_m = (leg.lane_centre_m(lane + side) for lane in (outer, inner))
+            if (bay_m := approach.bays_m[outer]) is None:
+                return leg.line(stop_m, end_m, inner_m)
+            start_m, length_m = placed[bay_m]
+            return leg.line(stop_m, start_m, outer_m) + leg.line(start_m + length_m, end_m, inner_m)
+
+        left, right = edge(0, full[0], -0.5), edge(len(approach.lanes) - 1, full[-1], 0.5)
+        yield Shape("pavement", "", left + right[::-1])
+        yield Shape("centre-line" if approach.lanes_out else "solid-line", "", left)
+        for index, pair in enumerate(pairwise(approach.lanes)):
+            bays_m = [
+                placed[bay_m].start_m for bay_m in approach.bays_m[index : index + 2] if bay_m
+            ]
+            kind = "lane-line" if set(pair[0]) & set(pair[1]) else "solid-line"
+            until_m = min(bays_m, default=end_m)
+            yield Shape(kind, "", leg.line(stop_m, until_m, leg.lane_centre_m(index + 0.5)))
+        if self._intersection:
+            yield Shape("stop-line", "", [leg.point(stop_m, side) for side in leg.inbound_m])
+            for index, turns in enumerate(approach.lanes):
+                ends = leg.line(stop_m + 2 + _ARROW_M, stop_m + 2, leg.lane_centre_m(index))
+                yield Shape("arrow", turns, [ends[0], ends[-1]])
+
+    def _outbound(self, leg: Leg) -> Iterator[Shape]:
+        ends_m, (outer_m, inner_m) = (leg.stop_line_m, self._end_m(leg)), leg.outbound_m
+        inner = leg.line(*ends_m, inner_m)
+        yield Shape("pavement", "", leg.line(*ends_m, outer_m) + inner[::-1])
+        yield Shape("centre-line" if leg.approach.lanes else "solid-line", "", inner)
+        for lane in range(1, leg.approach.lanes_out):
+            yield Shape(
+                "lane-line", "", leg.line(*ends_m, outer_m + lane * leg.approach.lane_width_m)
+            )
+
+    def _corners(self) -> Iterator[Shape]:
+        legs = sorted(self._legs.values(), key=lambda leg: leg.heading_deg)
+        outline: list[Point] = []
+        for leg, following in zip(legs, [*legs[1:], legs[0]], strict=True):
+            outline += _curb(leg, following)
+        yield Shape("pavement", "", outline)
+
+    def _crosswalks(self) -> Iterator[Shape]:
+        assert self._intersection
+        controller = self._site.controllers.get(self._layout.place)
+        walked = (
+            (phase for phase in controller.phases.values() if phase.walk_ms) if controller else ()
+        )
+        for name in sorted(
+            {n for phase in walked for n in legs_crossed(self._intersection, phase)}
+        ):
+            leg = self._legs[name]
+            out_m, half_m = (
+                leg.stop_line_m - _BEFORE_CROSSWALK_M - _CROSSWALK_M / 2,
+                leg.approach.width_m / 2,
+            )
+            yield Shape(
+                "crosswalk", "", [leg.point(out_m, s * half_m) for s in (-1, 1)], _CROSSWALK_M
+            )
+
+    def _street_name(self, leg: Leg) -> Shape:
+        """Beside the lanes that leave, and clear of the tracks."""
+        crossing = self.crossing
+        out_m = leg.stop_line_m + 2
+        if leg is crossing.leg:
+            out_m = max(crossing.inbound_gate_m, crossing.outbound_clear_m) + 2
+        ends = leg.line(out_m, out_m + 20, -leg.approach.width_m / 2 - 2.5)
+        return Shape("street", leg.approach.street, [ends[0], ends[-1]])
+
+
+def _full_lanes(leg: Leg) -> list[int]:
+    return [index for index, bay_m in enumerate(leg.approach.bays_m) if bay_m is None]
+
+
+def _curb(leg: Leg, following: Leg) -> list[Point]:
+    """Round the corner from one leg's way out to the next leg's way in."""
+    start = leg.point(leg.stop_line_m, -leg.approach.width_m / 2)
+    end = following.point(following.stop_line_m, following.approach.width_m / 2)
+    if not 20 < turn_deg(leg.heading_deg, following.heading_deg) < 160:
+        return [start, end]
+    across_deg = following.heading_deg + 90
+    a_metre_m = ahead_m(start, across_deg, shifted(start, leg.heading_deg, 1))
+    corner = shifted(start, leg.heading_deg, ahead_m(start, across_deg, end) / a_metre_m)
+
+    def along(share: float) -> Point:
+        weights = ((1 - share) ** 2, 2 * share * (1 - share), share**2)
+        x, y = (
+            sum(weight * value for weight, value in zip(weights, values, strict=True))
+            for values in zip(start, corner, end, strict=True)
+        )
+        return x, y
+
+    return [along(step / _CURB_POINTS) for step in range(_CURB_POINTS + 1)]
