@@ -17,7 +17,7 @@ lint: .venv-dev/installed
 plots: .venv-dev/installed
 	.venv-dev/bin/python benchmarks/headline.py
 	.venv-dev/bin/python benchmarks/site_pages.py
-	.venv-dev/bin/python tools/replay_picture.py
+	.venv-dev/bin/python tools/pictures.py
 
 reference: .venv/installed
 	.venv/bin/python tools/scenario_reference.py

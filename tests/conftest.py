@@ -1,6 +1,7 @@
 """A small site, a study that can be held part of the way through, and results of each kind."""
 
 import os
+import shutil
 import signal
 import subprocess
 import sys
@@ -213,3 +214,20 @@ def results_of(tmp_path_factory):
         ),
     }
     return cache(lambda kind: makers[kind](root / kind))
+
+
+OFFLINE = (
+    *("--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync"),
+    *("--disable-background-networking", "--disable-component-update"),
+)
+
+
+@pytest.fixture(scope="module")
+def browser():
+    path = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "chrome"))), None)
+    if path is None:
+        pytest.skip("Chromium is not on PATH; on Debian: apt-get install chromium")
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path, args=OFFLINE)

@@ -7,6 +7,7 @@ from typing import Literal, TypeVar, Union, get_args, get_origin, get_type_hints
 
 from typing_extensions import is_typeddict
 
+from cosim.core.field_docs import one_line, own_docstrings
 from cosim.results import (
     assess,
     batch,
@@ -28,7 +29,6 @@ from cosim.results import (
     trace,
     trains,
 )
-from field_docs import one_line, own_docstrings
 
 PAGE = Path(__file__).resolve().parents[1] / "docs" / "files.md"
 MARK = "<!-- `make reference` writes the rest of this page from cosim/results/. -->"

@@ -95,3 +95,11 @@ def strategy_names(scenario: "ScenarioFile", strategies: Sequence[str] | None) -
     if not names or not all(names) or len(set(names)) < len(names):
         raise InputError(f"strategies: name each once, like {','.join(scenario.strategies)}")
     return names
+
+
+def risk_written(written: str) -> float:
+    number = written.strip().removesuffix("%")
+    try:
+        return float(number) / (1 if number == written.strip() else 100)
+    except ValueError:
+        raise InputError(f"--max-risk {written}: write a share, like 0.05 or 5%") from None

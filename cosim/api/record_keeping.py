@@ -11,9 +11,9 @@ from cosim.results.results import Results, tables_of
 from cosim.results.summaries import SimulatedSummary
 from cosim.results.trains import SimulatedTrain
 from cosim.scenario.case import Case
+from cosim.scenario.document import inline
 from cosim.scenario.loading import ScenarioFile
 from cosim.scenario.provenance import assumption_rows
-from cosim.scenario.rewriting import inline
 from cosim.timing.worksheet import worksheet_rows
 
 

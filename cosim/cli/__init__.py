@@ -6,7 +6,16 @@ from types import FrameType
 
 import typer
 
-from cosim.cli import field_logs, importing, reviewing, simulating, studying, timetables, tracing
+from cosim.cli import (
+    field_logs,
+    importing,
+    reviewing,
+    serving,
+    simulating,
+    studying,
+    timetables,
+    tracing,
+)
 from cosim.cli.terminal import complain
 from cosim.core.errors import InputError, RunError
 
@@ -21,7 +30,16 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for module in (simulating, reviewing, tracing, studying, importing, timetables, field_logs):
+for module in (
+    serving,
+    simulating,
+    reviewing,
+    tracing,
+    studying,
+    importing,
+    timetables,
+    field_logs,
+):
     app.add_typer(module.commands)
 
 

@@ -8,26 +8,13 @@ from typing import TYPE_CHECKING
 
 from cosim.cli.heartbeat import heartbeat
 from cosim.cli.terminal import bar_of
+from cosim.core.words import time_left
 
 if TYPE_CHECKING:
     from rich.progress import Progress as Bar
 
 _LOG_EVERY_S = 10.0
 _LOG_EVERY_SHARE = 0.05
-_ESTIMATE_AFTER_S = 2.0
-
-
-def time_left(elapsed_s: float, share: float) -> str:
-    if share <= 0 or elapsed_s < _ESTIMATE_AFTER_S:
-        return ""
-    left_s = elapsed_s * (1 - share) / share
-    if left_s < 100:
-        return f"about {left_s:.0f} s left"
-    return (
-        f"about {left_s / 60:.0f} min left"
-        if left_s < 6000
-        else f"about {left_s / 3600:.1f} h left"
-    )
 
 
 class Stages:

@@ -7,6 +7,7 @@ from typing import Annotated
 from typer import Argument, Exit, Option, Typer
 
 import cosim
+from cosim.api.arguments import risk_written
 from cosim.cli import parameters as p
 from cosim.cli import printing, study_printing
 from cosim.cli.stages import stages
@@ -123,7 +124,7 @@ def design(
         results = cosim.design(
             scenario,
             vary=vary,
-            max_risk=_share(max_risk),
+            max_risk=risk_written(max_risk),
             seeds=seeds,
             progress=shown.advance,
             on_stage=shown.begin,
@@ -155,7 +156,7 @@ def assess(
     with stages(_RESUMES) as shown:
         results = cosim.assess(
             scenario,
-            max_risk=None if max_risk is None else _share(max_risk),
+            max_risk=None if max_risk is None else risk_written(max_risk),
             keep_ped_clearance=keep_ped_clearance,
             strategy=strategy,
             seeds=seeds,
@@ -171,11 +172,3 @@ def _seed_and_second(written: str) -> tuple[int, int]:
     if not match:
         raise InputError(f"--row {written}: write SEED:SECOND from sweep.csv, like 3:41")
     return int(match[1]), int(match[2])
-
-
-def _share(written: str) -> float:
-    number = written.strip().removesuffix("%")
-    try:
-        return float(number) / (1 if number == written.strip() else 100)
-    except ValueError:
-        raise InputError(f"--max-risk {written}: write a share, like 0.05 or 5%") from None

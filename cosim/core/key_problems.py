@@ -1,7 +1,9 @@
 """Faults at a key of a user's file, and the fixes to suggest."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
+
+from cosim.core.errors import InputError
 
 
 class KeyProblem(ValueError):
@@ -10,6 +12,12 @@ class KeyProblem(ValueError):
     def __init__(self, key: str, message: str) -> None:
         super().__init__(message)
         self.key = key
+
+
+class KeyedError(InputError):
+    """It keeps its problems apart, so that a form can show each at its field."""
+
+    problems: Sequence[tuple[str, str]] = ()
 
 
 def choices(written: str, known: Iterable[str]) -> str:

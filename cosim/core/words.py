@@ -33,3 +33,19 @@ def percent(share: float) -> str:
 def tenths_down(time_s: float) -> str:
     """So that a margin just short of what is wanted does not read as equal to it."""
     return f"{math.floor(round(10 * time_s, 6)) / 10:.1f}"
+
+
+_ESTIMATE_AFTER_S = 2.0
+
+
+def time_left(elapsed_s: float, share: float) -> str:
+    if share <= 0 or elapsed_s < _ESTIMATE_AFTER_S:
+        return ""
+    left_s = elapsed_s * (1 - share) / share
+    if left_s < 100:
+        return f"about {left_s:.0f} s left"
+    return (
+        f"about {left_s / 60:.0f} min left"
+        if left_s < 6000
+        else f"about {left_s / 3600:.1f} h left"
+    )

@@ -11,8 +11,12 @@ MAX_TOML_BYTES = 5 * 2**20
 
 
 def read_toml(path: Path, notes: list[str]) -> dict[str, Any]:
+    return parse_toml(path, read_text(path, notes, MAX_TOML_BYTES))
+
+
+def parse_toml(path: Path, text: str) -> dict[str, Any]:
     try:
-        return tomllib.loads(read_text(path, notes, MAX_TOML_BYTES))
+        return tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
         raise InputError(
             f"{path}: is not valid TOML: {error}; mend that line. "

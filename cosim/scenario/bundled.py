@@ -1,5 +1,6 @@
 """The scenarios and the tutorial that ship with the package."""
 
+import re
 from pathlib import Path
 
 from cosim.core.errors import InputError
@@ -32,3 +33,13 @@ def locate(scenario: str | Path) -> Path:
             f'there is no bundled scenario or file "{scenario}"; {choices(str(scenario), bundled)}'
         )
     return path
+
+
+def in_one_file(path: Path) -> str:
+    """A bundled scenario, with the tables of its street file in the place of that file's name."""
+    text = path.read_text("utf-8")
+    naming = re.search(r'^\[street\]\nfile = "(.+)"\n', text, re.MULTILINE)
+    assert naming
+    street = re.sub(r"(?m)^\[", "[street.", (path.parent / naming[1]).read_text("utf-8"))
+    street = re.sub(r"(?m)^format_version = .*\n+", "[street]\n", street)
+    return text.replace(naming[0], street)

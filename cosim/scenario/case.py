@@ -5,11 +5,11 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from cosim.core.errors import InputError
 from cosim.core.events import Span
-from cosim.core.key_problems import KeyProblem
+from cosim.core.key_problems import KeyedError, KeyProblem
 from cosim.model.section import Section
 from cosim.model.site import Site
 from cosim.model.train_plan import TrainPlan
@@ -47,8 +47,15 @@ class Origins:
             return label.removesuffix(own[len(key) :])
         return f"{self.path}: {key}"
 
+    def strategy_of(self, key: str) -> str | None:
+        """The one that gives a key its value, if any does."""
+        _, is_a_strategys, rest = self.labels.get(key, "").partition(f"{self.path}: strategies.")
+        return rest.removesuffix(f".{key}") if is_a_strategys else None
+
     def error(self, *problems: KeyProblem) -> InputError:
-        return InputError("\n".join(f"{self.label(p.key)}: {p}" for p in problems))
+        error = KeyedError("\n".join(f"{self.label(p.key)}: {p}" for p in problems))
+        error.problems = [(problem.key, str(problem)) for problem in problems]
+        return error
 
 
 class SampledTrain(NamedTuple):
@@ -114,6 +121,16 @@ class Case:
         return any(
             move.times or move.arrival_ms is not None for move in self.site.trains.moves.values()
         )
+
+    def is_the_site_of(self, other: "Case") -> bool:
+        """Whatever each is called, and wherever its files are."""
+        names: Any = {"name": True, "title": True, "trains": {"file"}, "demand": {"routes"}}
+        names["street"] = {"map": {"network"}}
+        own, others = (
+            (case.site.model_dump(exclude=names), case.listed_trains, case.attachments)
+            for case in (self, other)
+        )
+        return own == others
 
     def as_studied(self, seed: int) -> "Case":
         """With the signals moved against any such trains, evenly over the cycle as seeds go on.

@@ -11,8 +11,9 @@ from cosim.scenario.case import Case
 def assumed_values(case: Case, values: Sequence[AssumptionRow]) -> dict[str, str]:
     """By key, those in force under its strategy that nobody has confirmed."""
     assumed = {row["key"]: row["value"] for row in values if row["basis"] == "assumed"}
-    for key, label in case.origins.labels.items():
-        if (written := label.rpartition(": ")[2]).startswith("strategies."):
+    for key in case.origins.labels:
+        if strategy := case.origins.strategy_of(key):
+            written = f"strategies.{strategy}.{key}"
             assumed.pop(key, None)
             assumed |= {key: assumed[written]} if written in assumed else {}
     return assumed | {each["key"]: each["value"] for each in case.relies_on}

@@ -10,8 +10,8 @@ from pydantic import ValidationError
 
 from cosim.core.errors import InputError
 from cosim.core.key_problems import KeyProblem, choices
-from cosim.files.text import read_bytes
-from cosim.files.toml import check_format_version, read_toml
+from cosim.files.text import read_bytes, read_text
+from cosim.files.toml import MAX_TOML_BYTES, check_format_version, parse_toml, read_toml
 from cosim.model.checks.rail import check_rail
 from cosim.model.checks.street import check_street
 from cosim.model.checks.unused_rail_keys import unused_rail_keys
@@ -49,13 +49,18 @@ class ScenarioFile:
         settings: Mapping[str, object] | None = None,
         trains: str | Path | None = None,
         allow_code: bool = False,
+        *,
+        text: str | None = None,
+        within: Path | None = None,
     ) -> None:
-        self._allow_code = allow_code
+        """`text` stands in for the file's own. With `within`, it reads nothing outside that."""
+        self._allow_code, self._within = allow_code, within
         self.path = locate(scenario)
         self.settings = dict(settings or {})
         self.trains_path = None if trains is None else Path(trains)
         self.notes: list[str] = []
-        raw = read_toml(self.path, self.notes)
+        self.text = read_text(self.path, self.notes, MAX_TOML_BYTES) if text is None else text
+        raw = parse_toml(self.path, self.text)
         check_format_version(self.path, raw, FORMAT_VERSION)
         self._late_settings: Raw = {}
         for key, value in self.settings.items():
@@ -89,6 +94,9 @@ class ScenarioFile:
     def written_strategy(self) -> str:
         """The one that is the site as it stands."""
         return self._strategies.chosen or AS_BUILT
+
+    def is_standard(self, strategy: str) -> bool:
+        return strategy in self._strategies.standard
 
     def layers(self, strategy: str) -> list[str]:
         """The strategies that this one is made of."""
@@ -147,6 +155,9 @@ class ScenarioFile:
         raw, labels = (self._base, {}) if strategy is None else self._laid(strategy)
         self._derive(raw, labels)
         return with_values(merged(raw, self._late_settings))
+
+    def origins(self, strategy: str) -> Origins:
+        return Origins(self.path, self._laid(strategy)[1])
 
     def holding(self, tables: Raw, strategy: str = AS_BUILT) -> "ScenarioFile":
         """As if the file held only these tables, and that strategy with no changes."""
@@ -250,6 +261,11 @@ class ScenarioFile:
 
     def _beside(self, written: str, label: str) -> Path:
         path = (self.path.parent / written.replace("\\", "/")).resolve()
+        if self._within and not path.is_relative_to(self._within.resolve()):
+            raise InputError(
+                f"{label}: {written} is outside the folder that is served; "
+                "move it in, or serve a folder that holds both"
+            )
         if not path.is_file():
             raise InputError(
                 f"{label}: there is no file {path}; give its path relative to the scenario file"

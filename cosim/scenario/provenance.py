@@ -6,7 +6,6 @@ import zlib
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from enum import StrEnum
-from pathlib import Path
 from typing import Any
 
 import tomlkit
@@ -14,10 +13,10 @@ from tomlkit.items import InlineTable, Item
 
 from cosim.files.text import read_text
 from cosim.results.records import AssumptionRow
+from cosim.scenario.document import CONFIRMED, RECORD, items_of
 from cosim.scenario.loading import ScenarioFile
 
 _MARK = re.compile(r"#\s*(documented|assumed)\b[\s:,;]*(.*)", re.IGNORECASE)
-RECORD = "# These digests tell what was assumed from what you have typed since. Leave them last."
 _NOT_VALUES = re.compile(
     r"(format_version|name|title|source|units|default_strategy|street\.(file|format_version)"
     r"|strategies\.[^.]+\.(description|extends))"
@@ -40,19 +39,21 @@ class Provenance:
     value: str
     basis: Basis
     note: str = ""
+    confirmed: tuple[str, ...] = ()
+    """Those of an inline table's keys that its mark does not cover."""
 
 
 def provenance(scenario: ScenarioFile) -> list[Provenance]:
     """Every value that the scenario's files and the user's settings give."""
-    entries = list(_in_file(scenario.street_path, "street.")) if scenario.street_path else []
-    entries += _in_file(scenario.path, "")
+    street = scenario.street_path
+    entries = list(_in_file(read_text(street, []), "street.")) if street else []
+    entries += _in_file(scenario.text, "")
     entries += [Provenance(key, str(value), Basis.SET) for key, value in scenario.settings.items()]
     by_key = {entry.key: entry for entry in entries}
     return [entry for key, entry in by_key.items() if not _NOT_VALUES.fullmatch(key)]
 
 
-def _in_file(path: Path, prefix: str) -> Iterator[Provenance]:
-    text = read_text(path, [])
+def _in_file(text: str, prefix: str) -> Iterator[Provenance]:
     _, _, record = text.partition(RECORD)
     for entry in _in_text(text, prefix):
         # A mark in the user's own words says that the new value is a guess too.
@@ -79,21 +80,20 @@ def with_its_record(text: str) -> str:
 
 
 def _in_table(table: Any, prefix: str, inherited: tuple[Basis, str]) -> Iterator[Provenance]:
-    for name, item in _items(table):
+    for key, item in items_of(table):
+        name = key.key
         match = _MARK.match(item.trivia.comment) if isinstance(item, Item) else None
         mark = (Basis(match[1].lower()), match[2].strip()) if match else inherited
         if isinstance(item, Mapping) and not isinstance(item, InlineTable):
             yield from _in_table(item, f"{prefix}{name}.", mark)
         else:
-            yield Provenance(
-                f"{prefix}{name}", " ".join(item.as_string().split()).strip('"'), *mark
+            value = " ".join(item.as_string().split()).strip('"')
+            confirmed = (
+                item.trivia.comment.partition(CONFIRMED)[2].split()
+                if isinstance(item, InlineTable)
+                else ()
             )
-
-
-def _items(table: Any) -> Iterator[tuple[str, Any]]:
-    # The body keeps each piece of a table that is written in several places, with its comment.
-    body = table.body if isinstance(table, tomlkit.TOMLDocument) else table.value.body
-    return ((key.key, item) for key, item in body if key is not None)
+            yield Provenance(f"{prefix}{name}", value, *mark, tuple(confirmed))
 
 
 def assumption_rows(scenario: ScenarioFile) -> list[AssumptionRow]:

@@ -4,17 +4,14 @@ import re
 import tomllib
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
 
 import tomlkit
-from tomlkit.exceptions import TOMLKitError
-from tomlkit.items import InlineTable
 
 from cosim.core.errors import InputError
-from cosim.files.text import read_bytes, read_text
+from cosim.files.text import read_bytes
 from cosim.model.overrides import Raw, changes_from, merged, nested
+from cosim.scenario.document import CannotChangeError, Document, inline, values_in
 from cosim.scenario.loading import ScenarioFile
-from cosim.scenario.provenance import RECORD
 from cosim.scenario.strategies import DEFAULT_KEY
 
 _NAMES_A_FILE = re.compile(
@@ -30,10 +27,9 @@ class Rewriter:
         """`file` has the settings that belong to the site, and none that are for one run."""
         self._file, self._strategy, self._folder = file, strategy, inputs_folder
         self._base = file.beneath(strategy)
-        self._text = read_text(file.path, []).replace("\r\n", "\n")
         self.attachments: dict[str, bytes] = {}
         """By their paths from the new file, the others that it reads."""
-        given = tomllib.loads(self._text)
+        given = tomllib.loads(file.text)
         for key, value in self._base.settings.items():
             given = merged(given, nested(key, value))
         self._moved = self._copies(merged(self._base.tables(None), given))
@@ -55,7 +51,7 @@ class Rewriter:
         own = changes_from(self._base.tables(None), final)
         own = merged(own, self._copies(own, "strategies.new."))
         lines = [f"[strategies.{name}]  # from cosim assess", _line("description", description)]
-        lines += [_line(key, value) for key, value in _dotted(own)]
+        lines += [_line(tomlkit.key(path).as_string(), value) for path, value in values_in(own)]
         return self._written(name, "\n".join(lines) + "\n")
 
     def _copies(self, table: Raw, above: str = "") -> Raw:
@@ -87,20 +83,23 @@ class Rewriter:
         return f"{self._folder}/{name}"
 
     def _written(self, default: str, new_table: str) -> str:
-        own, has_record, record = self._text.partition(RECORD)
         try:
-            document = tomlkit.parse(own)
+            document = Document(self._file.text)
             for key, value in self._base.settings.items():
-                _put(document, nested(key, value), "assumed: given with --set")
-            _put(document, {**self._moved, DEFAULT_KEY: default}, "")
-            _put(document, {} if "name" in document else {"name": self._file.path.stem}, "")
-            listed = document.get("strategies", {})
-            is_unlisted = self._strategy not in listed and "+" not in self._strategy
-            before = f"[strategies.{self._strategy}]\n" if is_unlisted else ""
-            parts = (tomlkit.dumps(document), before, new_table, has_record + record)
-            text = "\n".join(part.rstrip("\n") + "\n" for part in parts if part)
+                for path, each in values_in(nested(key, value)):
+                    document.put(path, each, "assumed: given with --set")
+            named = {"name": document.tables.get("name", self._file.path.stem)}
+            for path, each in values_in(self._moved | named | {DEFAULT_KEY: default}):
+                document.put(path, each)
+            is_unlisted = not document.has(("strategies", self._strategy))
+            before = (
+                f"[strategies.{self._strategy}]\n"
+                if is_unlisted and "+" not in self._strategy
+                else ""
+            )
+            text = document.whole_text(before, new_table)
             tomllib.loads(text)
-        except (TOMLKitError, tomllib.TOMLDecodeError) as error:
+        except (CannotChangeError, tomllib.TOMLDecodeError) as error:
             raise InputError(
                 f"{self._file.path}: a strategy cannot be added to it ({error}); "
                 "write each strategy as a [strategies.NAME] table"
@@ -108,32 +107,8 @@ class Rewriter:
         return text
 
 
-def _put(table: Any, changes: Mapping[str, Any], comment: str) -> None:
-    for key, value in changes.items():
-        if isinstance(value, dict) and isinstance(table.get(key), dict):
-            _put(table[key], value, "" if isinstance(table[key], InlineTable) else comment)
-            continue
-        table[key] = value
-        if comment and not isinstance(value, dict | bool):
-            table[key].comment(comment)
-
-
-def _dotted(table: Raw, above: str = "") -> list[tuple[str, object]]:
-    found: list[tuple[str, object]] = []
-    for name, value in table.items():
-        key = above + tomlkit.key(name).as_string()
-        found += _dotted(value, f"{key}.") if isinstance(value, dict) else [(key, value)]
-    return found
-
-
 def _line(key: str, value: object) -> str:
     return f"{key} = {inline(value)}"
-
-
-def inline(value: object) -> str:
-    holder = tomlkit.array()
-    holder.append(value)
-    return holder.as_string()[1:-1]
 
 
 def write_files(files: Mapping[str, bytes], folder: Path) -> None:

@@ -1,6 +1,7 @@
 """Files stored by each format version still open. Never regenerate a numbered folder."""
 
 import json
+import shutil
 from pathlib import Path
 
 import pytest
@@ -35,3 +36,17 @@ def test_stored_sampled_trains_are_drawn_and_add_up_to_their_risk(tmp_path):
     ]
     (entry,) = json.loads((folder / "summary.json").read_text("utf-8"))["strategies"]
     assert sum(met) == pytest.approx(entry["risk"]["per_train"], abs=1e-6)
+
+
+def test_a_stored_assessment_gives_its_first_page_and_its_design_still_loads(tmp_path, caplog):
+    folder = shutil.copytree(FIRST / "assess", tmp_path / "assess")
+    page = (cosim.redraw(folder, units="metric") / "report.html").read_text("utf-8")
+    for part in ("20 s of warning, 17 s of advance", "Controller timing sheet", "before and after"):
+        assert part in page
+    assert "was changed" not in caplog.text
+    assert cosim.worksheet(folder / "recommended.toml")["adequate"]
+
+
+def test_a_stored_timetable_is_still_a_trains_file():
+    trains = FIRST / "timetable" / "trains.csv"
+    assert cosim.check(FIRST / "scenario.toml", trains=trains, duration_s=10)["listed_trains"] == 3

@@ -7,7 +7,7 @@ import sys
 import pytest
 
 import cosim
-from cosim.cli.stages import time_left
+from cosim.core.words import time_left
 from cosim.report.plots.frontier import frontier
 from cosim.report.plots.study_figures import scale_of
 from cosim.report.words.figures import by_conditions

@@ -1,0 +1,84 @@
+"""What can be said of a site at once, with no simulation. It is not public."""
+
+from typing import Any
+
+from cosim.core.units import FOOT
+from cosim.report.words.cells import worksheet_cells
+from cosim.report.words.verdict import adequacy_sentences
+from cosim.scenario.case import Case, naming_keys
+from cosim.street.build.bays import bay_warnings
+from cosim.street.view.drawing import Drawing, Shape
+from cosim.timing.adequacy import adequacy_of
+from cosim.timing.hand_calculation import HandCalculation
+from cosim.timing.timeline import timeline
+from cosim.timing.worksheet import worksheet_rows
+
+
+def preview(case: Case) -> dict[str, Any]:
+    site, by_hand = case.site, {c.crossing: c for c in case.calculations()}
+    with naming_keys(case):
+        crossings = [
+            {
+                "name": name,
+                "plan": _plan(case, name, by_hand.get(name)),
+                "timing": _timing(case, by_hand[name]) if name in by_hand else None,
+            }
+            for name in site.crossings
+        ]
+    return {
+        "units": site.units,
+        "crossings": crossings,
+        "warnings": [*case.notes, *bay_warnings(site)],
+    }
+
+
+def _plan(case: Case, name: str, c: HandCalculation | None) -> dict[str, Any]:
+    """In the form that the report's scene takes."""
+    site, drawing = case.site, Drawing(case.site, name)
+    layout, geometry = site.street.crossings[name], drawing.crossing
+    shapes = [*drawing.shapes(), *(Shape("gate", name, arm) for arm in drawing.gate_arms())]
+    if c:
+        width_m = site.vehicles.by_name()[site.design_class].width_m
+        vehicle = site.worksheet.design_vehicle
+        shapes.append(drawing.at_the_stop_line(vehicle, c.vehicle_ft * FOOT, width_m))
+    return {
+        "strategy": case.strategy,
+        "crossing": {
+            "name": name,
+            "centre": geometry.centre,
+            "approach": site.street.leg(name)[0],
+            "approach_heading_deg": site.street.heading_deg(name),
+            "railroad_heading_deg": site.street.railroad_heading_deg,
+            "storage_m": layout.storage_m,
+            "zone_depth_m": 2 * layout.half_zone_m(len(site.rail.tracks)),
+            "gate_to_clear_m": geometry.inbound_gate_m - geometry.inbound_clear_m,
+        },
+        "shapes": [
+            {"kind": s.kind, "name": s.name, "points": s.points, "width": s.width_m} for s in shapes
+        ],
+    }
+
+
+def _timing(case: Case, c: HandCalculation) -> dict[str, Any]:
+    verdict, controller = adequacy_of(c), c.site.controllers[c.place]
+    header, rows = worksheet_cells(worksheet_rows([c], case.strategy), c.site.units)
+    clearing = c.preempt.clearing_phases if c.is_preempted else ()
+    phases = {
+        name: {
+            "key": f"controllers.{c.place}.phases.{name}",
+            "name": name,
+            "movements": [*phase.movements, *(f"({each})" for each in phase.permitted)],
+            "times_s": [ms / 1000 for ms in (phase.max_green_ms, phase.yellow_ms, phase.red_ms)],
+            "clears": name in clearing,
+        }
+        for name, phase in controller.phases.items()
+    }
+    return {
+        "adequate": verdict["adequate"],
+        "verdict": list(adequacy_sentences(verdict)),
+        "worksheet": {"header": header, "rows": rows},
+        "timeline": [bar._asdict() for bar in timeline(c)],
+        "barriers": [
+            [[phases[name] for name in ring] for ring in group] for group in controller.groups
+        ],
+    }

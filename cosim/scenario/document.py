@@ -1,0 +1,181 @@
+"""Changing a scenario's text, with its comments and its order kept."""
+
+import difflib
+import tomllib
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import tomlkit
+from tomlkit.exceptions import TOMLKitError
+from tomlkit.items import Comment, InlineTable, Item, Key, Table, Whitespace
+
+from cosim.model.overrides import Raw, merged
+
+RECORD = "# These digests tell what was assumed from what you have typed since. Leave them last."
+CONFIRMED = "; confirmed: "
+"""An inline table has one comment. After this, it names the keys that are no longer assumed."""
+KeyPath = tuple[str, ...]
+
+
+class CannotChangeError(ValueError):
+    """The text is laid out in a way that cannot be changed safely."""
+
+
+class _Piece(NamedTuple):
+    """A table may be written in several."""
+
+    table: Any
+    rest: KeyPath
+    is_dotted: bool = False
+    inline: "_Piece | None" = None
+    """The outermost inline table that it is, or lies in."""
+
+    @property
+    def item(self) -> Item | None:
+        return next((i for key, i in items_of(self.table) if (key.key,) == self.rest), None)
+
+
+class Document:
+    def __init__(self, text: str) -> None:
+        own, opening, digests = text.partition(RECORD)
+        self.record = opening + digests
+        self._read(own)
+        self.tables = tomllib.loads(own)
+
+    def _read(self, text: str) -> None:
+        self._document = tomlkit.parse(text)
+
+    def has(self, path: KeyPath) -> bool:
+        return value_at(self.tables, path) is not None
+
+    def put(self, path: KeyPath, value: object, mark: str = "") -> None:
+        """`mark` opens its comment, which goes on to say what stood there."""
+        self.tables = merged(self.tables, _nested(path, value))
+        piece = min(self._pieces(path), key=lambda p: (len(p.rest), p.item is None, p.is_dotted))
+        new, old = tomlkit.value(inline(value)), piece.item
+        if piece.inline:
+            _confirm_inline(piece.inline, mark)
+        elif mark:
+            new.comment(_comment(mark, old, new))
+            new.trivia.comment_ws = "  "
+        try:
+            if old is None:
+                _add(piece, new)
+            else:
+                piece.table[piece.rest[0]] = new
+        except (TOMLKitError, ValueError) as error:
+            raise CannotChangeError(str(error)) from None
+
+    def remove(self, path: KeyPath) -> None:
+        """A line that has a comment stays as one."""
+        before = self.text().splitlines(keepends=True)
+        value_at(self.tables, path[:-1]).pop(path[-1])
+        for piece in [each for each in self._pieces(path) if each.item is not None]:
+            del piece.table[path[-1]]
+        after, lines = tomlkit.dumps(self._document).splitlines(keepends=True), []
+        matcher = difflib.SequenceMatcher(None, before, after, autojunk=False)
+        for change, first, last, start, end in matcher.get_opcodes():
+            lines += after[start:end]
+            if change == "delete":
+                lines += [
+                    f"# {line.removeprefix('# ')}" for line in before[first:last] if "#" in line
+                ]
+        self._read("".join(lines))
+
+    def text(self) -> str:
+        """Without the record. It is read back, so that nothing but what was meant has changed."""
+        text = tomlkit.dumps(self._document).rstrip("\n") + "\n"
+        try:
+            if _filled(tomllib.loads(text)) == _filled(self.tables):
+                return text
+        except tomllib.TOMLDecodeError as error:
+            raise CannotChangeError(str(error)) from None
+        raise CannotChangeError("another value would change with it")
+
+    def whole_text(self, *tables: str) -> str:
+        """With further tables, which go before the record."""
+        parts = (self.text(), *tables, self.record)
+        return "\n".join(part.rstrip("\n") + "\n" for part in parts if part)
+
+    def _pieces(self, path: KeyPath) -> Iterator[_Piece]:
+        def below(piece: _Piece) -> Iterator[_Piece]:
+            yield piece
+            for key, item in items_of(piece.table) if piece.rest[1:] else ():
+                if key.key == piece.rest[0] and isinstance(item, Table | InlineTable):
+                    inner = _Piece(item, piece.rest[1:], piece.is_dotted or key.is_dotted())
+                    outermost = piece.inline or (inner if isinstance(item, InlineTable) else None)
+                    yield from below(inner._replace(inline=outermost))
+
+        return below(_Piece(self._document, path))
+
+
+def _add(piece: _Piece, item: Item) -> None:
+    name, *below = piece.rest
+    for depth, key in reversed(list(enumerate(below, 1))):
+        table: Any = tomlkit.table(is_super_table=depth < len(below))
+        if piece.inline or piece.is_dotted:
+            table, item.trivia.comment, item.trivia.comment_ws = tomlkit.inline_table(), "", ""
+        table[key] = item
+        item = table
+    # The comments that end a table belong to the next one.
+    body = _body(piece.table)
+    ending: list[tuple[Key | None, Item]] = []
+    while not piece.inline and body and isinstance(body[-1][1], Comment | Whitespace):
+        ending.insert(0, body.pop())
+    piece.table[name] = item
+    body += ending
+
+
+def _comment(mark: str, old: Item | None, new: Item) -> str:
+    written = old.trivia.comment.lstrip("# ") if old is not None else ""
+    if old is None or written.startswith(mark):
+        return written or mark
+    was = "" if old.unwrap() == new.unwrap() else " ".join(inline(old.unwrap()).split())
+    return f"{mark}; was {', '.join(filter(None, (was, written)))}" if was or written else mark
+
+
+def _confirm_inline(outermost: _Piece, mark: str) -> None:
+    if mark.startswith("documented"):
+        written, _, names = outermost.table.trivia.comment.lstrip("# ").partition(CONFIRMED)
+        confirmed = dict.fromkeys([*names.split(), ".".join(outermost.rest)])
+        outermost.table.comment(f"{written}{CONFIRMED}{' '.join(confirmed)}")
+        outermost.table.trivia.comment_ws = "  "
+
+
+def _body(table: Any) -> list[tuple[Key | None, Item]]:
+    body: list[tuple[Key | None, Item]]
+    body = table.body if isinstance(table, tomlkit.TOMLDocument) else table.value.body
+    return body
+
+
+def items_of(table: Any) -> Iterator[tuple[Key, Item]]:
+    """The body keeps each piece of a table that is written in several places, with its comment."""
+    return ((key, item) for key, item in _body(table) if key is not None)
+
+
+def value_at(tables: Any, path: KeyPath) -> Any:
+    for name in path:
+        tables = tables.get(name) if isinstance(tables, dict) else None
+    return tables
+
+
+def values_in(tables: Raw, above: KeyPath = ()) -> Iterator[tuple[KeyPath, Any]]:
+    for name, value in tables.items():
+        if isinstance(value, dict):
+            yield from values_in(value, (*above, name))
+        else:
+            yield (*above, name), value
+
+
+def _filled(tables: Raw) -> dict[KeyPath, str]:
+    return {path: repr(value) for path, value in values_in(tables)}
+
+
+def _nested(path: KeyPath, value: Any) -> Raw:
+    return {path[0]: _nested(path[1:], value) if path[1:] else value}
+
+
+def inline(value: object) -> str:
+    holder = tomlkit.array()
+    holder.append(value)
+    return holder.as_string()[1:-1]

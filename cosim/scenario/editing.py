@@ -1,0 +1,88 @@
+"""A scenario as it stands, and changes to it that are tried before they are saved."""
+
+import os
+import shutil
+from collections.abc import Iterable
+from pathlib import Path
+from tempfile import NamedTemporaryFile
+from typing import Any, NamedTuple
+
+from cosim.core.errors import InputError
+from cosim.core.key_problems import KeyProblem
+from cosim.files.text import decoded, read_bytes
+from cosim.files.toml import MAX_TOML_BYTES
+from cosim.scenario.case import Origins
+from cosim.scenario.document import CannotChangeError, Document, KeyPath, value_at
+from cosim.scenario.loading import ScenarioFile
+
+GIVEN = "documented: as given"
+
+
+class Change(NamedTuple):
+    path: KeyPath
+    value: Any
+    """None removes it."""
+    mark: str = GIVEN
+
+
+class Editor:
+    def __init__(self, path: Path, within: Path) -> None:
+        self._within, self._saved = within, read_bytes(path, MAX_TOML_BYTES)
+        self.file = ScenarioFile(path, text=decoded(path, self._saved, []), within=within)
+        self.strategy = self.file.written_strategy
+        try:
+            self.tables = self.file.tables(self.strategy)
+            self._origins = self.file.origins(self.strategy)
+        except InputError:  # it can still be mended
+            self.tables, self._origins = self.file.tables(None), Origins(path)
+
+    def place_of(self, path: KeyPath) -> KeyPath:
+        """Where a value must be written to take effect."""
+        strategy = self._origins.strategy_of(".".join(path))
+        return ("strategies", strategy, *path) if strategy else path
+
+    def worked_out_by(self, path: KeyPath) -> str | None:
+        """A standard strategy's values are not in the file, and cannot be changed there."""
+        strategy = self._origins.strategy_of(".".join(path))
+        return strategy if strategy and self.file.is_standard(strategy) else None
+
+    def changed(self, changes: Iterable[Change]) -> ScenarioFile:
+        document, path = Document(self.file.text), self.file.path
+        key = ""
+        try:
+            for change in changes:
+                key = ".".join(change.path)
+                self._make(document, change)
+            text = document.whole_text() if key else self.file.text
+        except CannotChangeError as error:
+            problem = KeyProblem(key, f"cannot be changed here ({error}); edit the file")
+            raise Origins(path).error(problem) from None
+        return ScenarioFile(path, text=text, within=self._within)
+
+    def _make(self, document: Document, change: Change) -> None:
+        place = self.place_of(change.path)
+        if strategy := self.worked_out_by(change.path):
+            raise CannotChangeError(f"the strategy {strategy} works it out")
+        if change.value is not None:
+            document.put(place, change.value, change.mark)
+        elif document.has(place):
+            document.remove(place)
+        elif value_at(self.tables, change.path) is not None:
+            raise CannotChangeError("another file or strategy gives it")
+
+    def save(self, changed: ScenarioFile) -> None:
+        """All at once, and only over what was read."""
+        path = self.file.path.resolve()
+        text = changed.text.replace("\n", "\r\n") if b"\r\n" in self._saved else changed.text
+        if not os.access(path, os.W_OK):
+            raise InputError(f"{self.file.path}: is read-only; nothing was saved")
+        with NamedTemporaryFile(dir=path.parent, prefix=".cosim-", delete=False) as temporary:
+            scratch = Path(temporary.name)
+        try:
+            scratch.write_bytes(text.encode())
+            shutil.copymode(path, scratch)
+            if read_bytes(path, MAX_TOML_BYTES) != self._saved:
+                raise InputError(f"{self.file.path}: has just been changed outside; try again")
+            scratch.replace(path)
+        finally:
+            scratch.unlink(missing_ok=True)

@@ -1,0 +1,36 @@
+"""The hand calculation's worst case as bars in time. The train arrives at zero."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from cosim.timing.hand_calculation import HandCalculation
+
+
+class Bar(NamedTuple):
+    name: str
+    start_s: float
+    end_s: float
+    is_late: bool = False
+
+
+def timeline(own: HandCalculation) -> list[Bar]:
+    c = own.deciding
+    flashers_s = -c.warning_provided_s
+    lowering_s = flashers_s + c.site.crossings[c.crossing].gate_delay_ms / 1000
+    return [
+        *(_after_the_call(c) if c.is_preempted or c.cutter else ()),
+        Bar("Flashers", flashers_s, 0),
+        Bar("Gates coming down", lowering_s, flashers_s + c.gates_down_s),
+    ]
+
+
+def _after_the_call(c: HandCalculation) -> Iterator[Bar]:
+    call_s = -c.warning_provided_s - c.advance_provided_s
+    spare_s = round(call_s + c.max_preemption_s, 6)
+    clear_s = round(spare_s - c.site.worksheet.separation_ms / 1000, 6)
+    moves_s = clear_s - c.queue_clearance_s
+    yield Bar("Transfer", call_s, moves_s)
+    yield Bar("Queue clearance", moves_s, clear_s, clear_s > 0)
+    yield Bar("Separation", clear_s, spare_s, spare_s > 0)
+    if c.advance_provided_s:
+        yield Bar("Advance", call_s, -c.warning_provided_s)

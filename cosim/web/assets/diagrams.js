@@ -1,0 +1,82 @@
+// The plan, the timeline, the rings and the worksheet, as the server has worked them out.
+// `Scene` and `make` are the report's own.
+import { element, table } from "./tools.js";
+
+const WIDTH = 560;
+
+function chart(parent, height, title) {
+  const svg = make(parent, "svg", { class: "chart", role: "img", viewBox: `0 0 ${WIDTH} ${height}` });
+  make(svg, "title", {}, title);
+  return svg;
+}
+
+function drawTimeline(parent, bars) {
+  const [left, rowHeight, top] = [128, 21, 18];
+  const from = Math.min(...bars.map((bar) => bar.start_s));
+  const to = Math.max(3, ...bars.map((bar) => bar.end_s + 1));
+  const x = (time) => left + ((time - from) / (to - from)) * (WIDTH - left - 48);
+  const bottom = top + bars.length * rowHeight;
+  const svg = chart(parent, bottom + 18, "The worst case by hand, in seconds before the train");
+  const every = [5, 10, 20, 60, 600].find((seconds) => (to - from) / seconds < 9) ?? to - from;
+  for (let time = Math.ceil(from / every) * every; time <= to; time += every) {
+    make(svg, "line", { class: "tick", x1: x(time), x2: x(time), y1: top, y2: bottom });
+    make(svg, "text", { x: x(time), y: bottom + 13, "text-anchor": "middle" }, `${time} s`);
+  }
+  bars.forEach(({ name, start_s, end_s, is_late }, i) => {
+    const y = top + i * rowHeight;
+    make(svg, "text", { x: 0, y: y + 14 }, name);
+    const kind = is_late ? "late" : name.split(" ")[0].toLowerCase();
+    make(svg, "rect", { class: kind, x: x(start_s), y: y + 3, width: x(end_s) - x(start_s), height: 15 });
+    make(svg, "text", { x: WIDTH, y: y + 14, "text-anchor": "end" }, `${(end_s - start_s).toFixed(1)} s`);
+  });
+  make(svg, "line", { class: "arrival", x1: x(0), x2: x(0), y1: top - 4, y2: bottom });
+  make(svg, "text", { class: "strong", x: x(0), y: 10, "text-anchor": "middle" }, "Train");
+}
+
+const sum = (numbers) => numbers.reduce((total, each) => total + each, 0);
+
+export function drawRings(parent, barriers, choose) {
+  const lengths = barriers.map((rings) => Math.max(...rings.map((ring) => sum(ring.flatMap((phase) => phase.times_s)))));
+  const [scale, rowHeight] = [(WIDTH - 4) / sum(lengths), 42];
+  const bottom = barriers[0].length * rowHeight;
+  const svg = chart(parent, bottom + 16, "Rings and barriers, with each phase at its longest");
+  barriers.forEach((rings, group) => {
+    const start = sum(lengths.slice(0, group));
+    rings.forEach((ring, row) => {
+      let x = 2 + start * scale;
+      for (const { key, name, movements, times_s, clears } of ring) {
+        const [y, width] = [row * rowHeight + 2, sum(times_s) * scale];
+        // An inner picture clips its text to the phase.
+        const box = make(svg, "svg", { class: "phase", x, y, width, height: rowHeight - 4 });
+        make(box, "title", {}, `Phase ${name}: ${movements.join(" ")}`);
+        make(box, "rect", { class: clears ? "box clears" : "box", width, height: rowHeight - 4 });
+        ["green", "yellow", "red"].forEach((aspect, i) => {
+          make(box, "rect", { class: aspect, x: sum(times_s.slice(0, i)) * scale, y: 31, width: times_s[i] * scale, height: 7 });
+        });
+        make(box, "text", { class: "strong", x: 3, y: 13 }, `Ø${name}  ${+sum(times_s).toFixed(1)} s`);
+        make(box, "text", { x: 3, y: 26 }, movements.join(" "));
+        box.addEventListener("click", () => choose(`${key}.max_green`));
+        x += width;
+      }
+    });
+    const [end, isLast] = [start + lengths[group], group === barriers.length - 1];
+    make(svg, "line", { class: "arrival", x1: 2 + end * scale, x2: 2 + end * scale, y1: 0, y2: bottom + 2 });
+    make(svg, "text", { x: 2 + end * scale, y: bottom + 14, "text-anchor": isLast ? "end" : "middle" }, `${+end.toFixed(1)} s`);
+  });
+}
+
+export function drawCrossing(parent, { name, plan, timing }, units, isOneOfSeveral) {
+  const card = parent.appendChild(element("section", { class: "card crossing" }, isOneOfSeveral && element("h2", {}, `Crossing ${name}`)));
+  if (timing) {
+    const [verdict, ...rest] = timing.verdict;
+    card.append(element("div", { class: `verdict ${timing.adequate ? "adequate" : "short"}` }, element("strong", {}, verdict), rest.map((text) => element("p", {}, text))));
+    drawTimeline(card.appendChild(element("div", { class: "timeline" })), timing.timeline);
+  }
+  const figure = card.appendChild(element("figure"));
+  const scene = new Scene(figure, plan, units);
+  scene.annotate();
+  const vehicle = scene.shapes("design-vehicle")[0];
+  const caption = vehicle ? `To scale. The design vehicle, ${vehicle.name}, waits at the stop line; it is red if it does not fit.` : "To scale. There is no signal to preempt.";
+  figure.append(element("figcaption", { class: "note" }, caption));
+  if (timing) card.append(element("div", { class: "worksheet" }, element("h2", {}, "Worksheet"), table(timing.worksheet.header, timing.worksheet.rows)));
+}

@@ -1,0 +1,175 @@
+// One site: its unsaved changes, its tabs, and what the values give.
+import { drawCrossing, drawRings } from "./diagrams.js";
+import { Form } from "./form.js";
+import { Runs } from "./runs.js";
+import { ask, counted, element, find, recall, remember } from "./tools.js";
+
+const RUNS = "Assess";
+const PAUSE_MS = 200;
+
+class Site {
+  constructor(scenario, tab) {
+    Object.assign(this, { scenario, tab: tab ?? "Geometry", edits: recall(scenario), asked: 0, errors: [] });
+    for (const id of ["#form", "#tabs", "#preview", "#general-errors"]) find(id).replaceChildren();
+    find("#site h1").textContent = scenario;
+    this.form = new Form(find("#form"), this);
+    this.runs = new Runs(this);
+  }
+
+  get request() {
+    return { scenario: this.scenario, edits: Object.values(this.edits) };
+  }
+
+  edit({ path, saved }, text, isConfirmed = false) {
+    const key = path.join(".");
+    // The server takes them in order, and this may follow the removal of its column.
+    delete this.edits[key];
+    if (isConfirmed || text !== saved) this.edits[key] = { path, text, was: saved };
+    this.changed();
+  }
+
+  removeColumn(path) {
+    const key = path.join(".");
+    for (const own of Object.keys(this.edits)) if (`${own}.`.startsWith(`${key}.`)) delete this.edits[own];
+    this.edits[key] = { path, text: "", was: "" };
+    this.changed();
+  }
+
+  changed() {
+    remember(this.scenario, this.edits);
+    this.asked++;
+    find("#preview").setAttribute("aria-busy", "true");
+    this.showState();
+    clearTimeout(this.timer);
+    this.timer = setTimeout(() => this.refresh(), PAUSE_MS);
+  }
+
+  async refresh() {
+    clearTimeout(this.timer);
+    const asked = ++this.asked;
+    const view = await ask("view", this.request);
+    if (asked !== this.asked) return;
+    this.errors = view.error ? [{ key: "", text: view.error }] : view.errors;
+    if (view.tabs) {
+      find("#site h1").textContent = view.title;
+      document.title = `${view.title}: cosim`;
+      this.form.show(view, this.edits);
+      this.runs.show(view);
+    }
+    const unplaced = view.tabs ? this.form.showErrors(view.errors) : this.errors;
+    find("#general-errors").replaceChildren(...unplaced.map(({ key, text }) => element("p", { class: "error" }, key ? `${key}: ${text}` : text)));
+    this.showPreview(view);
+    if (view.tabs) this.showTabs(view);
+    this.showState();
+  }
+
+  // A verdict on other values must not stay on the screen.
+  showPreview({ preview, leading, strategy }) {
+    const parent = find("#preview");
+    parent.removeAttribute("aria-busy");
+    const rings = [...find("#form").querySelectorAll(".rings")];
+    for (const node of rings) node.classList.toggle("stale", !preview);
+    if (!preview || this.errors.length) {
+      return parent.replaceChildren(element("p", { class: "card note" }, "The plan and the worksheet return once the errors are mended."));
+    }
+    const scrolled = parent.parentElement.scrollTop;
+    parent.replaceChildren(strategy === "as-built" ? "" : element("p", { class: "warning" }, `The site stands as its strategy “${strategy}”.`));
+    for (const node of rings) node.remove();
+    for (const crossing of preview.crossings) {
+      drawCrossing(parent, crossing, preview.units, preview.crossings.length > 1);
+      if (crossing.timing) {
+        const note = element("p", { class: "note" }, "Each phase at its longest. Shaded phases clear the tracks; a movement in brackets gives way.");
+        const card = element("section", { class: "card rings" }, element("h2", {}, "Rings and barriers"));
+        drawRings(card, crossing.timing.barriers, (key) => this.goTo(key));
+        card.append(note);
+        find('[data-tab="Signal"] [data-grid]').before(card);
+      }
+    }
+    const link = ({ key, value, why }) => element("li", {}, element("button", { type: "button", class: "plain", click: () => this.goTo(key) }, `${key} = ${value}`), element("span", { class: "note" }, why));
+    if (leading.length) parent.append(element("section", { class: "card" }, element("h2", {}, "Confirm these first"), element("ul", { class: "list" }, leading.map(link))));
+    parent.parentElement.scrollTop = scrolled;
+  }
+
+  showTabs({ tabs }) {
+    const [names, bar] = [[...tabs.map((tab) => tab.name), RUNS], find("#tabs")];
+    if (!bar.children.length) bar.append(...names.map((name) => element("button", { type: "button", "data-name": name, click: () => this.choose(name) })));
+    for (const button of bar.children) {
+      const panel = find(`[data-tab="${button.dataset.name}"]`);
+      const badge = (kind) => {
+        const number = panel?.querySelectorAll(`.${kind}`).length;
+        return number ? element("span", { class: `badge of-${kind}`, role: "img", "aria-label": counted(number, kind), title: counted(number, kind) }, `${number}`) : "";
+      };
+      button.replaceChildren(button.dataset.name, badge("error"), badge("warning"));
+    }
+    this.choose(names.includes(this.tab) ? this.tab : names[0]);
+  }
+
+  choose(tab) {
+    this.tab = tab;
+    history.replaceState(null, "", `#${new URLSearchParams({ site: this.scenario, tab })}`);
+    for (const button of find("#tabs").children) button.setAttribute("aria-current", button.dataset.name === tab);
+    for (const panel of find("#form").children) panel.hidden = panel.dataset.tab !== tab;
+    find("#runs").hidden = tab !== RUNS;
+    find("#help").hidden = tab === RUNS;
+    find("#site").classList.toggle("assessing", tab === RUNS);
+  }
+
+  goTo(key) {
+    const input = this.form.inputFor(key);
+    if (!input) return;
+    this.choose(input.closest("[data-tab]").dataset.tab);
+    input.closest("tr").hidden = false;
+    input.focus();
+    input.scrollIntoView({ block: "center" });
+  }
+
+  showState() {
+    const number = Object.keys(this.edits).length;
+    const errors = this.errors.length ? `; ${counted(this.errors.length, "error")}` : "";
+    find("#state").textContent = (number ? `${counted(number, "change")} not saved` : "Saved") + errors;
+    // They stay focusable, so that the keyboard does not lose its place.
+    for (const id of ["#save", "#discard"]) find(id).setAttribute("aria-disabled", !number);
+  }
+
+  // Whether the file now holds all that the page shows.
+  async save() {
+    const sent = { ...this.edits };
+    const { saved, error } = Object.keys(sent).length ? await ask("save", this.request) : { saved: true };
+    if (saved) for (const key of Object.keys(sent)) this.forget(key, sent[key]);
+    remember(this.scenario, this.edits);
+    await this.refresh();
+    if (error) find("#general-errors").replaceChildren(element("p", { class: "error" }, error));
+    if (this.errors.length) this.goTo(this.errors[0].key);
+    return saved && !this.errors.length;
+  }
+
+  forget(key, edit) {
+    if (this.edits[key] === edit) delete this.edits[key];
+  }
+
+  discard() {
+    remember(this.scenario, (this.edits = {}));
+    return this.refresh();
+  }
+}
+
+let site;
+
+export function openSite(scenario, tab) {
+  site = new Site(scenario, tab);
+  return site.refresh();
+}
+
+export function closeSite() {
+  site?.runs.close();
+  if (site) (clearTimeout(site.timer), site.asked++);
+  site = null;
+}
+
+find("#save").addEventListener("click", () => site.save());
+find("#discard").addEventListener("click", () => site.discard());
+// The file may have been edited meanwhile.
+addEventListener("focus", () => site?.refresh());
+addEventListener("keydown", (event) => {
+  if (site && event.key === "s" && (event.ctrlKey || event.metaKey)) (event.preventDefault(), site.save());
+});
