@@ -144,6 +144,7 @@ export class Form {
         row.hidden = false;
         row.after(element("tr", { class: "problem" }, cell));
         input.setAttribute("aria-invalid", "true");
+        if (input === document.activeElement) cell.scrollIntoView({ block: "nearest" });
         return false;
       }
       const owner = [...this.sections.keys()].filter((own) => `${key}.`.startsWith(`${own}.`)).sort().at(-1);

@@ -10,7 +10,7 @@ const PAUSE_MS = 200;
 class Site {
   constructor(scenario, tab) {
     Object.assign(this, { scenario, tab: tab ?? "Geometry", edits: recall(scenario), asked: 0, errors: [] });
-    for (const id of ["#form", "#tabs", "#preview", "#general-errors"]) find(id).replaceChildren();
+    for (const id of ["#form", "#tabs", "#preview", "#general-errors", "#brief"]) find(id).replaceChildren();
     find("#site h1").textContent = scenario;
     this.form = new Form(find("#form"), this);
     this.runs = new Runs(this);
@@ -55,6 +55,7 @@ class Site {
       document.title = `${view.title}: cosim`;
       this.form.show(view, this.edits);
       this.runs.show(view);
+      this.runs.listResults();
     }
     const unplaced = view.tabs ? this.form.showErrors(view.errors) : this.errors;
     find("#general-errors").replaceChildren(...unplaced.map(({ key, text }) => element("p", { class: "error" }, key ? `${key}: ${text}` : text)));
@@ -67,10 +68,13 @@ class Site {
   showPreview({ preview, leading, strategy }) {
     const parent = find("#preview");
     parent.removeAttribute("aria-busy");
+    const verdicts = this.errors.length ? [] : preview.crossings.map(({ timing }) => timing?.verdict[0]);
+    find("#brief").textContent = [...new Set(verdicts)].join(" ");
     const rings = [...find("#form").querySelectorAll(".rings")];
     for (const node of rings) node.classList.toggle("stale", !preview);
     if (!preview || this.errors.length) {
-      return parent.replaceChildren(element("p", { class: "card note" }, "The plan and the worksheet return once the errors are mended."));
+      const links = this.errors.filter(({ key }) => key).map(({ key, text }) => this.link(key, key, text));
+      return parent.replaceChildren(element("section", { class: "card" }, element("h2", {}, "The plan and the worksheet return once the errors are mended"), element("ul", { class: "list" }, links)));
     }
     const scrolled = parent.parentElement.scrollTop;
     parent.replaceChildren(strategy === "as-built" ? "" : element("p", { class: "warning" }, `The site stands as its strategy “${strategy}”.`));
@@ -85,9 +89,13 @@ class Site {
         find('[data-tab="Signal"] [data-grid]').before(card);
       }
     }
-    const link = ({ key, value, why }) => element("li", {}, element("button", { type: "button", class: "plain", click: () => this.goTo(key) }, `${key} = ${value}`), element("span", { class: "note" }, why));
+    const link = ({ key, value, why }) => this.link(key, `${key} = ${value}`, why);
     if (leading.length) parent.append(element("section", { class: "card" }, element("h2", {}, "Confirm these first"), element("ul", { class: "list" }, leading.map(link))));
     parent.parentElement.scrollTop = scrolled;
+  }
+
+  link(key, text, note) {
+    return element("li", {}, element("button", { type: "button", class: "plain", click: () => this.goTo(key) }, text), element("span", { class: "note" }, note));
   }
 
   showTabs({ tabs }) {
