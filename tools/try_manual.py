@@ -21,11 +21,11 @@ def blocks(page):
     return re.findall(r"^```(\w*)\n(.*?)^```$", page.read_text("utf-8"), re.MULTILINE | re.DOTALL)
 
 
-def follow(page, folder, environment, until=None):
-    """Raises at the first command that fails. It stops at a block that starts with `until`."""
+def follow(page, folder, environment, skipping=None):
+    """Raises at the first command that fails. It leaves out a block that starts with `skipping`."""
     for language, text in blocks(page):
-        if until and text.startswith(until):
-            return
+        if skipping and text.startswith(skipping):
+            continue
         if language == "sh":
             subprocess.run(["bash", "-euxc", text], cwd=folder, env=environment, check=True)
         elif named := re.match(r"# ([\w-]+\.\w+)\n", text):

@@ -93,7 +93,8 @@ class Drivers(Section):
     """How people drive."""
 
     stop_on_tracks_share: Share
-    """Required: no default could be safe, and the results depend on it more than on any other."""
+    """Those who enter the crossing with no room to leave it. No default could be safe: the results
+    depend on it more than on any other value."""
     block_intersection_share: Share = 0.05
     """Those who drive into the intersection with no room beyond it."""
     late_entry_share: Share = 0.1

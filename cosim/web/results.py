@@ -30,7 +30,7 @@ def listed_results(folder: Folder, scenario: str | None = None) -> list[dict[str
     own = re.compile(
         rf"{re.escape(stem_for(scenario))}-(compare|assess)(-\d+)?" if scenario else ".*"
     )
-    found = []
+    found, changed_s = [], folder.scenario(scenario).stat().st_mtime if scenario else 0
     for path in folder.result_folders():
         if not own.fullmatch(path.name) or not (path / REPORT_FILE).is_file():
             continue
@@ -46,6 +46,7 @@ def listed_results(folder: Folder, scenario: str | None = None) -> list[dict[str
                     "finding": " ".join(
                         re.split(r"(?<=\.) (?=[A-Z])", summary.get("finding", ""))[:2]
                     ),
+                    "is_older": written_s < changed_s,
                     "adoptable": summary.get("outcome") == "remedy-found",
                 }
             )

@@ -14,7 +14,7 @@ def test_the_tutorial_runs_as_written_and_says_what_happens(tmp_path):
     folder.mkdir()
     programs = with_programs_from(Path(sys.executable).parent)
     # The assessment takes minutes; `make try-manual` runs it.
-    follow(ROOT / "docs" / "tutorial.md", folder, programs, until="cosim assess")
+    follow(ROOT / "docs" / "tutorial.md", folder, programs, skipping="cosim assess")
     scenario = (folder / "mill" / "scenario.toml").read_text("utf-8")
     assert "16:15 to 17:15" in scenario
     assert 'storage = "96.5 ft"' in scenario

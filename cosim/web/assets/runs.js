@@ -66,7 +66,7 @@ export class Runs {
     if (!this.isOpen || isTrouble) return;
     const [isRunning, isOwn] = [job?.state === "running", job?.scenario === this.site.scenario];
     if (isRunning) this.timer = setTimeout(() => this.watch(), EVERY_MS);
-    if (!isRunning || !this.hasListed) this.listResults();
+    if (!isRunning) this.listResults();
     find("#job").hidden = !(isRunning || isOwn);
     if (!job) return;
     const title = `${KINDS[job.kind]}${isOwn ? "" : ` of ${job.scenario}`} ${ENDINGS[job.state]} ${job.message}`;
@@ -78,9 +78,9 @@ export class Runs {
   }
 
   async listResults() {
-    this.hasListed = true;
     const { results = [] } = await ask("results", { scenario: this.site.scenario });
-    if (!this.isOpen) return;
+    if (!this.isOpen || JSON.stringify(results) === this.listed) return;
+    this.listed = JSON.stringify(results);
     const adopt = ({ adoptable, folder }) => adoptable && element("button", { type: "button", click: () => this.offer(folder) }, "Adopt the recommended design…");
     find("#site-results").hidden = !results.length;
     find("#site-results ul").replaceChildren(...results.map((result) => resultItem(result, adopt(result))));
