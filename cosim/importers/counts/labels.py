@@ -47,9 +47,12 @@ _STREETS_OWN_POINT = re.compile(
 """As in North Main St, which may run any way."""
 _FHWA_CLASSES = {1: "car", 2: "car", 3: "car", 4: "bus", 5: "truck", 6: "truck", 7: "truck"}
 _AND_UP = r"\s*(?:\+|or more|and (?:up|over|above))"
+_UP_TO = r"-|\u2013|to|thru|through"
 _CLASS_NUMBERS = re.compile(
-    rf"\b(?:fhwa|class(?:es)?)\W*(\d\d?)\b(?:\s*(?:-|\u2013|to|thru)\s*(\d\d?)|({_AND_UP}))?"
+    rf"\b(?:fhwa|class(?:es)?)\W*(\d\d?\b(?:\s*(?:{_UP_TO}|,? ?and|[,&/]|or)"
+    rf"\s*(?:class\W*)?\d\d?\b)*)({_AND_UP})?"
 )
+
 _FILLER = re.compile(r"vehicles?|veh|trucks?|on|in|road|and|goods|other|class(es)?|only|\d+|axles?")
 
 
@@ -85,7 +88,9 @@ def label(text: str) -> Label:
     elif point and not travel and _SIDE_WORDS.intersection(parts):
         travel = opposite(point)
     kind = _first(_CLASSES, parts)
-    if kind not in (NOT_VEHICLES, "semitrailer", "school_bus", "bus"):
+    if kind == "bus" and _by_number(spelled) in ("semitrailer", "heavy"):
+        kind = "heavy"
+    elif kind not in (NOT_VEHICLES, "semitrailer", "school_bus", "bus"):
         kind = _by_number(spelled) or _by_axles(spelled) or kind
     if kind == "school_bus" and not _first({"bus": _CLASSES["bus"]}, parts) and parts[1:]:
         kind = ""  # as in School St
@@ -103,12 +108,14 @@ def _by_number(text: str) -> str:
     """One of the FHWA's thirteen classes, or a range of them."""
     if not (found := _CLASS_NUMBERS.search(text)):
         return ""
-    first, last = int(found[1]), 13 if found[3] else int(found[2] or found[1])
-    kinds = {_FHWA_CLASSES.get(n, "semitrailer") for n in range(max(1, first), min(13, last) + 1)}
+    runs = re.findall(rf"(\d+)(?:\s*(?:{_UP_TO})\D*(\d+))?", found[1])
+    numbers = {n for first, last in runs for n in range(int(first), int(last or first) + 1)}
+    numbers |= set(range(max(numbers, default=14), 14) if found[2] else ())
+    kinds = {_FHWA_CLASSES.get(n, "semitrailer") for n in numbers if 1 <= n <= 13}
     if len(kinds) < 2:
         return next(iter(kinds), "")
     if "car" in kinds:
-        return TOTAL if first <= 1 and last >= 13 else ""
+        return TOTAL if numbers >= set(range(1, 14)) else ""
     return "heavy" if "semitrailer" in kinds else "truck"
 
 
