@@ -19,7 +19,7 @@ def serve(
     folder: Annotated[
         Path, Argument(metavar="DIR", help="The folder of scenarios; it is made if need be.")
     ] = Path(),
-    port: Annotated[int, Option(metavar="N", help="0 takes any that is free.")] = 0,
+    port: Annotated[int | None, Option(metavar="N", help="8737 if free; 0 takes any.")] = None,
     no_browser: Annotated[bool, Option("--no-browser", help="Only print the address.")] = False,
 ) -> None:
     """Build, edit and assess crossings on a page in your browser."""

@@ -1,6 +1,7 @@
 """Changing a scenario's text, with its comments and its order kept."""
 
 import difflib
+import re
 import tomllib
 from collections.abc import Iterator
 from typing import Any, NamedTuple
@@ -12,8 +13,9 @@ from tomlkit.items import Comment, InlineTable, Item, Key, Table, Whitespace
 from cosim.model.overrides import Raw, merged
 
 RECORD = "# These digests tell what was assumed from what you have typed since. Leave them last."
-CONFIRMED = "; confirmed: "
-"""An inline table has one comment. After this, it names the keys that are no longer assumed."""
+_OWN_MARKS = {"documented": "confirmed", "assumed": "to confirm"}
+"""An inline table has one comment. It ends by naming the keys that have a mark of their own."""
+_OWN_MARK = re.compile(r"(?:^|; )(confirmed|to confirm): ([^;]*)")
 KeyPath = tuple[str, ...]
 
 
@@ -37,8 +39,9 @@ class _Piece(NamedTuple):
 
 class Document:
     def __init__(self, text: str) -> None:
-        own, opening, digests = text.partition(RECORD)
-        self.record = opening + digests
+        found = re.search(rf"{re.escape(RECORD)}\n?(#( [0-9a-f]{{4}})+(\n|$))*", text)
+        self.record = found[0] if found else ""
+        own = text.replace(self.record, "", 1)
         self._read(own)
         self.tables = tomllib.loads(own)
 
@@ -53,15 +56,17 @@ class Document:
         self.tables = merged(self.tables, _nested(path, value))
         piece = min(self._pieces(path), key=lambda p: (len(p.rest), p.item is None, p.is_dotted))
         new, old = tomlkit.value(inline(value)), piece.item
-        if piece.inline:
-            _confirm_inline(piece.inline, mark)
+        if old is not None and repr(old.unwrap()) == repr(value):
+            new = old
+        if piece.inline and mark:
+            _mark_inline(piece.inline, mark)
         elif mark:
             new.comment(_comment(mark, old, new))
             new.trivia.comment_ws = "  "
         try:
             if old is None:
                 _add(piece, new)
-            else:
+            elif new is not old:
                 piece.table[piece.rest[0]] = new
         except (TOMLKitError, ValueError) as error:
             raise CannotChangeError(str(error)) from None
@@ -127,19 +132,38 @@ def _add(piece: _Piece, item: Item) -> None:
 
 
 def _comment(mark: str, old: Item | None, new: Item) -> str:
-    written = old.trivia.comment.lstrip("# ") if old is not None else ""
-    if old is None or written.startswith(mark):
-        return written or mark
-    was = "" if old.unwrap() == new.unwrap() else " ".join(inline(old.unwrap()).split())
-    return f"{mark}; was {', '.join(filter(None, (was, written)))}" if was or written else mark
+    if old is None:
+        return mark
+    written = old.trivia.comment.lstrip("# ")
+    unquoted = re.sub(r"\"[^\"\n]*\"|'[^'\n]*'(?!\w)", "", "" if new is old else old.as_string())
+    within = re.findall(r"#\s*(.+)", old.as_string()) if "#" in unquoted else []
+    if written.startswith(mark):
+        return ", ".join([written, *within])
+    was = [] if new is old else [" ".join(inline(old.unwrap()).split())]
+    said = ", ".join(filter(None, (*was, *within, written)))
+    return f"{mark}; was {said}" if said else mark
 
 
-def _confirm_inline(outermost: _Piece, mark: str) -> None:
-    if mark.startswith("documented"):
-        written, _, names = outermost.table.trivia.comment.lstrip("# ").partition(CONFIRMED)
-        confirmed = dict.fromkeys([*names.split(), ".".join(outermost.rest)])
-        outermost.table.comment(f"{written}{CONFIRMED}{' '.join(confirmed)}")
-        outermost.table.trivia.comment_ws = "  "
+def own_marks(table: InlineTable) -> dict[str, str]:
+    """By dotted key, "documented" or "assumed"."""
+    bases = {words: basis for basis, words in _OWN_MARKS.items()}
+    found = _OWN_MARK.findall(table.trivia.comment.lstrip("# "))
+    return {name: bases[words] for words, names in found for name in names.split()}
+
+
+def without_own_marks(comment: str) -> str:
+    return _OWN_MARK.sub("", comment.lstrip("# "))
+
+
+def _mark_inline(outermost: _Piece, mark: str) -> None:
+    table = outermost.table
+    marks = own_marks(table) | {".".join(outermost.rest): mark.partition(":")[0]}
+    parts = [without_own_marks(table.trivia.comment)]
+    for basis, words in _OWN_MARKS.items():
+        if names := [name for name, own in marks.items() if own == basis]:
+            parts.append(f"{words}: {' '.join(names)}")
+    table.comment("; ".join(filter(None, parts)))
+    table.trivia.comment_ws = "  "
 
 
 def _body(table: Any) -> list[tuple[Key | None, Item]]:

@@ -30,11 +30,7 @@ class Editor:
         self._within, self._saved = within, read_bytes(path, MAX_TOML_BYTES)
         self.file = ScenarioFile(path, text=decoded(path, self._saved, []), within=within)
         self.strategy = self.file.written_strategy
-        try:
-            self.tables = self.file.tables(self.strategy)
-            self._origins = self.file.origins(self.strategy)
-        except InputError:  # it can still be mended
-            self.tables, self._origins = self.file.tables(None), Origins(path)
+        self.tables, self._origins = self.file.standing(self.strategy)
 
     def place_of(self, path: KeyPath) -> KeyPath:
         """Where a value must be written to take effect."""

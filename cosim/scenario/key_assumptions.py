@@ -46,5 +46,5 @@ def _by_importance(case: Case) -> Iterator[tuple[str, str]]:
         yield f"demand.volumes.{layout.place}.{over}T", "it makes the queue; count it"
     yield "controllers.*.preempt.track_green", "too little leaves the queue; read the controller"
     yield "controllers.*.preempt.delay", "it comes straight off the margin; read the controller"
-    yield "demand.mix", "heavy vehicles are the ones that are caught; count them"
+    yield "demand.mix*", "heavy vehicles are the ones that are caught; count them"
     yield "trains.services.*.headway", "the yearly figure follows it; ask the railroad"

@@ -132,6 +132,11 @@ class ScenarioFile:
             for place, path in logs.items()
             for call in field_calls(site, place, path, read_field_rows(path, notes), notes)
         ]
+        if site.trains.file and trains and not any(train.runs_as for train in trains):
+            notes += [
+                f"trains.services.{name} does not run, since trains.file lists the trains"
+                for name in site.trains.services
+            ]
         if calls and self.trains_path is None:
             trains = trains_behind(site, calls, notes)
         elif calls:
@@ -156,8 +161,16 @@ class ScenarioFile:
         self._derive(raw, labels)
         return with_values(merged(raw, self._late_settings))
 
-    def origins(self, strategy: str) -> Origins:
-        return Origins(self.path, self._laid(strategy)[1])
+    def standing(self, strategy: str) -> tuple[Raw, Origins]:
+        """The tables and their origins, even of a site that is not valid and has to be mended.
+
+        The standard strategies need a valid one, and are then left out.
+        """
+        try:
+            return self.tables(strategy), Origins(self.path, self._laid(strategy)[1])
+        except InputError:
+            raw, labels = self._laid(strategy, only_its_own=True)
+            return raw, Origins(self.path, labels)
 
     def holding(self, tables: Raw, strategy: str = AS_BUILT) -> "ScenarioFile":
         """As if the file held only these tables, and that strategy with no changes."""
@@ -178,10 +191,12 @@ class ScenarioFile:
         other.settings = {k: v for k, v in self.settings.items() if _is_early(k)}
         return other
 
-    def _laid(self, strategy: str) -> tuple[Raw, dict[str, str]]:
+    def _laid(self, strategy: str, only_its_own: bool = False) -> tuple[Raw, dict[str, str]]:
         """The tables under a strategy, and where each of its keys is written."""
         raw, labels = self._base, dict(self._street_labels)
         for name in self._strategies.layers(strategy):
+            if only_its_own and self.is_standard(name):
+                continue
             changes = self._strategies.changes(name, partial(self._site_so_far, raw, labels))
             raw = merged(raw, changes)
             labels |= {key: f"{self.path}: strategies.{name}.{key}" for key, _ in leaves(changes)}
@@ -259,13 +274,18 @@ class ScenarioFile:
         }
         return raw | {"street": merged(layout, own)}
 
-    def _beside(self, written: str, label: str) -> Path:
+    def path_of(self, written: str, label: str) -> Path:
+        """Of a file that the scenario names, whether or not it is there."""
         path = (self.path.parent / written.replace("\\", "/")).resolve()
         if self._within and not path.is_relative_to(self._within.resolve()):
             raise InputError(
                 f"{label}: {written} is outside the folder that is served; "
                 "move it in, or serve a folder that holds both"
             )
+        return path
+
+    def _beside(self, written: str, label: str) -> Path:
+        path = self.path_of(written, label)
         if not path.is_file():
             raise InputError(
                 f"{label}: there is no file {path}; give its path relative to the scenario file"

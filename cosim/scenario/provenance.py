@@ -9,11 +9,11 @@ from enum import StrEnum
 from typing import Any
 
 import tomlkit
-from tomlkit.items import InlineTable, Item
+from tomlkit.items import InlineTable
 
 from cosim.files.text import read_text
 from cosim.results.records import AssumptionRow
-from cosim.scenario.document import CONFIRMED, RECORD, items_of
+from cosim.scenario.document import RECORD, items_of, own_marks, without_own_marks
 from cosim.scenario.loading import ScenarioFile
 
 _MARK = re.compile(r"#\s*(documented|assumed)\b[\s:,;]*(.*)", re.IGNORECASE)
@@ -39,8 +39,6 @@ class Provenance:
     value: str
     basis: Basis
     note: str = ""
-    confirmed: tuple[str, ...] = ()
-    """Those of an inline table's keys that its mark does not cover."""
 
 
 def provenance(scenario: ScenarioFile) -> list[Provenance]:
@@ -79,21 +77,22 @@ def with_its_record(text: str) -> str:
     return "\n".join([text, RECORD, *(f"# {line}" for line in lines), ""])
 
 
-def _in_table(table: Any, prefix: str, inherited: tuple[Basis, str]) -> Iterator[Provenance]:
+def _in_table(
+    table: Any, prefix: str, inherited: tuple[Basis, str], own: Mapping[str, str] | None = None
+) -> Iterator[Provenance]:
+    """`own` has the marks of single keys in an inline table, which is otherwise one value."""
     for key, item in items_of(table):
-        name = key.key
-        match = _MARK.match(item.trivia.comment) if isinstance(item, Item) else None
+        name = prefix + key.key
+        match = _MARK.match(f"# {without_own_marks(item.trivia.comment)}")
         mark = (Basis(match[1].lower()), match[2].strip()) if match else inherited
-        if isinstance(item, Mapping) and not isinstance(item, InlineTable):
-            yield from _in_table(item, f"{prefix}{name}.", mark)
+        marks = own
+        if isinstance(item, InlineTable) and not own:
+            marks = {f"{name}.{below}": basis for below, basis in own_marks(item).items()}
+        if isinstance(item, Mapping) and (marks or not isinstance(item, InlineTable)):
+            yield from _in_table(item, f"{name}.", mark, marks)
         else:
-            value = " ".join(item.as_string().split()).strip('"')
-            confirmed = (
-                item.trivia.comment.partition(CONFIRMED)[2].split()
-                if isinstance(item, InlineTable)
-                else ()
-            )
-            yield Provenance(f"{prefix}{name}", value, *mark, tuple(confirmed))
+            mark = (Basis(own[name]), "marked on its line") if own and name in own else mark
+            yield Provenance(name, " ".join(item.as_string().split()).strip('"'), *mark)
 
 
 def assumption_rows(scenario: ScenarioFile) -> list[AssumptionRow]:

@@ -73,7 +73,7 @@ class Rewriter:
         name, colon, code = (
             written.rpartition(":") if key.endswith(".python") else (written, "", "")
         )
-        path = self._file.path.parent / name.replace("\\", "/")
+        path = self._file.path_of(name, f"{self._file.path}: {key}")
         return self._attach(path) + colon + code if path.is_file() else written
 
     def _attach(self, path: Path) -> str:

@@ -2,6 +2,7 @@
 
 import math
 import re
+import zlib
 from contextlib import suppress
 from typing import Any
 
@@ -18,8 +19,10 @@ _UNITS = {
     "acceleration": ("mph/s", "m/s2"),
     "flow": ("veh/h", "veh/h"),
     "angle": ("deg", "deg"),
+    "share": ("%", "%"),
+    "grade": ("%", "%"),
 }
-_NUMBERS = ("number", "whole number", "share", "grade")
+_NUMBERS = ("number", "whole number")
 _TEXTS = ("text", "time of day", "hours", "list: text", "true or false")
 _NO_ITEMS = "none"
 
@@ -78,6 +81,8 @@ def text_of(value: Any, key: Key) -> str:
         return between.join(text_of(each, key) for each in value) or _NO_ITEMS
     if isinstance(value, bool):
         return str(value).lower()
+    if isinstance(value, int | float) and unit_of(key, None) == "%":
+        return f"{100 * value:.10g}%"
     return f"{value:.12g}" if isinstance(value, float) else str(value)
 
 
@@ -98,8 +103,20 @@ def value_of(text: str, key: Key, units: object) -> Any:
     if words == "list: text":
         mark = "/" if key.name == "rings" else "," if "," in text else " "
         return [] if text == _NO_ITEMS else [e.strip() for e in text.split(mark) if e.strip()]
-    unit = unit_of(key, units)
-    return f"{text} {unit}" if unit and re.fullmatch(r"([-+\d.,\u2013 ]| to )*\d", text) else text
+    return with_unit(text, unit_of(key, units))
+
+
+def with_unit(text: str, unit: str) -> str:
+    return (
+        f"{text} {unit}".replace(" %", "%")
+        if unit and re.fullmatch(r"([-+\d.,\u2013 ]| to )*\d", text)
+        else text
+    )
+
+
+def digest_of(table: Any) -> str:
+    """It tells whether a whole column has been changed."""
+    return "" if table is None else f"{zlib.crc32(repr(table).encode(errors='replace')):x}"
 
 
 def _between(key: Key, holds_lists: bool) -> str:

@@ -6,7 +6,7 @@ from typing import Any
 
 from cosim.model.keys import REQUIRED, Key, keys_of
 from cosim.model.overrides import Raw
-from cosim.scenario.document import CONFIRMED, KeyPath, value_at
+from cosim.scenario.document import KeyPath, value_at
 from cosim.scenario.editing import Editor
 from cosim.scenario.provenance import Basis, Provenance
 from cosim.web import fields
@@ -21,6 +21,7 @@ TABS = {
     "Traffic": {
         "demand.volumes.*.*": "Volumes",
         "demand.mix": "Heavy vehicles",
+        "demand.mixes.*.*": "Movements with their own heavy vehicles",
         "drivers": "Drivers",
         "worksheet": "The design vehicle",
         "demand": "All movements",
@@ -83,9 +84,10 @@ class Form:
                 else title,
                 "key": ".".join(path),
                 "path": path,
-                "extendable": path[-1] in _OPENINGS,
+                "extendable": path[-1] in _OPENINGS and not self._note(path),
                 "opening": _OPENINGS.get(path[-1]),
                 "kept": [],
+                "note": self._note(path),
             }
             if path[:2] == ("demand", "volumes"):
                 yield grid | self._volumes(path)
@@ -97,9 +99,27 @@ class Form:
                 tables = [(*path, name) if has_columns else path for name in names]
                 yield (
                     grid
-                    | {"columns": names}
+                    | {
+                        "columns": names,
+                        "saved": [
+                            fields.digest_of(value_at(self._editor.tables, t)) for t in tables
+                        ],
+                    }
                     | self._keys(tables, (*path, "") if has_columns else path)
                 )
+
+    def _note(self, path: KeyPath) -> str:
+        """Where a grid's values give way to others."""
+        if path == ("trains", "services") and (file := value_at(self._tables, ("trains", "file"))):
+            return (
+                f"The trains that run are those of {file}, and no service. "
+                "Add any others, such as freights, as rows of that file in a spreadsheet."
+            )
+        mixes = ("demand", "mixes")
+        own = [name for place in self._names(mixes) for name in self._names((*mixes, place))]
+        if path == ("demand", "mix") and own:
+            return f"These do not reach {', '.join(own)}, which have their own below."
+        return ""
 
     def _matching(self, pattern: KeyPath) -> Iterator[KeyPath]:
         if "*" not in pattern:
@@ -176,11 +196,7 @@ class Form:
         place = self._editor.place_of(path)
         for length in range(len(place), 0, -1):
             if (entry := self._marks.get(".".join(place[:length]))) is not None:
-                is_confirmed = ".".join(place[length:]) in entry.confirmed
-                is_assumed = entry.basis is Basis.ASSUMED and not is_confirmed
-                return (
-                    (entry.note.partition(CONFIRMED)[0] or "not confirmed") if is_assumed else None
-                )
+                return (entry.note or "not confirmed") if entry.basis is Basis.ASSUMED else None
         return None
 
 

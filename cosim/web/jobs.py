@@ -15,8 +15,11 @@ from cosim.api.arguments import risk_written
 from cosim.core.errors import InputError
 from cosim.core.words import time_left
 from cosim.model.quantities import in_seconds
+from cosim.results.assess import INPUTS_FOLDER
 from cosim.results.results import SUMMARY_FILE
 from cosim.scenario.loading import ScenarioFile
+from cosim.scenario.rewriting import Rewriter
+from cosim.web.fields import with_unit
 from cosim.web.folder import Folder
 from cosim.web.results import stem_for
 
@@ -47,6 +50,8 @@ class Job:
         # Loading them here refuses code, and any file that is outside the folder.
         for strategy in order.strategies if order.kind == "compare" else [file.written_strategy]:
             file.case(strategy)
+        if order.kind == "assess":  # it also copies the files of every other strategy
+            Rewriter(file, file.written_strategy, INPUTS_FOLDER)
         out = _free_folder(folder, f"{stem_for(order.scenario)}-{order.kind}")
         work = _command(order)
         self._state, self._message, self._out = "running", "", folder.name(out)
@@ -109,7 +114,8 @@ def _command(order: Order) -> partial[Any]:
     except ValueError:
         raise InputError(f"seeds: {order.seeds!r} will not do; give a whole number") from None
     if order.kind == "assess":
-        max_risk = risk_written(order.max_risk) if order.max_risk.strip() else None
+        typed = with_unit(order.max_risk.strip(), "%")
+        max_risk = risk_written(typed) if typed else None
         keeps = order.keep_ped_clearance
         return partial(cosim.assess, seeds=seeds, max_risk=max_risk, keep_ped_clearance=keeps)
     try:

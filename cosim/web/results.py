@@ -1,19 +1,24 @@
 """Earlier results, and adopting the design that one recommends."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from datetime import datetime
+from pathlib import Path
 from typing import Any
 
+from cosim.api.record_keeping import input_digests
 from cosim.core.errors import InputError
-from cosim.model.overrides import nested
+from cosim.model.overrides import leaves, nested, parse_setting
 from cosim.report.page.html import REPORT_FILE
+from cosim.report.saved import read_saved
 from cosim.results.assess import RECOMMENDED_FILE, recommended_of
 from cosim.results.manifest import read_summary
+from cosim.results.records import ASSUMPTIONS, AssumptionRow
 from cosim.results.results import SUMMARY_FILE
 from cosim.scenario.document import inline, value_at, values_in
 from cosim.scenario.editing import Change, Editor
 from cosim.scenario.loading import ScenarioFile
+from cosim.scenario.provenance import assumption_rows
 from cosim.web.folder import Folder
 
 _ADOPTED = "assumed: recommended by cosim assess"
@@ -30,7 +35,7 @@ def listed_results(folder: Folder, scenario: str | None = None) -> list[dict[str
     own = re.compile(
         rf"{re.escape(stem_for(scenario))}-(compare|assess)(-\d+)?" if scenario else ".*"
     )
-    found, changed_s = [], folder.scenario(scenario).stat().st_mtime if scenario else 0
+    found = []
     for path in folder.result_folders():
         if not own.fullmatch(path.name) or not (path / REPORT_FILE).is_file():
             continue
@@ -46,13 +51,34 @@ def listed_results(folder: Folder, scenario: str | None = None) -> list[dict[str
                     "finding": " ".join(
                         re.split(r"(?<=\.) (?=[A-Z])", summary.get("finding", ""))[:2]
                     ),
-                    "is_older": written_s < changed_s,
+                    "is_older": bool(scenario and not _is_of(folder, scenario, path)),
                     "adoptable": summary.get("outcome") == "remedy-found",
                 }
             )
         except _DAMAGED:
             continue
     return sorted(found, key=lambda each: -each["written_s"])
+
+
+def _is_of(folder: Folder, scenario: str, results: Path) -> bool:
+    """Whether they were made from the values and files that the scenario has now."""
+
+    def values(rows: Iterable[AssumptionRow]) -> dict[str, Any]:
+        given = (row for row in rows if row["basis"] != "default" and row["value"])
+        pairs = (parse_setting(f"{row['key']}={row['value']}") for row in given)
+        found = {key: value for pair in pairs for key, value in leaves(nested(*pair))}
+        return {key: value for key, value in found.items() if key != "simulation.duration"}
+
+    try:
+        file, saved = (
+            ScenarioFile(folder.scenario(scenario), within=folder.root),
+            read_saved(results),
+        )
+        digests = input_digests(file, [file.case(file.written_strategy)])
+        same_files = digests.items() <= read_summary(results)["input_digests"].items()
+        return same_files and values(saved.rows(ASSUMPTIONS)) == values(assumption_rows(file))
+    except _DAMAGED:
+        return False
 
 
 class Adoption:

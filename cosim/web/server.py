@@ -15,6 +15,8 @@ from cosim.web.folder import Folder
 from cosim.web.guards import MAX_UPLOAD_BYTES, Tokens
 
 _LOOPBACK = "127.0.0.1"
+_USUAL_PORT = 8737
+"""A browser keeps unsaved changes by port, so with this one they outlast a restart."""
 
 
 class Serving(NamedTuple):
@@ -22,13 +24,19 @@ class Serving(NamedTuple):
     server: BaseWSGIServer | MultiSocketServer
 
 
-@contextmanager
-def serving(root: Path, port: int) -> Iterator[Serving]:
-    """On the way out it stops any run, whose finished parts are kept."""
+def _listening(port: int | None) -> socket.socket:
     try:
-        listener = socket.create_server((_LOOPBACK, port))
+        return socket.create_server((_LOOPBACK, _USUAL_PORT if port is None else port))
     except (OSError, OverflowError) as error:
+        if port is None:
+            return _listening(0)
         raise InputError(f"--port {port}: cannot be used ({error}); give another, or 0") from None
+
+
+@contextmanager
+def serving(root: Path, port: int | None) -> Iterator[Serving]:
+    """On the way out it stops any run, whose finished parts are kept."""
+    listener = _listening(port)
     folder, tokens, port = Folder(root), Tokens(), listener.getsockname()[1]
     pages = Pages(folder)
     # It would warn of every request that has to wait for a thread.

@@ -11,7 +11,7 @@ from cosim.core.errors import InputError
 from cosim.core.key_problems import KeyedError
 from cosim.scenario.case import Case
 from cosim.scenario.document import KeyPath, value_at
-from cosim.scenario.editing import Change, Editor
+from cosim.scenario.editing import GIVEN, Change, Editor
 from cosim.scenario.key_assumptions import key_assumptions
 from cosim.scenario.provenance import assumption_rows, provenance
 from cosim.web import fields
@@ -27,6 +27,7 @@ _TOPICS = {
 }
 """A warning goes on the tab of the first topic that it speaks of."""
 _LEADING_ASSUMPTIONS = 5
+_COPIED = "assumed: copied from the one before"
 
 
 class Edit(BaseModel):
@@ -35,6 +36,8 @@ class Edit(BaseModel):
     """Empty removes the value, or a whole column."""
     was: str
     """What the file had when it was typed."""
+    is_copy: bool = False
+    """Nobody typed it: it came with a new column."""
 
 
 class EditedSite:
@@ -48,6 +51,8 @@ class EditedSite:
         try:
             self._file = editor.changed(changes)
             self._case = self._file.case(editor.strategy)
+            self._tables = self._file.tables(editor.strategy)
+            self._errors += self._overridden(changes)
             self._preview = preview(self._case)
         except InputError as error:
             self._errors += error.problems if isinstance(error, KeyedError) else [("", str(error))]
@@ -56,9 +61,12 @@ class EditedSite:
         path, dotted = edit.path, ".".join(edit.path)
         if path[-2:-1] and path[-2] in EXTENDABLE and fields.table_at(path) and not edit.text:
             value = None
+            if fields.digest_of(value_at(self._editor.tables, path)) not in (edit.was, ""):
+                self._errors.append((dotted, "was changed outside this page; discard its removal"))
         elif (key := fields.key_at(path)) and fields.is_editable(key):
-            value = fields.value_of(edit.text, key, self._tables.get("units"))
-            saved = fields.text_of(value_at(self._editor.tables, path), key)
+            value = value_at(self._editor.tables, path)
+            if (saved := fields.text_of(value, key)) != edit.text:
+                value = fields.value_of(edit.text, key, self._tables.get("units"))
             if saved not in (edit.was, fields.text_of(value, key)):
                 outside = f"was changed to {saved or 'nothing'} outside this page"
                 self._errors.append((dotted, f"{outside}; discard your change, or type it again"))
@@ -73,7 +81,16 @@ class EditedSite:
             table.pop(path[-1], None)
         else:
             table[path[-1]] = value
-        yield Change(path, value)
+        yield Change(path, value, _COPIED if edit.is_copy else GIVEN)
+
+    def _overridden(self, changes: Sequence[Change]) -> Iterator[tuple[str, str]]:
+        """Those whose fields would not show the value that is in force."""
+        for path, value in {change.path: change.value for change in changes}.items():
+            in_force = value_at(self._tables, path)
+            is_refilled = any(other.path[:-1] == path for other in changes)
+            if in_force != value and not is_refilled:
+                elsewhere = "a strategy, the street file or the site beneath a strategy"
+                yield ".".join(path), f"would be {in_force}, from {elsewhere}; type the value"
 
     def save(self) -> bool:
         """Only a scenario that is valid is saved."""

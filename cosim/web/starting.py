@@ -9,6 +9,7 @@ from typing import Any
 import cosim
 from cosim.core.errors import InputError
 from cosim.scenario.bundled import bundled_scenarios, in_one_file
+from cosim.web.fields import with_unit
 from cosim.web.folder import Folder
 
 _FILES = {"from": "source", "utdf": "utdf", "counts": "counts", "gtfs": "gtfs"}
@@ -37,6 +38,11 @@ def new_site(folder: Folder, form: Mapping[str, str]) -> str:
         return text.replace(",", " ").split()
 
     keywords: dict[str, Any] = {name.replace("-", "_"): given.get(name) for name in _TEXTS}
+    keywords["grade"] = with_unit(given.get("grade", ""), "%") or None
+    if "storage" in given:
+        keywords["storage"] = with_unit(
+            given["storage"], "m" if given.get("units") == "metric" else ""
+        )
     keywords |= {
         keyword: folder.path(given[name]) for name, keyword in _FILES.items() if name in given
     }

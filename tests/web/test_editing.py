@@ -7,11 +7,14 @@ import pytest
 
 import cosim
 from cosim.scenario.bundled import bundled_scenarios
+from cosim.scenario.document import Document
 from cosim.scenario.loading import ScenarioFile
+from cosim.scenario.provenance import provenance, with_its_record
 from cosim.web.folder import Folder
+from cosim.web.results import listed_results
 from cosim.web.site import Edit, EditedSite
 from cosim.web.starting import copy_of_bundled
-from helpers import SMALL
+from helpers import ROOT, SMALL, trains_file
 
 WARNING = "crossings.main.warning_time"
 
@@ -27,8 +30,12 @@ def edited(path, *edits):
     return EditedSite(Folder(path.parent), path.name, own)
 
 
-def fields_of(path):
-    grids = (grid for tab in edited(path).view()["tabs"] for grid in tab["grids"])
+def grids_of(path, *edits):
+    return {g["key"]: g for tab in edited(path, *edits).view()["tabs"] for g in tab["grids"]}
+
+
+def fields_of(path, *edits):
+    grids = grids_of(path, *edits).values()
     return {f["key"]: f for grid in grids for row in grid["rows"] for f in row["fields"] if f}
 
 
@@ -105,8 +112,8 @@ def test_an_edit_made_outside_is_never_overwritten(small):
     [
         (WARNING, "20 ft", "20 s", "is not a unit of a time"),
         (WARNING, "", "20 s", "is missing"),
-        ("drivers.stop_on_tracks_share", "30", "0.5", "is not a share"),
-        ("drivers.stop_on_tracks_share", "nan", "0.5", "is not a share"),
+        ("drivers.stop_on_tracks_share", "130", "50%", "is not a share"),
+        ("drivers.stop_on_tracks_share", "nan", "50%", "is not a share"),
         ("demand.volumes.corner.SBT", "-5", "250 veh/h", "is negative"),
         ("street.crossings.main.storage", "1", "60 ft", "inside the intersection"),
         ("controllers.corner.preempt.track_phases", "mian", "main", 'did you mean "main"'),
@@ -145,7 +152,9 @@ def test_a_service_can_be_replaced_and_a_signal_added(small):
     signal = {"crossing": "main", "follows": "main", "lead": "6", "yellow": "3"}
     edits = [(f"trains.services.freight.{key}", text, "") for key, text in freight.items()]
     edits += [(f"pre_signals.gate.{key}", text, "") for key, text in signal.items()]
-    assert edited(small, ("trains.services.local", "", ""), *edits).save()
+    assert not edited(small, ("trains.services.local", "", "as it once was"), *edits).save()
+    (was,) = grids_of(small)["trains.services"]["saved"]
+    assert edited(small, ("trains.services.local", "", was), *edits).save()
     site = ScenarioFile(small).case().site
     assert list(site.trains.services) == ["freight"]
     assert site.trains.services["freight"].length_m == pytest.approx((1524, 1524))
@@ -169,3 +178,67 @@ def test_the_timeline_and_the_plan_are_the_hand_calculations(small):
     (_, front), (_, rear) = shapes["design-vehicle"]
     zone_ends = min(y for _, y in shapes["zone"])
     assert (rear - front, zone_ends - rear) == pytest.approx((9.144, 9.144))
+
+
+def test_the_fields_show_the_values_on_which_the_verdict_rests(small):
+    advance, text = "crossings.main.advance_time", SMALL.read_text()
+    small.write_text(f'default_strategy = "advance"\n{text}')
+    longer = ("street.crossings.main.storage", "190", "60 ft")
+    assert fields_of(small, longer)[advance]["text"] == "23 s"
+    text = text.replace("[crossings.main]", '[crossings.main]\nadvance_time = "20 s"')
+    small.write_text(f'default_strategy = "now"\n{text}[strategies.now]\n{advance} = "5 s"\n')
+    emptied = edited(small, (advance, "", "5 s"))
+    assert "would be 20 s" in emptied.view()["errors"][0]["text"]
+    assert not emptied.save()
+
+
+def test_a_site_that_is_not_valid_is_mended_where_its_strategy_reads(small):
+    own = f'[strategies.now]\nextends = "advance"\n{WARNING} = "45 s"\n'
+    small.write_text('default_strategy = "now"\n' + SMALL.read_text().replace("0.5", "7") + own)
+    assert edited(
+        small, ("drivers.stop_on_tracks_share", "1", "700%"), (WARNING, "22", "45 s")
+    ).save()
+    site = ScenarioFile(small).case().site
+    assert (site.drivers.stop_on_tracks_share, site.crossings["main"].warning_time_ms) == (
+        0.01,
+        22_000,
+    )
+
+
+def test_values_that_give_way_to_others_say_so(small):
+    bundled = small.parent / copy_of_bundled(Folder(small.parent), "short-storage")
+    assert "do not reach NBL, NBT, NBR" in grids_of(bundled)["demand.mix"]["note"]
+    assert fields_of(bundled)["demand.mixes.highway.NBT.school_bus"]["assumed"]
+    trains = trains_file(small.parent, "200,single,east,50,900,")
+    small.write_text(f'{SMALL.read_text()}[trains]\nfile = "{trains.name}"\n')
+    assert not grids_of(small)["trains.services"]["extendable"]
+    assert "local does not run" in str(edited(small).view()["warnings"])
+
+
+def test_odd_layouts_keep_their_keys_comments_and_marks(small):
+    text = SMALL.read_text().replace('["NBT"]', '[\n  "NBT",  # per the review\n]')
+    text = text.replace('red = "2 s" }', 'red = "2 s" }  # documented: the sheet')
+    document = Document(with_its_record(text) + 'hours = ["06:00", "22:00"]\n')
+    document.put(("trains", "services", "two", "track"), "single", "assumed: new")
+    document.put(("controllers", "corner", "preempt", "dwell_prohibits"), [], "assumed: new")
+    document.put(("controllers", "corner", "phases", "main", "red"), "3 s", "assumed: new")
+    small.write_text(document.whole_text())
+    assert "hours" in tomllib.loads(small.read_text())["trains"]["services"]["local"]
+    assert "per the review" in small.read_text()
+    bases = {entry.key: entry.basis for entry in provenance(ScenarioFile(small))}
+    phase = "controllers.corner.phases.main"
+    assert (bases[f"{phase}.red"], bases[f"{phase}.yellow"]) == ("assumed", "documented")
+
+
+def test_results_of_other_values_are_marked(small):
+    results = small.parent / "results" / "small-assess-1"
+    shutil.copytree(ROOT / "tests" / "formats" / "1" / "assess", results)
+    (results / "report.html").touch()
+
+    def is_older():
+        return listed_results(Folder(small.parent), small.name)[0]["is_older"]
+
+    assert edited(small, ("controllers.corner.phases.main.red", "2 s", "2 s")).save()
+    assert not is_older()
+    assert edited(small, (WARNING, "40", "20 s")).save()
+    assert is_older()

@@ -92,6 +92,9 @@ def test_no_path_leads_out_of_the_folder(served):
     )
     order = {"scenario": "reads.toml", "kind": "assess", "seeds": "1"}
     assert "outside the folder" in answer(served, "run", **order)["error"]
+    other = '[strategies.other]\ntrains.file = "../secret.toml"'
+    (served.folder / "reads.toml").write_text(SMALL.read_text() + other)
+    assert "outside the folder" in answer(served, "run", **order)["error"]
 
 
 def test_a_scenarios_python_is_never_run(served):

@@ -105,6 +105,27 @@ def test_a_value_moves_the_verdict_a_bad_one_shows_at_its_field_and_a_reload_kee
     assert warning.input_value() == "20 s"
 
 
+def test_enter_keeps_what_was_typed_and_a_copy_stays_assumed_and_two_tabs_lose_nothing(
+    page, served
+):
+    path = opened(page, served, "tabs.toml", "Traffic")
+    other = page.context.new_page()
+    other.goto(page.url.replace("Traffic", "Trains"))
+    other.wait_for_selector("svg.scene")
+    share = field(page, "drivers.stop_on_tracks_share")
+    share.fill("80")
+    share.press("Enter")
+    other.get_by_label("Name for one more of Services").fill("two")
+    other.keyboard.press("Enter")
+    other.wait_for_selector('.assumed[data-key="trains.services.two.speed"]')
+    other.click("#save")
+    other.wait_for_selector("#state:text-is('Saved')")
+    assert 'speed = "60 mph"  # assumed: copied' in path.read_text("utf-8")
+    page.reload()
+    page.wait_for_selector("#state:text-is('1 change not saved')")
+    assert share.input_value() == "80%"
+
+
 def test_users_text_is_text_and_a_warning_is_on_its_tab(page, served):
     markup = "<img src=x onerror=alert(1)>"
     text = f'# Note: plan.csv: phase 9 is {markup}.\ntitle = "{markup}"\n{SMALL.read_text()}'

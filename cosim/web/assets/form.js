@@ -55,6 +55,7 @@ export class Form {
       { class: "card", "data-grid": grid.key },
       element("header", {}, element("h2", { tabindex: -1 }, grid.title), button("confirm", confirmAll), button("toggle", toggle)),
       element("div", { class: "problems" }),
+      grid.note && element("p", {}, element("strong", {}, grid.note)),
       grid.columns.length > 0 && element("div", { class: "scroll" }, this.table(grid)),
       grid.extendable && this.adder(grid),
       grid.kept.length > 0 && element("p", { class: "note" }, `Also in the file, and kept as written: ${grid.kept.join(", ")}.`),
@@ -64,9 +65,9 @@ export class Form {
   }
 
   table(grid) {
-    const remover = (name) =>
-      element("button", { type: "button", class: "plain", "aria-label": `Remove ${name}`, title: `Remove ${name}`, click: () => this.site.removeColumn([...grid.path, name]) }, "×");
-    const heads = grid.columns.map((name) => element("th", { scope: "col" }, name, grid.extendable && remover(name)));
+    const remover = (name, i) =>
+      element("button", { type: "button", class: "plain", "aria-label": `Remove ${name}`, title: `Remove ${name}`, click: () => this.site.removeColumn([...grid.path, name], this.currentGrid(grid.key).saved[i]) }, "×");
+    const heads = grid.columns.map((name, i) => element("th", { scope: "col" }, name, grid.extendable && remover(name, i)));
     const rows = grid.rows.map((row) => {
       const label = element("th", { scope: "row" }, row.label, row.unit && element("span", { class: "note" }, ` (${row.unit})`));
       const cells = row.fields.map((field, i) => element("td", {}, field && this.input(field, `${row.label} ${grid.columns[i]}`.trim())));
@@ -104,14 +105,16 @@ export class Form {
       if (columns.includes(name.value)) return name.select();
       const copied = rows.map((row) => [row.key, row.fields.at(-1)?.text]).filter(([key, text]) => text && key !== "number");
       for (const [key, text] of copied.length ? copied : [grid.opening]) {
-        this.site.edit({ path: [...path, name.value, key], saved: "" }, text);
+        this.site.edit({ path: [...path, name.value, key], saved: "" }, text, { is_copy: true });
       }
     };
     return element("form", { class: "adder", submit }, name, element("button", {}, "Add"));
   }
 
   confirm(field) {
-    this.site.edit(field, field.text || field.default, true);
+    // `field` is as the server last saw it, which may be before the last keystrokes.
+    const [edit, input] = [this.site.edits[field.key], this.inputs.get(field.key)];
+    if (!edit || edit.is_copy) this.site.edit(field, input.value || field.default, { is_copy: false });
   }
 
   showGrid(grid) {
@@ -128,8 +131,8 @@ export class Form {
     const isTyping = input === document.activeElement && edit && input.value === edit.text;
     if (!isTyping) input.value = field.text || (edit?.text ?? "");
     input.title = input.value;
-    input.classList.toggle("assumed", Boolean(field.assumed) && !edit);
-    input.classList.toggle("changed", Boolean(edit));
+    input.classList.toggle("assumed", Boolean(field.assumed) && (!edit || Boolean(edit.is_copy)));
+    input.classList.toggle("changed", Boolean(edit) && !edit.is_copy);
   }
 
   // Each goes under its field's row, or else on its grid. Those with no place are returned.

@@ -20,23 +20,32 @@ class Site {
     return { scenario: this.scenario, edits: Object.values(this.edits) };
   }
 
-  edit({ path, saved }, text, isConfirmed = false) {
+  // With `how`, it is kept though the text is the file's own.
+  edit({ path, saved }, text, how) {
     const key = path.join(".");
-    // The server takes them in order, and this may follow the removal of its column.
-    delete this.edits[key];
-    if (isConfirmed || text !== saved) this.edits[key] = { path, text, was: saved };
+    this.keep(key, how || text !== saved ? { path, text, was: saved, ...how } : null);
     this.changed();
   }
 
-  removeColumn(path) {
+  removeColumn(path, was) {
     const key = path.join(".");
-    for (const own of Object.keys(this.edits)) if (`${own}.`.startsWith(`${key}.`)) delete this.edits[own];
-    this.edits[key] = { path, text: "", was: "" };
+    for (const own of Object.keys(this.edits)) if (own.startsWith(`${key}.`)) this.keep(own, null);
+    this.keep(key, { path, text: "", was });
     this.changed();
+  }
+
+  // One key at a time, since another tab may have unsaved changes of its own.
+  keep(key, edit) {
+    const stored = recall(this.scenario);
+    for (const edits of [this.edits, stored]) {
+      // The server takes them in order, and this may follow the removal of its column.
+      delete edits[key];
+      if (edit) edits[key] = edit;
+    }
+    remember(this.scenario, stored);
   }
 
   changed() {
-    remember(this.scenario, this.edits);
     this.asked++;
     find("#preview").setAttribute("aria-busy", "true");
     this.showState();
@@ -135,6 +144,7 @@ class Site {
     const number = Object.keys(this.edits).length;
     const errors = this.errors.length ? `; ${counted(this.errors.length, "error")}` : "";
     find("#state").textContent = (number ? `${counted(number, "change")} not saved` : "Saved") + errors;
+    find("#unsaved").hidden = !number;
     // They stay focusable, so that the keyboard does not lose its place.
     for (const id of ["#save", "#discard"]) find(id).setAttribute("aria-disabled", !number);
   }
@@ -143,20 +153,15 @@ class Site {
   async save() {
     const sent = { ...this.edits };
     const { saved, error } = Object.keys(sent).length ? await ask("save", this.request) : { saved: true };
-    if (saved) for (const key of Object.keys(sent)) this.forget(key, sent[key]);
-    remember(this.scenario, this.edits);
+    if (saved) for (const key of Object.keys(sent)) if (this.edits[key] === sent[key]) this.keep(key, null);
     await this.refresh();
     if (error) find("#general-errors").replaceChildren(element("p", { class: "error" }, error));
     if (this.errors.length) this.goTo(this.errors[0].key);
     return saved && !this.errors.length;
   }
 
-  forget(key, edit) {
-    if (this.edits[key] === edit) delete this.edits[key];
-  }
-
   discard() {
-    remember(this.scenario, (this.edits = {}));
+    for (const key of Object.keys(this.edits)) this.keep(key, null);
     return this.refresh();
   }
 }

@@ -81,7 +81,7 @@ export function resultItem(result, ...more) {
     {},
     element("a", { href, target: "_blank", rel: "noopener" }, `${kind}: ${result.title}`),
     element("span", { class: "note" }, `${result.written}, in ${result.folder}`),
-    result.is_older && element("p", { class: "warning" }, "The scenario file has been changed since."),
+    result.is_older && element("p", { class: "warning" }, "These are of other values than the site has now."),
     element("p", {}, result.finding),
     ...more,
   );
