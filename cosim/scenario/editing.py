@@ -28,7 +28,9 @@ class Change(NamedTuple):
 class Editor:
     def __init__(self, path: Path, within: Path) -> None:
         self._within, self._saved = within, read_bytes(path, MAX_TOML_BYTES)
-        self.file = ScenarioFile(path, text=decoded(path, self._saved, []), within=within)
+        self._guesses: list[str] = []
+        text = decoded(path, self._saved, self._guesses)
+        self.file = ScenarioFile(path, text=text, within=within)
         self.strategy = self.file.written_strategy
         self.tables, self._origins = self.file.standing(self.strategy)
 
@@ -70,6 +72,11 @@ class Editor:
         """All at once, and only over what was read."""
         path = self.file.path.resolve()
         text = changed.text.replace("\n", "\r\n") if b"\r\n" in self._saved else changed.text
+        if self._guesses:
+            raise InputError(
+                f"{self.file.path}: is not UTF-8, and its accents might be spoilt; "
+                "save it as UTF-8 in a text editor first"
+            )
         if not os.access(path, os.W_OK):
             raise InputError(f"{self.file.path}: is read-only; nothing was saved")
         with NamedTemporaryFile(dir=path.parent, prefix=".cosim-", delete=False) as temporary:

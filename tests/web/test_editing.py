@@ -242,3 +242,10 @@ def test_results_of_other_values_are_marked(small):
     assert not is_older()
     assert edited(small, (WARNING, "40", "20 s")).save()
     assert is_older()
+
+
+def test_a_file_whose_encoding_was_guessed_is_not_written_over(small):
+    small.write_bytes(before := SMALL.read_bytes() + "# Проверено\n".encode("cp1251"))
+    with pytest.raises(cosim.InputError, match="is not UTF-8"):
+        edited(small, (WARNING, "25", "20 s")).save()
+    assert small.read_bytes() == before

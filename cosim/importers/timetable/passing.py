@@ -44,7 +44,7 @@ def passing_trains(
     path: Path, at: tuple[float, float], day: date, length_ft: float | None, notes: list[str]
 ) -> Timetable:
     feed = Feed(path, notes)
-    every = rail_trips(feed, day)
+    every = rail_trips(feed, day, notes)
     lines, trips = Lines(feed, every, *at), [trip for trip in every if trip.runs]
     ways = [(trip, lines.way_of(trip)) for trip in trips]
     passing = [(trip, way) for trip, way in ways if way.passages]
@@ -182,7 +182,7 @@ def _cautions(ways: list[tuple[Trip, Way]], assumes_lengths: bool) -> Iterator[s
             f"a coarse shape may hide that they pass. The first is {near[0]}"
         )
     if unplaced := sum(not way.stops_m for _, way in ways):
-        yield f"{counted(unplaced, 'trip')} have under two stops that are apart, and were left out"
+        yield f"trips with under two stops that are apart were left out: {unplaced:,}"
     aside = Counter(
         t.route
         for t, way in passing

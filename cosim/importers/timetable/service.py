@@ -6,6 +6,7 @@ from datetime import date
 from typing import NamedTuple
 
 from cosim.core.errors import InputError
+from cosim.core.words import counted
 from cosim.files.moments import Calendar
 from cosim.files.tables import Record
 from cosim.importers.timetable.feed import Feed
@@ -44,22 +45,33 @@ class Trip:
     repeats: list[Repeat] = field(default_factory=list)
 
 
-def rail_trips(feed: Feed, day: date) -> list[Trip]:
+def rail_trips(feed: Feed, day: date, notes: list[str]) -> list[Trip]:
     """Those of other days too: they show where the line lies."""
+    names = ("route_long_name", "route_short_name")
+    every_route = list(feed.rows("routes", ("route_id", "route_type"), names))
     routes = {
         row.cells["route_id"]: (row.cells["route_long_name"] or row.cells["route_short_name"], mode)
-        for row in feed.rows(
-            "routes", ("route_id", "route_type"), ("route_long_name", "route_short_name")
-        )
+        for row in every_route
         if (mode := _mode(round(row.number("route_type"))))
     }
     if not routes:
         raise InputError(f"{feed.path}: has no rail route; give the feed of the rail agency")
-    running, trips = _services_on(feed, day), {}
+    services, trips, strays = _services_on(feed, day), {}, []
+    route_ids = {row.cells["route_id"] for row in every_route}
     for row in feed.rows("trips", ("trip_id", "route_id", "service_id"), ("shape_id",)):
         if route := routes.get(row.cells["route_id"]):
-            name, runs = row.cells["trip_id"], row.cells["service_id"] in running
+            name, runs = row.cells["trip_id"], services.get(row.cells["service_id"], False)
             trips[name] = Trip(name, *route, row.cells["shape_id"], runs)
+        if row.cells["route_id"] not in route_ids or (
+            route and row.cells["service_id"] not in services
+        ):
+            strays.append(row.cells["trip_id"])
+    if strays:
+        notes.append(
+            f"{feed.path.name}: the feed does not define the route or the service of "
+            f"{counted(len(strays), 'trip')}, which may be trains that pass. "
+            f"The first is {strays[0]}"
+        )
     required = ("trip_id", "stop_id", "stop_sequence", "arrival_time", "departure_time")
     for row in feed.rows("stop_times", required, ("pickup_type", "drop_off_type")):
         if trip := trips.get(row.cells["trip_id"]):
@@ -114,10 +126,11 @@ def _time_s(row: Record, column: str) -> int | None:
     raise row.error(column, f'"{written}" is not a time; write it like 25:10:00')
 
 
-def _services_on(feed: Feed, day: date) -> set[str]:
+def _services_on(feed: Feed, day: date) -> dict[str, bool]:
+    """Whether each runs."""
     if not (feed.has("calendar") or feed.has("calendar_dates")):
         raise InputError(f"{feed.path}: has no calendar.txt or calendar_dates.txt; fetch it again")
-    dates, running, known = Calendar(feed.path, (), False, []), set[str](), list[date]()
+    dates, running, known = Calendar(feed.path, (), False, []), dict[str, bool](), list[date]()
 
     def day_in(row: Record, column: str) -> date:
         if (found := dates.day(row.cells[column])) is None:
@@ -129,14 +142,15 @@ def _services_on(feed: Feed, day: date) -> set[str]:
         weekday = _WEEKDAYS[day.weekday()]
         for row in feed.rows("calendar", ("service_id", "start_date", "end_date", weekday)):
             first, last = day_in(row, "start_date"), day_in(row, "end_date")
-            if first <= day <= last and row.number(weekday):
-                running.add(row.cells["service_id"])
+            running[row.cells["service_id"]] = running.get(row.cells["service_id"], False) or bool(
+                first <= day <= last and row.number(weekday)
+            )
     if feed.has("calendar_dates"):
         for row in feed.rows("calendar_dates", ("service_id", "date", "exception_type")):
+            running.setdefault(row.cells["service_id"], False)
             if day_in(row, "date") == day:
-                change = running.add if row.number("exception_type") == _ADDED else running.discard
-                change(row.cells["service_id"])
-    if not running:
+                running[row.cells["service_id"]] = row.number("exception_type") == _ADDED
+    if not any(running.values()):
         span = f"its dates run from {min(known)} to {max(known)}" if known else "it has no dates"
         raise InputError(f"{feed.path}: has no service on {day}; {span}")
     return running

@@ -171,3 +171,11 @@ def test_trains_on_two_tracks_run_off_their_times_independently_and_keep_their_n
     swapped = next(pair for pair in moved if pair[0].arrival_ms > pair[1].arrival_ms)
     site = ScenarioFile(SMALL, {"rail.tracks": ["single", "a", "b"]}).case().site
     assert [plan.name for plan in timetable(site, 1, swapped)] == ["T2", "T1"]
+
+
+def test_no_trip_is_dropped_in_silence(tmp_path):
+    trips = {"a": ("week", "north", "B 07:00 C 07:05"), "b": ("Week", "north", "B 08:00 C 08:05")}
+    feed = write_feed(tmp_path, trips | {"c": ("week", "north", "")})
+    said = " ".join(cosim.timetable(feed, **ON_THE_LINE).summary["warnings"])
+    assert "the service of 1 trip" in said
+    assert "under two stops" in said
