@@ -3,8 +3,10 @@
 import threading
 from importlib.resources import files
 from pathlib import Path
+from typing import cast
 
 from flask import Flask, Response, abort, render_template, request
+from flask.json.provider import DefaultJSONProvider
 from pydantic import BaseModel, TypeAdapter, ValidationError
 
 import cosim
@@ -111,6 +113,8 @@ class _Asked(dict[str, str]):
 
 def make_app(folder: Folder, pages: Pages, tokens: Tokens, port: int) -> Flask:
     app = Flask(__name__, static_folder=None, template_folder="assets")
+    # The order of a scenario's strategies says which is the baseline.
+    cast(DefaultJSONProvider, app.json).sort_keys = False
     guard(app, tokens, port)
     for name, method in vars(Pages).items():
         if callable(method) and not name.startswith("_"):

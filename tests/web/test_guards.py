@@ -117,6 +117,16 @@ def test_a_scenarios_python_is_never_run(served):
     assert not (served.folder / "ran").exists()
 
 
+def test_strategies_keep_the_files_order(served):
+    (served.folder / "two.toml").write_text(
+        SMALL.read_text() + "[strategies.none]\n[strategies.advance]"
+    )
+    assert list(answer(served, "view", scenario="two.toml", edits=[])["strategies"]) == [
+        "none",
+        "advance",
+    ]
+
+
 def test_an_upload_is_limited_and_replaces_nothing(served):
     too_long = {"Content-Length": str(500 * 2**20 + 2)}
     assert fetch(served, "api/upload?name=big.osm", **too_long)[0] == 413
