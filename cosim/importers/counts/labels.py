@@ -48,9 +48,10 @@ _STREETS_OWN_POINT = re.compile(
 _FHWA_CLASSES = {1: "car", 2: "car", 3: "car", 4: "bus", 5: "truck", 6: "truck", 7: "truck"}
 _AND_UP = r"\s*(?:\+|or more|and (?:up|over|above))"
 _UP_TO = r"-|\u2013|to|thru|through"
+_OF_AXLES = r"(?:-\d|\s*or (?:more|fewer|less))?\W*(?:axl|tire)"
 _CLASS_NUMBERS = re.compile(
     rf"\b(?:fhwa|class(?:es)?)\W*(\d\d?\b(?:\s*(?:{_UP_TO}|,? ?and|[,&/]|or)"
-    rf"\s*(?:class\W*)?\d\d?\b)*)({_AND_UP})?"
+    rf"\s*(?:class\W*)?\d\d?\b(?!{_OF_AXLES}))*)({_AND_UP})?"
 )
 
 _FILLER = re.compile(r"vehicles?|veh|trucks?|on|in|road|and|goods|other|class(es)?|only|\d+|axles?")
@@ -109,7 +110,8 @@ def _by_number(text: str) -> str:
     if not (found := _CLASS_NUMBERS.search(text)):
         return ""
     runs = re.findall(rf"(\d+)(?:\s*(?:{_UP_TO})\D*(\d+))?", found[1])
-    numbers = {n for first, last in runs for n in range(int(first), int(last or first) + 1)}
+    ends = [(int(first), max(int(first), int(last or 0))) for first, last in runs]
+    numbers = {number for first, last in ends for number in range(first, last + 1)}
     numbers |= set(range(max(numbers, default=14), 14) if found[2] else ())
     kinds = {_FHWA_CLASSES.get(n, "semitrailer") for n in numbers if 1 <= n <= 13}
     if len(kinds) < 2:
@@ -121,7 +123,7 @@ def _by_number(text: str) -> str:
 
 def _by_axles(text: str) -> str:
     """The same classes, as counters name them."""
-    if not (found := re.search(rf"(\d)(?:\s*-\s*(\d)|({_AND_UP}))?\W*axl", text)):
+    if not (found := re.search(rf"\b(\d)(?:\s*-\s*(\d)|({_AND_UP}))?\W*axl", text)):
         return ""
     if int(found[1]) >= 5 or re.search("double|multi|trailer", text):
         return "semitrailer"
