@@ -39,6 +39,8 @@ class Provenance:
     value: str
     basis: Basis
     note: str = ""
+    is_part: bool = False
+    """Of an inline table, which the record knows only as a whole."""
 
 
 def provenance(scenario: ScenarioFile) -> list[Provenance]:
@@ -56,8 +58,8 @@ def _in_file(text: str, prefix: str) -> Iterator[Provenance]:
     for entry in _in_text(text, prefix):
         # A mark in the user's own words says that the new value is a guess too.
         is_left_over = entry.basis is Basis.ASSUMED and _digest(entry.note) in record
-        is_own = is_left_over and _digest(f"{entry.key}={entry.value}") not in record
-        yield replace(entry, basis=Basis.TYPED, note="") if is_own else entry
+        is_new = not entry.is_part and _digest(f"{entry.key}={entry.value}") not in record
+        yield replace(entry, basis=Basis.TYPED, note="") if is_left_over and is_new else entry
 
 
 def _in_text(text: str, prefix: str) -> Iterator[Provenance]:
@@ -92,7 +94,7 @@ def _in_table(
             yield from _in_table(item, f"{name}.", mark, marks)
         else:
             mark = (Basis(own[name]), "marked on its line") if own and name in own else mark
-            yield Provenance(name, " ".join(item.as_string().split()).strip('"'), *mark)
+            yield Provenance(name, " ".join(item.as_string().split()).strip('"'), *mark, bool(own))
 
 
 def assumption_rows(scenario: ScenarioFile) -> list[AssumptionRow]:

@@ -249,3 +249,14 @@ def test_a_file_whose_encoding_was_guessed_is_not_written_over(small):
     with pytest.raises(cosim.InputError, match="is not UTF-8"):
         edited(small, (WARNING, "25", "20 s")).save()
     assert small.read_bytes() == before
+
+
+def test_confirming_one_share_of_a_new_sites_mix_leaves_the_others_to_confirm(tmp_path):
+    cosim.new(tmp_path, approach="SB", storage="120 ft", plots=False)
+    path = tmp_path / "scenario.toml"
+    assert edited(path, ("demand.mix.bus", "1%", "1%")).save()
+    shown = fields_of(path)
+    assert [bool(shown[f"demand.mix.{kind}"]["assumed"]) for kind in ("bus", "truck")] == [
+        False,
+        True,
+    ]
