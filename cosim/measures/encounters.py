@@ -3,13 +3,14 @@
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping
 
-from cosim.core.events import EventLog
+from cosim.core.events import EventLog, Kind, spans
 from cosim.core.observations import ZoneRecord
 from cosim.measures.causes import causes_of
 from cosim.measures.coverage import Conditions
 from cosim.measures.passages import Passage, arrival_row, passages, to_seconds
 from cosim.measures.preemption import preemption_row, preemptions
 from cosim.measures.trapping import ZoneHistory, trapping_row
+from cosim.model.rail import CrossingContact
 from cosim.model.site import Site
 from cosim.results.run_tables import ViolationRow
 from cosim.results.trains import SweptTrainRow, met_a_vehicle
@@ -33,6 +34,12 @@ class Encounters:
             name: preemptions(events, layout.place)
             for name, layout in site.street.crossings.items()
         }
+        self._cutters_calls = {
+            cutter.crossing: spans(
+                events, Kind.RELAY, CrossingContact.CALL.of(cutter.crossing), "up"
+            )
+            for cutter in site.active_queue_cutters().values()
+        }
         self._conditions = {
             name: Conditions(site, name, levels[name], events, zone)
             for name, zone in self.zones.items()
@@ -46,15 +53,25 @@ class Encounters:
         causes = []
         if met_a_vehicle(trapping):
             causes = causes_of(passage, trapping, signal, zone, self.passages, rules)
+        conditions = self._conditions[name].met_by(passage, signal, service)
+        if signal["call_to_arrival_s"] is None:
+            signal["call_to_arrival_s"] = self._since_a_cutters_call_s(passage)
         return {
             **arrival_row(passage),
             "cleared_s": to_seconds(passage.cleared_ms),
             "unprotected_s": to_seconds(passage.unprotected_ms),
             **trapping,
             **signal,
-            **self._conditions[name].met_by(passage, signal, service),
+            **conditions,
             "causes": " ".join(causes),
         }
+
+    def _since_a_cutters_call_s(self, passage: Passage) -> float | None:
+        """A queue cutter hears the crossing's call, though the intersection may not."""
+        calls, at_ms = self._cutters_calls.get(passage.crossing, ()), passage.arrival_ms
+        return next(
+            (to_seconds(at_ms - start) for start, end in calls if start <= at_ms < end), None
+        )
 
 
 def rules_by_train(violations: Iterable[ViolationRow]) -> defaultdict[str | None, set[str]]:

@@ -84,7 +84,7 @@ class Preempting(TypedDict):
     """What the signal did for a train; empty where it was not called."""
 
     call_to_arrival_s: float | None
-    """From the preempt call to arrival."""
+    """From the preempt call, or else from a queue cutter's, to arrival."""
     advance_s: float | None
     """From the call to the flashers."""
     transfer_s: float | None

@@ -206,3 +206,18 @@ def test_each_crossing_has_its_own_request_and_its_own_50_s():
     assert "At oak, ask the railroad for 20 s of warning, 17.5 s of advance" in text
     assert "At elm, ask the railroad for nothing new" in text
     assert "passes the 50 s" not in text
+
+
+def test_a_queue_cutters_call_is_timed_though_the_signal_is_not_preempted():
+    settings = {
+        "street.crossings.main.storage": "250 ft",
+        "street.intersections.corner.approaches.SB.length": "900 ft",
+        "queue_cutters.own": {"crossing": "main", "yellow": "3 s", "follows": "main"},
+        PREEMPT + "enabled": False,
+        CROSSING + "advance_time": "10 s",
+        # The advance's reach is cut to a 45 mph train's, and this one runs at 60.
+        CROSSING + "design_speed": "45 mph",
+    }
+    (train,) = cosim.run(SMALL, settings=settings).table("trains")
+    assert (train["warning_s"], train["call_to_arrival_s"]) == pytest.approx((15, 22.5), abs=0.05)
+    assert train["transfer_s"] is None

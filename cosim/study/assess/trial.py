@@ -117,10 +117,7 @@ class Trial:
         """The times that a scenario gives are its word, and its trains may not get them."""
         own = [train for train in self.trains() if train["crossing"] == c.crossing]
         warning_s = min([c.warning_provided_s, *(train["warning_s"] for train in own)])
-        # Only a preempted controller logs the call.
-        leads_s = [warning_s + c.advance_provided_s]
-        if c.is_preempted:
-            leads_s = [lead_s for train in own if (lead_s := train["call_to_arrival_s"])]
+        leads_s = [lead_s for train in own if (lead_s := train["call_to_arrival_s"])]
         return Given(warning_s, min([c.warning_provided_s + c.advance_provided_s, *leads_s]))
 
     def lead_shortfall_s(self) -> float:
