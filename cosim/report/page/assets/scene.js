@@ -117,18 +117,28 @@ class Scene {
 
   // Each once, on the leg that has most room for it.
   drawStreetNames() {
+    const roomiestLast = this.shapes("street").sort((a, b) => this.roomFor(a) - this.roomFor(b));
+    for (const shape of new Map(roomiestLast.map((shape) => [shape.name, shape])).values()) this.drawStreetName(shape);
+  }
+
+  // From where a street's name begins to the edge of the picture.
+  roomFor({ points: [near, far] }) {
     const { left, top, width, height } = this.box;
-    const outness = ({ points: [, [x, y]] }) => Math.max(Math.abs(x - left - width / 2) - width / 2, Math.abs(-y - top - height / 2) - height / 2);
-    const inmostLast = this.shapes("street").sort((a, b) => outness(b) - outness(a));
-    for (const shape of new Map(inmostLast.map((shape) => [shape.name, shape])).values()) this.drawStreetName(shape);
+    const sides = [[left, left + width], [-top - height, -top]];
+    const shares = sides.map((ends, i) => Math.max(...ends.map((end) => (end - near[i]) / (far[i] - near[i] || 1e-9))));
+    return Math.min(...shares) * distance(near, far);
   }
 
   // It reads along the street, away from the intersection or toward it, but never upside down.
-  drawStreetName({ name, points: [near, far] }) {
+  drawStreetName(shape) {
+    const { name, points: [near, far] } = shape;
     const heading = (headingOf(near, far) + 360) % 360;
     const readsOutward = heading < 179;
     const label = this.label(near, name, readsOutward ? "start" : "end");
     set(label, { class: "street", transform: `rotate(${heading + (readsOutward ? -90 : 90)} ${near[0]} ${-near[1]})` });
+    const fits = (0.95 * this.roomFor(shape)) / label.getComputedTextLength();
+    if (fits < 0.45) label.remove();
+    else if (fits < 1) set(label, { "font-size": fits * label.getAttribute("font-size") });
   }
 
   drawHead({ name, points }) {
