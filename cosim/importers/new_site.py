@@ -12,7 +12,6 @@ from cosim.importers.drafting import dimensions
 from cosim.importers.drafting.accounts import traffic_readings
 from cosim.importers.drafting.compass import Headings
 from cosim.importers.drafting.draft import (
-    GIVEN,
     LAYOUT,
     PLACE,
     ROAD,
@@ -37,6 +36,7 @@ from cosim.model.overrides import leaves, nested
 from cosim.model.quantities import LENGTH
 from cosim.model.site import FORMAT_VERSION
 from cosim.model.street import Intersection, opposite
+from cosim.scenario.provenance import GIVEN
 
 if TYPE_CHECKING:
     from cosim.importers.maps.site import MapSite

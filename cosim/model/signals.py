@@ -1,6 +1,6 @@
 """The `[controllers]` tables."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from enum import StrEnum
 from functools import cached_property
 from itertools import count
@@ -201,6 +201,14 @@ class Controller(Section):
     def compatible(self, first: str, second: str) -> bool:
         (group, ring), (other_group, other_ring) = self.slots[first], self.slots[second]
         return first == second or (group == other_group and ring != other_ring)
+
+    def first_that_run_together(self, names: Iterable[str]) -> list[str]:
+        """Each in turn, unless it conflicts with one already taken."""
+        chosen: list[str] = []
+        for name in names:
+            if all(self.compatible(name, other) for other in chosen):
+                chosen.append(name)
+        return chosen
 
     @property
     def active_preempt(self) -> Preempt | None:

@@ -14,8 +14,7 @@ from cosim.files.toml import MAX_TOML_BYTES
 from cosim.scenario.case import Origins
 from cosim.scenario.document import CannotChangeError, Document, KeyPath, value_at
 from cosim.scenario.loading import ScenarioFile
-
-GIVEN = "documented: as given"
+from cosim.scenario.provenance import GIVEN
 
 
 class Change(NamedTuple):

@@ -16,6 +16,7 @@ from cosim.results.records import AssumptionRow
 from cosim.scenario.document import RECORD, items_of, own_marks, without_own_marks
 from cosim.scenario.loading import ScenarioFile
 
+GIVEN = "documented: as given"
 _MARK = re.compile(r"#\s*(documented|assumed)\b[\s:,;]*(.*)", re.IGNORECASE)
 _NOT_VALUES = re.compile(
     r"(format_version|name|title|source|units|default_strategy|street\.(file|format_version)"

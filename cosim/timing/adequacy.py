@@ -71,7 +71,7 @@ def _request(c: HandCalculation) -> RailroadRequest:
 
 def _shortfalls(c: HandCalculation) -> Iterator[str]:
     preempt = c.site.controllers[c.place].active_preempt
-    if preempt is None and not c.cutter:
+    if not c.is_called:
         yield "the signal is not preempted"
     lines = lines_of(c)
     short_of_time = any(line.short_by for line in lines if line.key == "max_preemption_s")

@@ -352,8 +352,13 @@ class HandCalculation:
         return self.site.controllers[self.place].active_preempt is not None
 
     @property
+    def is_called(self) -> bool:
+        """Whether a train's call reaches anything that keeps the tracks clear."""
+        return self.is_preempted or self.cutter is not None
+
+    @property
     def is_short_of_time(self) -> bool:
-        if not (self.is_preempted or self.cutter):
+        if not self.is_called:
             return self.storage_ft < PREEMPT_WITHIN_FT
         return round(self.advance_s - self.advance_provided_s, 6) > 0
 

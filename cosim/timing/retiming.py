@@ -203,7 +203,7 @@ def _yellows(c: HandCalculation) -> Raw:
 
 
 def _connected(c: HandCalculation) -> Raw:
-    if c.is_preempted or c.cutter:
+    if c.is_called:
         return {}
     if c.site.controllers[c.place].preempt:
         return preempt_changes(c, enabled=True)

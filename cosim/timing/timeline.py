@@ -18,7 +18,7 @@ def timeline(own: HandCalculation) -> list[Bar]:
     flashers_s = -c.warning_provided_s
     lowering_s = flashers_s + c.site.crossings[c.crossing].gate_delay_ms / 1000
     return [
-        *(_after_the_call(c) if c.is_preempted or c.cutter else ()),
+        *(_after_the_call(c) if c.is_called else ()),
         Bar("Flashers", flashers_s, 0),
         Bar("Gates coming down", lowering_s, flashers_s + c.gates_down_s),
     ]

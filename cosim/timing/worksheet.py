@@ -190,7 +190,6 @@ def _queue(c: HandCalculation) -> Iterator[Line]:
 def _warning(c: HandCalculation) -> Iterator[Line]:
     inputs = c.site.worksheet
     warning_s, advance_s = round(c.warning_provided_s, 3), round(c.advance_provided_s, 3)
-    is_called = c.is_preempted or c.cutter
     yield Line(
         "separation_s", "Separation", inputs.separation_ms / 1000, "assumed", "clearance_margin_s"
     )
@@ -200,7 +199,7 @@ def _warning(c: HandCalculation) -> Iterator[Line]:
         c.max_preemption_s,
         "transfer + queue clearance + separation",
         "call_to_arrival_s",
-        warning_s + advance_s if is_called else None,
+        warning_s + advance_s if c.is_called else None,
     )
     yield Line(
         "min_warning_s",
@@ -217,7 +216,7 @@ def _warning(c: HandCalculation) -> Iterator[Line]:
         "maximum preemption - the warning provided"
         + ("; at least the queue cutter's yellow" if c.cutter else ""),
         "advance_s",
-        advance_s if is_called else None,
+        advance_s if c.is_called else None,
     )
 
 

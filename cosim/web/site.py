@@ -11,9 +11,9 @@ from cosim.core.errors import InputError
 from cosim.core.key_problems import KeyedError
 from cosim.scenario.case import Case
 from cosim.scenario.document import KeyPath, value_at
-from cosim.scenario.editing import GIVEN, Change, Editor
+from cosim.scenario.editing import Change, Editor
 from cosim.scenario.key_assumptions import key_assumptions
-from cosim.scenario.provenance import assumption_rows, provenance
+from cosim.scenario.provenance import GIVEN, assumption_rows, provenance
 from cosim.web import fields
 from cosim.web.folder import Folder
 from cosim.web.form import EXTENDABLE, Form, Json

@@ -186,11 +186,8 @@ class Preemptor:
             name: max((self.queues_m.get(m, 0) for m in own.movements or own.permitted), default=0)
             for name, own in self._rings.settings.phases.items()
         }
-        chosen: list[str] = []
-        for name in sorted(lengths_m, key=lengths_m.__getitem__, reverse=True):
-            if lengths_m[name] and all(self._rings.settings.compatible(name, n) for n in chosen):
-                chosen.append(name)
-        return tuple(chosen)
+        queued = sorted(filter(lengths_m.get, lengths_m), key=lengths_m.__getitem__, reverse=True)
+        return tuple(self._rings.settings.first_that_run_together(queued))
 
     def _enter(self, now_ms: int, state: PreemptState) -> None:
         self.state, self._since_ms = state, now_ms

@@ -7,7 +7,6 @@ from cosim.core.errors import InputError
 from cosim.core.units import FOOT, MPH
 from cosim.importers.drafting.compass import Headings, apart_deg, exits, nearest_name
 from cosim.importers.drafting.draft import (
-    GIVEN,
     LAYOUT,
     PLACE,
     Draft,
@@ -19,6 +18,7 @@ from cosim.importers.drafting.lanes import BAY_KEYS
 from cosim.importers.drafting.request import Request, parsed
 from cosim.model.quantities import LENGTH
 from cosim.model.street import HEADINGS_DEG, opposite
+from cosim.scenario.provenance import GIVEN
 
 LEG_M = 1500 * FOOT
 CROSSING_LEG_M = 2000 * FOOT

@@ -21,7 +21,6 @@ LAYOUT = f"street.crossings.{CROSSING}"
 ROAD = f"street.roads.{PLACE}"
 VOLUMES = f"demand.volumes.{PLACE}"
 CONTROLLER = f"controllers.{PLACE}"
-GIVEN = "documented: as given"
 _ORDER = ("", "simulation", "street", "demand", "drivers", "controllers", "rail", "crossings")
 _HEADINGS = {
     "street": "The streets. Each leg is named for the direction in which its traffic approaches.",

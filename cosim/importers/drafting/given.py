@@ -4,7 +4,6 @@ from cosim.core.errors import InputError
 from cosim.importers.drafting.draft import (
     CONTROLLER,
     CROSSING,
-    GIVEN,
     LAYOUT,
     PLACE,
     Draft,
@@ -16,6 +15,7 @@ from cosim.importers.drafting.request import Request
 from cosim.importers.drafting.signal_plan import phase_table
 from cosim.model.design_vehicles import STANDARD_VEHICLES
 from cosim.model.signals import Controller, Recall
+from cosim.scenario.provenance import GIVEN
 from cosim.timing.splits import NoRoomError, fitted_to_cycle_ms
 
 _FITTED = assumed("fitted to the cycle and the volumes")
@@ -81,11 +81,7 @@ def fit_the_cycle(draft: Draft, request: Request) -> None:
 def _main(controller: Controller) -> list[str]:
     """The main street's phases: those on recall, or else the longest, as can run together."""
     phases = controller.phases
-    first, *others = sorted(
+    ranked = sorted(
         phases, key=lambda name: (phases[name].recall is Recall.NONE, -phases[name].max_green_ms)
     )
-    chosen = [first]
-    for name in others:
-        if all(controller.compatible(name, other) for other in chosen):
-            chosen.append(name)
-    return sorted(chosen)
+    return sorted(controller.first_that_run_together(ranked))

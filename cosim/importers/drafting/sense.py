@@ -3,8 +3,9 @@
 from collections.abc import Iterator
 
 from cosim.core.units import FOOT
-from cosim.importers.drafting.draft import CROSSING, GIVEN, PLACE, Draft, leg_table
+from cosim.importers.drafting.draft import CROSSING, PLACE, Draft, leg_table
 from cosim.model.site import Site
+from cosim.scenario.provenance import GIVEN
 
 DOUBTFUL = "Doubtful, so check site.png against the street: "
 _SHORTEST_LEG_M = 100 * FOOT

@@ -26,7 +26,6 @@ from cosim.importers.drafting.compass import (
 from cosim.importers.drafting.dimensions import USUAL
 from cosim.importers.drafting.draft import (
     CROSSING,
-    GIVEN,
     LAYOUT,
     PLACE,
     ROAD,
@@ -54,6 +53,7 @@ from cosim.importers.maps.own_program import put_program
 from cosim.importers.maps.walk import centre_of, stop_line_signal
 from cosim.model.quantities import LENGTH
 from cosim.model.street import GAUGE_M, HEADINGS_DEG, Street, opposite
+from cosim.scenario.provenance import GIVEN
 from cosim.scenario.routes_file import ListedVehicle
 from cosim.street.build.geometry import PlaceGeometry, place_geometry
 from cosim.street.maps.files import routed_vehicles

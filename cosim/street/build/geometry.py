@@ -82,6 +82,8 @@ class CrossingGeometry:
 class PlaceGeometry:
     legs: dict[str, Leg]
     crossing: CrossingGeometry
+    ends_m: dict[str, float]
+    """How far out each leg is built."""
 
 
 def place_geometry(street: Street, tracks: int, crossing: str) -> PlaceGeometry:
@@ -142,7 +144,14 @@ def place_geometry(street: Street, tracks: int, crossing: str) -> PlaceGeometry:
         outbound_clear_m=centre_m + max(past_centre_m(zone_m, side) for side in leg.outbound_m),
         exit_reach_m=max(SHORTEST_EDGE_M, layout.gate_setback_m - ZONE_MARGIN_M) + GATE_DEPTH_M,
     )
-    return PlaceGeometry(legs, geometry)
+
+    def end_m(name: str, own: Leg) -> float:
+        if own.path and street.map and (street.map.legs[name].joined or not intersection):
+            return own.path.length_m
+        start_m = own.stop_line_m if intersection else geometry.inbound_gate_m
+        return start_m + own.approach.length_m
+
+    return PlaceGeometry(legs, geometry, {name: end_m(name, own) for name, own in legs.items()})
 
 
 def _on_path(leg: Leg, points: Sequence[Point]) -> Leg:

@@ -110,11 +110,7 @@ class _Place:
         self._draw_centre(intersection)
         for direction, leg in self._geometry.legs.items():
             crossing = self._geometry.crossing if leg is self._geometry.crossing.leg else None
-            end_m = leg.stop_line_m + leg.approach.length_m
-            if crossing and not intersection:
-                end_m = crossing.inbound_gate_m + leg.approach.length_m
-            if leg.path and (self._mapped[direction].joined or not intersection):
-                end_m = leg.path.length_m
+            end_m = self._geometry.ends_m[direction]
             node = self._layout.node(end_node(self._prefix, direction), leg.point(end_m, 0))
             end = _Joint(node, end_m, end_m)
             if leg.approach.lanes:

@@ -30,7 +30,7 @@ class Drawing:
         self._layout = site.street.crossings[crossing]
         geometry = place_geometry(site.street, len(site.rail.tracks), crossing)
         check_room(site.street, crossing, geometry.crossing)
-        self._legs, self.crossing = geometry.legs, geometry.crossing
+        self._legs, self._ends_m, self.crossing = geometry.legs, geometry.ends_m, geometry.crossing
         self._intersection = site.street.intersections.get(self._layout.place)
         self.reach_m = (self._layout.storage_m or 0) + _PAST_STORAGE_M
 
@@ -39,9 +39,9 @@ class Drawing:
         if self._intersection:
             yield from self._corners()
             yield from self._crosswalks()
-        for leg in self._legs.values():
-            yield from self._inbound(leg) if leg.approach.lanes else ()
-            yield from self._outbound(leg) if leg.approach.lanes_out else ()
+        for name, leg in self._legs.items():
+            yield from self._inbound(leg, self._ends_m[name]) if leg.approach.lanes else ()
+            yield from self._outbound(leg, self._ends_m[name]) if leg.approach.lanes_out else ()
             if leg.approach.street:
                 yield self._street_name(leg)
         yield Shape("zone", self._name, self.crossing.zone)
@@ -71,18 +71,8 @@ class Drawing:
         body = leg.line(leg.stop_line_m, leg.stop_line_m + length_m, right_m)
         return Shape("design-vehicle", name, body, width_m)
 
-    def _end_m(self, leg: Leg) -> float:
-        if leg.path and self._site.street.map:
-            mapped = next(
-                self._site.street.map.legs[n] for n, each in self._legs.items() if each is leg
-            )
-            if mapped.joined or not self._intersection:
-                return leg.path.length_m
-        start_m = leg.stop_line_m if self._intersection else self.crossing.inbound_gate_m
-        return start_m + leg.approach.length_m
-
-    def _inbound(self, leg: Leg) -> Iterator[Shape]:
-        approach, stop_m, end_m = leg.approach, leg.stop_line_m, self._end_m(leg)
+    def _inbound(self, leg: Leg, end_m: float) -> Iterator[Shape]:
+        approach, stop_m = leg.approach, leg.stop_line_m
         placed = tapers(leg, self.crossing if leg is self.crossing.leg else None)
         full = _full_lanes(leg)
 
@@ -110,8 +100,8 @@ class Drawing:
                 ends = leg.line(stop_m + 2 + _ARROW_M, stop_m + 2, leg.lane_centre_m(index))
                 yield Shape("arrow", turns, [ends[0], ends[-1]])
 
-    def _outbound(self, leg: Leg) -> Iterator[Shape]:
-        ends_m, (outer_m, inner_m) = (leg.stop_line_m, self._end_m(leg)), leg.outbound_m
+    def _outbound(self, leg: Leg, end_m: float) -> Iterator[Shape]:
+        ends_m, (outer_m, inner_m) = (leg.stop_line_m, end_m), leg.outbound_m
         inner = leg.line(*ends_m, inner_m)
         yield Shape("pavement", "", leg.line(*ends_m, outer_m) + inner[::-1])
         yield Shape("centre-line" if leg.approach.lanes else "solid-line", "", inner)

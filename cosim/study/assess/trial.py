@@ -124,7 +124,7 @@ class Trial:
         return _worst(
             c.deciding.max_preemption_s - self.least_given(c).lead_s
             for c in self.design.case.calculations()
-            if c.is_preempted or c.cutter
+            if c.is_called
         )
 
     def warning_shortfall_s(self) -> float:

@@ -24,10 +24,7 @@ def staged_case(case: Case, swept: Sequence[Swept]) -> StagedCase:
     lead_s, transfer_s = passage["call_to_arrival_s"], passage["transfer_s"]
     provided_s = c.warning_provided_s + c.advance_provided_s
     by_hand_s = c.cutter_transfer_s or c.transfer_s
-    worksheet_s, is_called = (
-        provided_s - by_hand_s - c.queue_clearance_s,
-        c.is_preempted or c.cutter,
-    )
+    worksheet_s = provided_s - by_hand_s - c.queue_clearance_s
     if c.cutter:
         lead_s, transfer_s = lead_s or provided_s, by_hand_s
     return {
@@ -35,11 +32,11 @@ def staged_case(case: Case, swept: Sequence[Swept]) -> StagedCase:
         "seed": worst.row["seed"],
         "cycle_second": worst.row["cycle_second"],
         "margin_s": margin_s,
-        "worksheet_margin_s": round(worksheet_s, 1) if is_called else None,
+        "worksheet_margin_s": round(worksheet_s, 1) if c.is_called else None,
         "simulated": None
         if lead_s is None or transfer_s is None
         else _times(lead_s, transfer_s, margin_s),
-        "by_hand": _times(provided_s, by_hand_s, worksheet_s) if is_called else None,
+        "by_hand": _times(provided_s, by_hand_s, worksheet_s) if c.is_called else None,
         "needs_a_violator": c.site.has_signal_at_gate(c.crossing),
         "started_early": _started_early(c, worst),
         "past_a_cutter": c.cutter is not None,
