@@ -1,10 +1,13 @@
 """Shows that a change left the results alone: `python tools/same_results.py COMMIT [NAME...]`.
 
 Each command runs under that commit and under the working tree. Every file that it writes, and all
-that it prints on standard output, must be the same byte for byte.
+that it prints on standard output, must be the same byte for byte. JSON may only gain keys, and a
+table may only gain columns.
 """
 
+import csv
 import io
+import json
 import os
 import shlex
 import shutil
@@ -72,6 +75,23 @@ def results_of(tree, name, folder):
     return {path.relative_to(folder).as_posix(): path.read_bytes() for path in files}
 
 
+def is_kept(old, new):
+    if isinstance(old, dict) and isinstance(new, dict):
+        # A file's digest changes with any column that it gains.
+        return all(is_kept(own, new.get(key, ...)) for key, own in old.items() if key != "digests")
+    if isinstance(old, list) and isinstance(new, list) and len(old) == len(new):
+        return all(map(is_kept, old, new))
+    return old == new
+
+
+def is_the_same(name, old, new):
+    if old == new or None in (old, new):
+        return old == new
+    if name.endswith(".csv"):
+        return is_kept(*(list(csv.DictReader(io.StringIO(each.decode()))) for each in (old, new)))
+    return old.startswith(b"{") and is_kept(json.loads(old), json.loads(new))
+
+
 def main(commit, *names):
     sha = subprocess.check_output(["git", "rev-parse", commit], cwd=ROOT, text=True).strip()
     kept = Path(tempfile.gettempdir()) / f"cosim-{sha}"
@@ -84,7 +104,9 @@ def main(commit, *names):
         before = results_of(kept / "tree", name, kept / name)
         folder = Path(tempfile.mkdtemp(prefix="cosim-now-"))
         now = results_of(ROOT, name, folder)
-        if changed := sorted(file for file in before | now if before.get(file) != now.get(file)):
+        if changed := sorted(
+            f for f in before | now if not is_the_same(f, before.get(f), now.get(f))
+        ):
             same = False
             print(f"{name}: {', '.join(changed)} differ between {kept / name} and {folder}")
         else:

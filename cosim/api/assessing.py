@@ -73,12 +73,13 @@ def assess(
     target = arguments.risk_target(USUAL_MAX_RISK if max_risk is None else max_risk)
     numbers, inputs = arguments.seed_range(seeds), Inputs(settings, allow_code, duration_s, trains)
     file = inputs.open(scenario)
-    if not file.tables(None).get("controllers"):
+    strategy = strategy or file.existing_strategy
+    if not (file.has_standard_strategies and file.case(strategy).calculations()):
         raise InputError(
-            f"{file.path}: has no traffic signal, so there is no preemption to assess; "
+            f"{file.path}: has no traffic signal, and no sign whose queue can reach the tracks, so "
+            "there is no preemption to assess; cosim compare measures its trapping rate, and "
             "cosim search tests its circuits"
         )
-    strategy = strategy or file.existing_strategy
     _refuse_what_cannot_be_assessed(case := file.case(strategy))
     is_too_short = case.site.simulation.duration_ms < LEAST_MEASURED_MS
     if is_too_short:

@@ -127,14 +127,14 @@ def _try_site(staged: "StagedSite", plots: bool) -> NewSite:
     from cosim.importers.drafting.draft import CROSSING
     from cosim.scenario.loading import ScenarioFile
     from cosim.simulation.loop import prepared
-    from cosim.street.build.bays import bay_warnings
+    from cosim.street.build.bays import street_warnings
     from cosim.street.site_plan import site_plan
 
     scenario = ScenarioFile(staged.scenario_path)
     case = scenario.case()
     for strategy in scenario.strategies:
         scenario.case(strategy)
-    staged.notes.extend([*case.notes, *bay_warnings(case.site)])
+    staged.notes.extend([*case.notes, *street_warnings(case.site)])
     with prepared(case, seed=1) as simulation:
         streets = simulation.streets
         if plots or staged.is_doubtful:

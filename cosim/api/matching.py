@@ -67,11 +67,12 @@ def trains_simulated(
 def _retimed(saved: Saved[Summary], case: Case) -> Iterator[str]:
     """A standard strategy follows the worksheet of the release that runs it."""
     then = {
-        (row["crossing"], row["key"]): row["provided"]
+        (row["crossing"], row.get("approach"), row["key"]): row["provided"]
         for row in (saved.rows(WORKSHEET) if saved.has(WORKSHEET.name) else [])
         if row["strategy"] == case.strategy and row["key"] in _TIMED_BY_A_STRATEGY
     }
     for row in worksheet_rows(case.calculations(), case.strategy):
-        was_s, now_s = then.get((row["crossing"], row["key"])), row["provided"]
+        keys = ((row["crossing"], approach, row["key"]) for approach in (row["approach"], None))
+        was_s, now_s = next((then[key] for key in keys if key in then), None), row["provided"]
         if was_s is not None and now_s is not None and abs(was_s - now_s) > 0.1:
             yield f"{row['quantity'].lower()} was {was_s:g} s and is {now_s:g} s"

@@ -5,37 +5,39 @@ from typing import Any
 from cosim.core.units import FOOT
 from cosim.report.words.cells import worksheet_cells
 from cosim.report.words.verdict import adequacy_sentences
+from cosim.results.runs.records import Adequacy
 from cosim.scenario.case import Case, naming_keys
-from cosim.street.build.bays import bay_warnings
+from cosim.street.build.bays import street_warnings
 from cosim.street.view.drawing import Drawing
-from cosim.timing.adequacy import adequacy_of
 from cosim.timing.hand_calculation import HandCalculation
 from cosim.timing.timeline import timeline
 from cosim.timing.worksheet import worksheet_rows
 
 
 def preview(case: Case) -> dict[str, Any]:
-    site, by_hand = case.site, {c.crossing: c for c in case.calculations()}
+    site, by_hand = case.site, {c.name: c for c in case.calculations()}
+    verdicts = dict(zip(by_hand, case.adequacy(), strict=True))
     with naming_keys(case):
         crossings = [
             {
                 "name": name,
                 "plan": _plan(case, name, by_hand.get(name)),
-                "timing": _timing(case, by_hand[name]) if name in by_hand else None,
+                "timing": _timing(case, by_hand[name], verdicts[name]) if name in by_hand else None,
             }
-            for name in site.crossings
+            for name in site.network.approaches
         ]
     return {
         "units": site.units,
         "crossings": crossings,
-        "warnings": [*case.notes, *bay_warnings(site)],
+        "warnings": [*case.notes, *street_warnings(site)],
     }
 
 
 def _plan(case: Case, name: str, c: HandCalculation | None) -> dict[str, Any]:
     """In the form that the report's scene takes."""
-    site, drawing = case.site, Drawing(case.site, name)
-    layout, geometry = site.street.crossings[name], drawing.crossing
+    site, approach = case.site, case.site.network.approaches[name]
+    drawing, layout = Drawing(site, approach), site.street.crossings[approach.crossing]
+    geometry = drawing.crossing
     shapes = drawing.shapes_with_gates()
     if c:
         width_m = site.vehicles.by_name()[site.design_class].width_m
@@ -44,14 +46,14 @@ def _plan(case: Case, name: str, c: HandCalculation | None) -> dict[str, Any]:
     return {
         "strategy": case.strategy,
         "crossing": {
-            "name": name,
+            "name": approach.crossing,
             "centre": geometry.centre,
-            "approach": site.street.leg(name)[0],
-            "approach_heading_deg": site.street.heading_deg(name),
-            "railroad_heading_deg": site.street.railroad_heading_deg,
-            "storage_m": layout.storage_m,
+            "approach": approach.direction,
+            "approach_heading_deg": approach.heading_deg,
+            "railroad_heading_deg": geometry.railroad_heading_deg,
+            "storage_m": approach.storage_m,
             "zone_depth_m": 2 * layout.half_zone_m(len(site.rail.tracks)),
-            "gate_to_clear_m": geometry.inbound_gate_m - geometry.inbound_clear_m,
+            "gate_to_clear_m": approach.track_clearance_m,
         },
         "shapes": [
             {"kind": s.kind, "name": s.name, "points": s.points, "width": s.width_m} for s in shapes
@@ -59,13 +61,13 @@ def _plan(case: Case, name: str, c: HandCalculation | None) -> dict[str, Any]:
     }
 
 
-def _timing(case: Case, c: HandCalculation) -> dict[str, Any]:
-    verdict, controller = adequacy_of(c), c.site.controllers[c.place]
+def _timing(case: Case, c: HandCalculation, verdict: Adequacy) -> dict[str, Any]:
+    controller = c.site.controllers[c.controller_name]
     header, rows = worksheet_cells(worksheet_rows([c], case.strategy), c.site.units)
     clearing = c.preempt.clearing_phases if c.is_preempted else ()
     phases = {
         name: {
-            "key": f"controllers.{c.place}.phases.{name}",
+            "key": f"controllers.{c.controller_name}.phases.{name}",
             "name": name,
             "movements": [*phase.movements, *(f"({each})" for each in phase.permitted)],
             "times_s": [ms / 1000 for ms in (phase.max_green_ms, phase.yellow_ms, phase.red_ms)],

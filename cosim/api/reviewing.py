@@ -23,8 +23,11 @@ def worksheet(
 
     file = Inputs(settings, allow_code).open(scenario)
     case = file.case(strategy)
-    if not case.site.controllers:
-        raise InputError(f"{case.origins.path}: has no traffic signal to preempt; try cosim trace")
+    if not case.calculations():
+        raise InputError(
+            f"{case.origins.path}: has no traffic signal to preempt, and no sign whose queue "
+            "can reach the tracks; try cosim run or cosim trace"
+        )
     trains, notes = [], list(case.notes)
     if results is not None:
         from cosim.api.matching import trains_simulated

@@ -120,6 +120,17 @@ def touching(periods: Sequence[Span], window: Span) -> Sequence[Span]:
     return periods[first : bisect_right(periods, window.end_ms, key=lambda period: period.start_ms)]
 
 
+def joined(periods: Iterable[Span]) -> list[Span]:
+    """When any of several devices' periods was going on."""
+    found: list[Span] = []
+    for period in sorted(periods):
+        if found and period.start_ms <= found[-1].end_ms:
+            found[-1] = Span(found[-1].start_ms, max(found[-1].end_ms, period.end_ms))
+        else:
+            found.append(period)
+    return found
+
+
 def overlap_ms(periods: Iterable[Span], window: Span) -> int:
     """How much of `window` the periods cover."""
     return sum(

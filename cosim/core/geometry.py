@@ -7,6 +7,8 @@ from itertools import accumulate, pairwise
 
 Point = tuple[float, float]
 
+_LEAST_TURN = math.sin(math.radians(20))
+
 
 def unit(heading_deg: float) -> Point:
     return math.sin(math.radians(heading_deg)), math.cos(math.radians(heading_deg))
@@ -30,6 +32,27 @@ def ahead_m(start: Point, heading_deg: float, point: Point) -> float:
 def middle(points: Sequence[Point]) -> Point:
     xs, ys = zip(*points, strict=True)
     return sum(xs) / len(xs), sum(ys) / len(ys)
+
+
+def rounded_corner(
+    start: Point, start_deg: float, end: Point, end_deg: float, steps: int
+) -> list[Point]:
+    """A curve that leaves `start` on one heading and meets `end` along another line."""
+    across_deg = end_deg + 90
+    a_metre_m = ahead_m(start, across_deg, shifted(start, start_deg, 1))
+    corner = middle([start, end])
+    if abs(a_metre_m) > _LEAST_TURN:
+        corner = shifted(start, start_deg, ahead_m(start, across_deg, end) / a_metre_m)
+
+    def along(share: float) -> Point:
+        weights = ((1 - share) ** 2, 2 * share * (1 - share), share**2)
+        x, y = (
+            sum(weight * value for weight, value in zip(weights, values, strict=True))
+            for values in zip(start, corner, end, strict=True)
+        )
+        return x, y
+
+    return [along(step / steps) for step in range(steps + 1)]
 
 
 class Polyline:

@@ -74,12 +74,35 @@ class QueueRecord:
         return cls(array("q"), lengths, {approach: array("i") for approach in approaches}, {})
 
 
+class LinkEntry(NamedTuple):
+    """A vehicle coming onto a link, toward its next movement."""
+
+    movement: Key
+    time_ms: int
+    delay_s: float
+    """Its delay until then."""
+    due_ms: int | None
+    """When it would reach the stop line at the speed limit, if that is known."""
+
+
 class Trip(NamedTuple):
     movement: Key
     depart_ms: int
     entered: bool
     finish_ms: int | None
     delay_s: float
+    entries: tuple[LinkEntry, ...] = ()
+
+    def by_movement(self) -> list["Trip"]:
+        """The trip cut into one for each movement that it has come to, each with its own delay."""
+        if not self.entries:
+            return [self]
+        starts = [LinkEntry(self.movement, self.depart_ms, 0, None), *self.entries]
+        ends = [*((e.time_ms, e.delay_s) for e in self.entries), (self.finish_ms, self.delay_s)]
+        return [
+            Trip(start.movement, start.time_ms, True, end_ms, delay_s - start.delay_s)
+            for start, (end_ms, delay_s) in zip(starts, ends, strict=True)
+        ]
 
 
 class Standstill(NamedTuple):
@@ -109,7 +132,7 @@ class VehicleState(NamedTuple):
 
 
 class SurveyedCrossing(NamedTuple):
-    """A crossing as it was built."""
+    """A crossing as it was built, for one of its track approaches."""
 
     centre: tuple[float, float]
     railroad_heading_deg: float
@@ -138,11 +161,13 @@ class DetectorChannel(NamedTuple):
 class Observations:
     sumo_version: str
     zones: dict[str, ZoneRecord]
+    """By track approach."""
     crossings: dict[str, SurveyedCrossing]
+    """Likewise."""
     queues: QueueRecord
     trips: list[Trip]
     pedestrians: list[tuple[str, Span]]
-    """Each one's intersection, and time in its crosswalk."""
+    """Each one's controller, and time in its crosswalk."""
     standstills: list[Standstill]
     mishaps: Mishaps
     train_delays_ms: dict[str, int]

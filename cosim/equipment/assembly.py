@@ -131,19 +131,22 @@ class Equipment:
         for place, cabinet in self.cabinets.items():
             if not cabinet.advised:
                 continue
-            name = self.site.crossing_at(place)
-            crossing = self.site.crossings[name]
+            calls = (self._calls_ms(plan, name) for name in self.site.crossings_of(place))
+            if (call_ms := min(calls, default=None)) is None:
+                continue
             error_ms = self.site.controllers[place].forecast.error_ms
-            edge_m = min(plan.direction * edge for edge in self.site.street.roadway_m(name))
-            arrival_ms = (
-                plan.passes_ms + 1000 * (edge_m - plan.direction * plan.passes_m) / plan.speed_mps
-            )
             errors = stream(self._seed, "forecast", place, plan.name).gauss()
             wrong_ms = error_ms * max(-_WORST_ERRORS, min(_WORST_ERRORS, errors))
-            calls_ms[place] = round(
-                arrival_ms - crossing.warning_time_ms - crossing.advance_time_ms + wrong_ms
-            )
+            calls_ms[place] = round(call_ms + wrong_ms)
         return calls_ms
+
+    def _calls_ms(self, plan: TrainPlan, name: str) -> float:
+        crossing = self.site.crossings[name]
+        edge_m = min(plan.direction * edge for edge in self.site.roadway_m(name))
+        arrival_ms = (
+            plan.passes_ms + 1000 * (edge_m - plan.direction * plan.passes_m) / plan.speed_mps
+        )
+        return arrival_ms - crossing.warning_time_ms - crossing.advance_time_ms
 
     def _forecast_heard_ms(self, plan: TrainPlan) -> int:
         heard_ms = (

@@ -32,10 +32,10 @@ from cosim.importers.synchro.lanes import UtdfLanes
 from cosim.importers.synchro.timing import UtdfTiming
 from cosim.importers.synchro.unread import unread_notes
 from cosim.importers.timetable.new_trains import put_timetable
+from cosim.model.intersection import Intersection, opposite
 from cosim.model.overrides import leaves, nested
 from cosim.model.quantities import LENGTH
 from cosim.model.site import FORMAT_VERSION
-from cosim.model.street import Intersection, opposite
 from cosim.scenario.provenance import GIVEN
 
 if TYPE_CHECKING:

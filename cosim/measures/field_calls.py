@@ -23,9 +23,11 @@ def replay_rows(
 
 
 def _train_for(site: Site, call: FieldCall, trains: Sequence[TrainRow]) -> TrainRow | None:
-    crossing = site.crossing_at(call.place)
+    crossings = site.crossings_of(call.place)
     during = (t for t in trains if 0 <= 1000 * t["arrival_s"] - call.at_ms <= call.lasts_ms)
-    return next((train for train in during if train["crossing"] == crossing), None)
+    own = [train for train in during if train["crossing"] in crossings]
+    first = (train for train in own if train["train"] == own[0]["train"])
+    return min(first, key=lambda train: train["clearance_margin_s"], default=None)
 
 
 def _row(call: FieldCall, events: EventLog, train: TrainRow | None) -> ReplayRow:

@@ -20,8 +20,8 @@ def gate_strike_warnings(
     case: Case, events: EventLog, zones: Mapping[str, ZoneRecord]
 ) -> Iterator[str]:
     for c in case.calculations() if case.staged else ():
-        if under_s := under_the_arm_s(c, events, zones[c.crossing]):
+        if under_s := under_the_arm_s(c, events, zones[c.name]):
             yield (
-                f"At {c.crossing} the gate came down on the design vehicle, {under_s:.1f} s before "
+                f"At {c.name} the gate came down on the design vehicle, {under_s:.1f} s before "
                 "its tail had passed"
             )

@@ -90,7 +90,7 @@ def _stamp(clock_ms: int) -> str:
 
 
 def _coded(site: Site, place: str, events: EventLog) -> Iterator[tuple[int, int, int]]:
-    controller, crossing = site.controllers[place], site.crossing_at(place)
+    controller, crossings = site.controllers[place], site.crossings_of(place)
     gate_down_wired = controller.active_preempt and controller.active_preempt.gate_down_circuit
     aspects: dict[str, str] = {}
     for event in events:
@@ -111,7 +111,9 @@ def _coded(site: Site, place: str, events: EventLog) -> Iterator[tuple[int, int,
             if detail:
                 yield time_ms, _MAX_PRESENCE, _PREEMPT_NUMBER
             yield time_ms, _PREEMPT[state], _PREEMPT_NUMBER
-        elif gate_down_wired and (kind, name, state) == (Kind.GATES, crossing, GateState.DOWN):
+        elif (
+            gate_down_wired and name in crossings and (kind, state) == (Kind.GATES, GateState.DOWN)
+        ):
             yield time_ms, _GATE_DOWN, _PREEMPT_NUMBER
 
 

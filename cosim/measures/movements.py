@@ -2,6 +2,7 @@
 
 import math
 from bisect import bisect_left
+from collections import defaultdict
 from collections.abc import Sequence
 from statistics import fmean
 
@@ -9,6 +10,7 @@ from cosim.core.observations import Key, Observations, QueueRecord, Trip
 from cosim.core.units import HOUR_MS
 from cosim.measures.backlog import unserved_vph
 from cosim.measures.service_level import level_of_service
+from cosim.model.intersection import Control
 from cosim.model.site import Site
 from cosim.results.runs.run_tables import MovementRow
 from cosim.results.table import Table
@@ -33,8 +35,11 @@ def movement_rows(site: Site, seen: Observations) -> list[MovementRow]:
     timing = site.simulation
     rows: list[MovementRow] = []
     per_hour = HOUR_MS / timing.duration_ms
+    by_movement = defaultdict[Key, list[Trip]](list)
+    for trip in (part for whole in seen.trips for part in whole.by_movement()):
+        by_movement[trip.movement].append(trip)
     for movement in seen.queues.length_m:
-        own = [trip for trip in seen.trips if trip.movement == movement]
+        own = by_movement[movement]
         measured = measured_trips(site, own)
         served = sum(
             trip.finish_ms is not None and trip.finish_ms > timing.warmup_ms for trip in own
@@ -49,13 +54,20 @@ def movement_rows(site: Site, seen: Observations) -> list[MovementRow]:
                 "mean_delay_s": mean_delay_s(measured),
                 "p95_queue_m": lengths_m[math.ceil(0.95 * len(lengths_m)) - 1],
                 "max_queue_m": lengths_m[-1],
-                "level_of_service": level_of_service(mean_delay_s(measured)),
+                "level_of_service": level_of_service(
+                    mean_delay_s(measured), _has_a_sign(site, movement)
+                ),
                 "generated_vph": round(len(measured) * per_hour, 1),
                 "geh": round(geh(served * per_hour, demand_vph), 2),
                 "unserved_vph": unserved_vph(timing, own),
             }
         )
     return rows
+
+
+def _has_a_sign(site: Site, movement: Key) -> bool:
+    junction = site.street.intersections.get(movement[0])
+    return junction is not None and junction.control_of(movement[1]) is not Control.SIGNAL
 
 
 def geh(served_vph: float, demand_vph: float) -> float:

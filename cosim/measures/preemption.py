@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from cosim.core.events import (
     NEVER,
+    Aspect,
     EventLog,
     GateState,
     Kind,
@@ -18,6 +19,7 @@ from cosim.core.events import (
 from cosim.core.observations import ZoneRecord
 from cosim.measures.passages import Passage, to_seconds
 from cosim.measures.trapping import ZoneHistory
+from cosim.model.network.track_approaches import TrackApproach
 from cosim.model.site import Site
 from cosim.results.runs.run import GateFigures, PedestrianFigures
 from cosim.results.runs.trains import Preempting
@@ -50,6 +52,30 @@ def preemptions(events: EventLog, place: str) -> list[Preemption]:
         if state == PreemptState.CALL:
             found.append(Preemption(time_ms))
     return found
+
+
+def preemptions_for(site: Site, approach: TrackApproach, events: EventLog) -> list[Preemption]:
+    """Where two crossings are cleared in turn, each has only its own part of track clearance."""
+    name, preempt = site.controller_of(approach.place), site.preempt_for(approach)
+    calls = preemptions(events, name) if name and preempt else []
+    if not (name and preempt and preempt.second_track_phases and site.crossings_of(name)[1:]):
+        return calls
+    has_first, has_second = (
+        site.cleared_by(approach, own)
+        for own in (preempt.track_phases, preempt.second_track_phases)
+    )
+    seconds = spans(events, Kind.PREEMPT, name, PreemptState.SECOND_CLEARANCE)
+    shown = (event for event in events if event.place == name)
+    greens = spans(shown, Kind.SIGNAL, preempt.second_track_phases[0], Aspect.GREEN)
+
+    def own_part(call: Preemption) -> Preemption:
+        second_ms = next((ms for ms, _ in seconds if call.call_ms <= ms < call.ends_ms), NEVER)
+        if not has_second:
+            return call._replace(track_green_ends_ms=min(second_ms, call.track_green_ends_ms))
+        green_ms = next((max(on, second_ms) for on, off in greens if off > second_ms), NEVER)
+        return call if has_first else call._replace(track_green_ms=green_ms)
+
+    return list(map(own_part, calls))
 
 
 def first_call_ms(events: EventLog, passage: Passage, place: str) -> int:
@@ -148,7 +174,12 @@ def gate_figures(site: Site, events: EventLog, zones: dict[str, ZoneRecord]) -> 
     for name, zone in zones.items():
         shut = [
             s
-            for s in spans(events, Kind.GATES, exit_gates_name(name), GateState.DOWN)
+            for s in spans(
+                events,
+                Kind.GATES,
+                exit_gates_name(site.network.approaches[name].crossing),
+                GateState.DOWN,
+            )
             if s.end_ms > warmup_ms
         ]
         visits = (Span(visit.entered_ms, visit.left_ms or NEVER) for visit in zone.visits)

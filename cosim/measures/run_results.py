@@ -10,7 +10,7 @@ from cosim.judging.verdict import judge, observed_in_run
 from cosim.measures.audit.rules import audit
 from cosim.measures.backlog import unserved_movements
 from cosim.measures.coverage import evidence_of, trials_in
-from cosim.measures.encounters import Encounters, rules_by_train
+from cosim.measures.encounters import Encounters, violations_by_train
 from cosim.measures.event_rows import event_rows
 from cosim.measures.field_calls import replay_rows, replay_warnings
 from cosim.measures.gate_strike import gate_strike_warnings
@@ -29,9 +29,9 @@ from cosim.measures.passages import (
     to_seconds,
 )
 from cosim.measures.preemption import (
-    Preemption,
     gate_figures,
     pedestrian_figures,
+    preemptions,
 )
 from cosim.measures.recovery import recovery_s, reopened_ms
 from cosim.measures.service_level import level_of_service
@@ -42,6 +42,7 @@ from cosim.measures.soundness import (
     train_warnings,
     volume_warnings,
 )
+from cosim.model.network.track_approaches import TrackApproach
 from cosim.model.site import Site
 from cosim.results.heading import heading
 from cosim.results.inputs.fieldlog import REPLAY
@@ -66,31 +67,40 @@ from cosim.results.runs.run_tables import (
 )
 from cosim.results.runs.trains import TRAINS, TrainRow, trapped_a_vehicle
 from cosim.scenario.case import Case
-from cosim.scenario.demand_levels import levels_by_crossing
+from cosim.scenario.demand_levels import levels_by_approach
 
 
 def run_results(case: Case, seed: int, events: EventLog, seen: Observations) -> Results[RunSummary]:
     site, timing = case.site, case.site.simulation
-    met = Encounters(site, levels_by_crossing(case), events, seen.zones, timing.end_ms)
+    met = Encounters(site, levels_by_approach(case), events, seen.zones, timing.end_ms)
     measured = [p for p in met.passages if p.arrival_ms >= timing.warmup_ms]
     violations = _measured_violations(site, events, measured)
-    rules = rules_by_train(violations)
+    broken = violations_by_train(violations)
+    passed = [
+        (passage, row)
+        for passage in measured
+        for row in met.rows(passage, seen.train_services[passage.train], broken[passage.train])
+    ]
     trains: list[TrainRow] = [
         {
-            **met.row(passage, seen.train_services[passage.train], rules[passage.train]),
+            **row,
             **passage_row(passage, seen.train_delays_ms),
-            "recovery_s": recovery_s(site, passage, seen.queues),
+            "recovery_s": recovery_s(
+                site.network.named(passage.crossing, row["approach"]), passage, seen.queues
+            ),
         }
-        for passage in measured
+        for passage, row in passed
     ]
     movements = movement_rows(site, seen)
-    crossings = [_crossing(site, name, events, seen) for name in site.crossings]
+    crossings = [
+        _crossing(site, each, events, seen, trains) for each in site.network.approaches.values()
+    ]
     locked = gridlock(site, events, seen.standstills)
-    train_figures = _train_figures(timing.end_ms, measured, trains)
+    train_figures = _train_figures(timing.end_ms, [passage for passage, _ in passed], trains)
     figures: RunFigures = {
         **train_figures,
         **_traffic_figures(site, seen, movements, crossings),
-        **_preempt_figures(site, met.calls, violations),
+        **_preempt_figures(site, events, violations),
         **pedestrian_figures(site, events, seen.pedestrians),
         **gate_figures(site, events, seen.zones),
         "gridlock": locked is not None,
@@ -190,11 +200,10 @@ def _train_figures(end_ms: int, measured: list[Passage], rows: list[TrainRow]) -
 
 
 def _preempt_figures(
-    site: Site, calls: dict[str, list[Preemption]], violations: list[ViolationRow]
+    site: Site, events: EventLog, violations: list[ViolationRow]
 ) -> PreemptFigures:
-    measured = [
-        call for own in calls.values() for call in own if call.call_ms >= site.simulation.warmup_ms
-    ]
+    calls = (call for name in site.controllers for call in preemptions(events, name))
+    measured = [call for call in calls if call.call_ms >= site.simulation.warmup_ms]
     transfers_s = [to_seconds(call.track_green_ms - call.call_ms) for call in measured]
     return {
         "preemptions": len(measured),
@@ -214,9 +223,13 @@ def _traffic_figures(
         "stopped_on_tracks_share": max(
             crossing["stopped_on_tracks_share"] for crossing in crossings
         ),
-        "gate_down_share": round(fmean(crossing["gate_down_share"] for crossing in crossings), 5),
+        "gate_down_share": round(
+            fmean({each["name"]: each["gate_down_share"] for each in crossings}.values()), 5
+        ),
         "mean_delay_s": mean_delay_s(trips),
-        "level_of_service": level_of_service(mean_delay_s(trips)),
+        "level_of_service": level_of_service(
+            mean_delay_s([part for trip in trips for part in trip.by_movement()])
+        ),
         "max_queue_m": max(row["max_queue_m"] for row in movements),
         "demand_vph": round(sum(row["demand_vph"] for row in movements), 1),
         "served_vph": round(sum(row["served_vph"] for row in movements), 1),
@@ -232,30 +245,50 @@ def _traffic_figures(
     }
 
 
-def _crossing(site: Site, name: str, events: EventLog, seen: Observations) -> MeasuredCrossing:
-    timing, facts, layout = site.simulation, seen.crossings[name], site.street.crossings[name]
+def _crossing(
+    site: Site,
+    approach: TrackApproach,
+    events: EventLog,
+    seen: Observations,
+    trains: list[TrainRow],
+) -> MeasuredCrossing:
+    name, place, own = approach.crossing, approach.place, list(filter(approach.is_of, trains))
+    timing, facts, layout = (
+        site.simulation,
+        seen.crossings[approach.name],
+        site.street.crossings[name],
+    )
     down_ms = overlap_ms(gates_not_up(events, name), Span(timing.warmup_ms, timing.end_ms))
-    movements = [m for m in site.street.movements()[layout.place] if m[:-1] == facts.direction]
-    phases = site.controllers[layout.place].phases if layout.place in site.controllers else {}
+    movements = approach.movements or [
+        m for m in site.street.movements()[place] if m[:-1] == facts.direction
+    ]
+    movements = movements or site.network.toward_the_tracks(approach)
+    phases = site.controller_at(place).phases if site.controller_of(place) else {}
     through = next((m for m in movements if m.endswith("T")), movements[0])
     return {
         "name": name,
         "zone": [[round(x, 3), round(y, 3)] for x, y in facts.zone],
-        "stopped_on_tracks_share": round(seen.zones[name].halted_ms / timing.duration_ms, 5),
+        "stopped_on_tracks_share": round(
+            seen.zones[approach.name].halted_ms / timing.duration_ms, 5
+        ),
         "gate_down_s": down_ms / 1000,
         "gate_down_share": round(down_ms / timing.duration_ms, 5),
-        "place": layout.place,
+        "place": place,
         "centre": [round(coordinate, 3) for coordinate in facts.centre],
         "railroad_heading_deg": facts.railroad_heading_deg,
         "approach": facts.direction,
         "approach_heading_deg": facts.heading_deg,
-        "approach_movements": [site.movement_label(layout.place, m) for m in movements],
+        "approach_movements": [site.movement_label(place, m) for m in movements],
         "storage_m": facts.storage_m and round(facts.storage_m, 3),
         "zone_depth_m": round(2 * layout.half_zone_m(len(site.rail.tracks)), 3),
         "gate_lowering_s": site.crossings[name].gate_lowering_ms / 1000,
         "gate_rising_s": site.crossings[name].gate_rising_ms / 1000,
         "gate_to_clear_m": round(facts.depth_m, 3),
         "stop_line_signals": [n for n, p in phases.items() if through in p.movements + p.permitted],
-        "gate_signals": [n for n, p in phases.items() if p.before_tracks]
-        + [n for n in site.gate_signals(name) if n not in site.left_pre_signals(name)],
+        "gate_signals": site.repeated_at_gate(approach)
+        + [n for n in site.gate_signals(approach) if n not in site.left_pre_signals(approach)],
+        "controller": site.controller_of(place),
+        "trains_with_trapped": len({row["train"] for row in own if trapped_a_vehicle(row)}),
+        "vehicles_trapped": sum(row["trapped"] for row in own),
+        "min_clearance_margin_s": min((row["clearance_margin_s"] for row in own), default=None),
     }

@@ -1,10 +1,10 @@
 """Signs that a run's figures should not be taken at face value."""
 
 import math
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 
-from cosim.core.events import EventLog, Kind, Span, overlap_ms, spans
+from cosim.core.events import EventLog, Kind, Span, joined, overlap_ms, spans
 from cosim.core.observations import Observations, Standstill
 from cosim.core.units import HOUR_MS
 from cosim.core.words import times
@@ -24,10 +24,14 @@ NO_TRAIN = "No train arrived"
 
 def gridlock(site: Site, events: EventLog, standstills: Sequence[Standstill]) -> Standstill | None:
     """The first vehicle that stood too long, not counting time under the flashers."""
-    flashing = {name: spans(events, Kind.FLASHERS, name, "on") for name in site.crossings}
+    network, flashing = site.network, defaultdict[str, list[Span]](list)
+    for name in site.crossings if standstills else ():
+        flashing[network.group_of(name)] += spans(events, Kind.FLASHERS, name, "on")
     for standstill in standstills:
         stood = Span(standstill.since_ms, standstill.seen_ms)
-        excused_ms = overlap_ms(flashing[site.crossing_at(standstill.movement[0])], stood)
+        excused_ms = overlap_ms(
+            joined(flashing[network.places[standstill.movement[0]].group]), stood
+        )
         if stood.end_ms - stood.start_ms - excused_ms >= site.simulation.gridlock_after_ms:
             return standstill
     return None
@@ -44,6 +48,7 @@ def traffic_warnings(site: Site, seen: Observations, locked: Standstill | None) 
         for place, name in seen.queues.length_m
         if max(measured_queue_m(site, seen.queues, (place, name)))
         > seen.queues.reach_m[place, name[:-1]] - _NEAR_THE_END_M
+        and (place, name[:-1]) not in site.network.far_ends
     }
     if overflowing:
         yield (

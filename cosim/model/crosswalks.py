@@ -1,9 +1,22 @@
 """Where a phase's crosswalks lie."""
 
+from cosim.model.intersection import Intersection, turn_deg
 from cosim.model.signals import Phase
-from cosim.model.street import Intersection, turn_deg
+from cosim.model.site import Site
+from cosim.model.street import LegName
 
 _LEAST_TURN_DEG = 30
+
+
+def crosswalks_of(site: Site, controller: str, phase: str) -> list[LegName]:
+    """The legs that they lie over, at those of its intersections where the phase has traffic."""
+    own = {place: site.controller_at(place).phases[phase] for place in site.places_of(controller)}
+    places = [place for place, each in own.items() if each.movements or each.permitted] or own
+    return [
+        LegName(place, leg)
+        for place in places
+        for leg in legs_crossed(site.street.intersections[place], own[place])
+    ]
 
 
 def legs_crossed(layout: Intersection, phase: Phase) -> list[str]:

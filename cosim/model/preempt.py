@@ -24,8 +24,10 @@ class Preempt(Section):
 
     enabled: bool = True
     """False leaves the signal unconnected."""
+    crossings: tuple[str, ...] = ()
+    """The crossings that call it; by default, all whose traffic stops at its signals."""
     call: OptionalEquation = None
-    """True while a train calls; by default, the call of the crossing on this intersection's leg."""
+    """True while a train calls; by default, the call of any of those crossings."""
     calls: tuple[TimedCall, ...] = ()
     """Further calls at fixed times."""
     replay: str | None = None
@@ -44,7 +46,7 @@ class Preempt(Section):
     ped_clearance_ms: Time | None = None
     """Entry pedestrian clearance; by default it is not truncated."""
     track_phases: tuple[str, ...]
-    """The phases that clear the tracks."""
+    """The phases that clear the tracks. With none, all is red, as when there is no storage."""
     track_green_ms: Time
     """The track clearance green."""
     second_track_phases: tuple[str, ...] = ()

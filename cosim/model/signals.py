@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterable
 from enum import StrEnum
 from functools import cached_property
 from itertools import count
-from typing import Annotated, Self
+from typing import Annotated, Self, TypeVar
 
 from pydantic import Field, model_validator
 
@@ -13,6 +13,8 @@ from cosim.core.units import seconds
 from cosim.model.preempt import Preempt
 from cosim.model.quantities import Flow, Length, PositiveLength, PositiveTime, Speed, Time
 from cosim.model.section import Section, default
+
+_Table = TypeVar("_Table", bound=Section)
 
 
 class Recall(StrEnum):
@@ -131,7 +133,11 @@ class Forecast(Section):
 
 
 class Controller(Section):
-    """The controller of the intersection with the same name."""
+    """The controller of the intersection with the same name, or of those that it lists."""
+
+    intersections: tuple[str, ...] = ()
+    """The intersections that it runs. With several, write each movement with its intersection,
+    like "west EBT"."""
 
     rings: Annotated[tuple[str, ...], Field(min_length=1, max_length=4)]
     """Each ring's phases in order, with `|` at the barriers."""
@@ -189,6 +195,26 @@ class Controller(Section):
             phase.recall is Recall.MAX for phase in self.phases.values()
         )
 
+    def written(self, place: str, movement: str) -> str:
+        return f"{place} {movement}" if self.intersections[1:] else movement
+
+    def at(self, place: str) -> "Controller":
+        """With only the movements of one of its intersections, under their plain names."""
+        if not self.intersections[1:]:
+            return self
+
+        def own(table: _Table, *keys: str) -> _Table:
+            split = {key: [each.rpartition(" ") for each in getattr(table, key)] for key in keys}
+            kept = {key: tuple(m for at, _, m in split[key] if at == place) for key in keys}
+            return table.model_copy(update=kept)
+
+        tables = {
+            "phases": {n: own(phase, "movements", "permitted") for n, phase in self.phases.items()},
+            "overlaps": {n: own(overlap, "movements") for n, overlap in self.overlaps.items()},
+            "preempt": self.preempt and own(self.preempt, "dwell_prohibits"),
+        }
+        return own(self, "right_on_red").model_copy(update=tables)
+
     def served_by(self, names: Collection[str]) -> set[str]:
         """The movements that may go while these phases are green."""
         phases = [self.phases[name] for name in names]
@@ -221,8 +247,6 @@ class Controller(Section):
         if self.cycle_ms is not None:
             self._check_cycle(self.cycle_ms)
         if self.preempt:
-            if not self.preempt.track_phases:
-                raise KeyProblem("preempt.track_phases", "is empty; name the phases that clear")
             self._check_together("preempt.track_phases", self.preempt.track_phases)
             self._check_together("preempt.second_track_phases", self.preempt.second_track_phases)
             self._check_together("preempt.dwell_phases", self.preempt.dwell_phases)

@@ -1,5 +1,7 @@
 """The whole scenario, under one strategy."""
 
+from collections.abc import Collection
+from functools import cached_property
 from typing import Any, Literal, Self
 
 from pydantic import ConfigDict, model_validator
@@ -7,8 +9,12 @@ from pydantic import ConfigDict, model_validator
 from cosim.core.key_problems import KeyProblem, require
 from cosim.core.units import DAY_MS
 from cosim.model.design_vehicles import STANDARD_VEHICLES, class_of
+from cosim.model.intersection import Control, Movement
+from cosim.model.network.street_network import StreetNetwork
+from cosim.model.network.track_approaches import TrackApproach
 from cosim.model.overrides import merged
 from cosim.model.positions import Spot
+from cosim.model.preempt import Preempt
 from cosim.model.quantities import PositiveTime, Time, TimeOfDay
 from cosim.model.rail import Crossing, Rail
 from cosim.model.section import Section, default
@@ -121,14 +127,76 @@ class Site(Section):
         if not spot.crossing:
             return spot.distance_m
         require(key, spot.crossing, self.street.crossings, "crossing")
-        low, high = self.street.roadway_m(spot.crossing)
+        low, high = self.roadway_m(spot.crossing)
         return (
             high + spot.distance_m if self.rail.sign(spot.side, key) > 0 else low - spot.distance_m
         )
 
-    def crossing_at(self, place: str) -> str:
-        """The crossing on an intersection's leg, or on a road."""
-        return next(name for name, at in self.street.crossings.items() if at.place == place)
+    @cached_property
+    def network(self) -> StreetNetwork:
+        return StreetNetwork(self.street, len(self.rail.tracks))
+
+    def roadway_m(self, crossing: str) -> tuple[float, float]:
+        """The roadway's two edges, as positions along the railroad."""
+        return self.network.crossings[crossing].roadway_m
+
+    def places_of(self, controller: str) -> tuple[str, ...]:
+        return self.controllers[controller].intersections or (controller,)
+
+    def controller_of(self, place: str) -> str | None:
+        """The name of the controller that runs an intersection, if one does."""
+        if place in self.controllers and not self.controllers[place].intersections:
+            return place
+        return next(
+            (n for n, each in self.controllers.items() if place in each.intersections), None
+        )
+
+    def controller_at(self, place: str) -> Controller:
+        """An intersection's controller, with only that intersection's movements."""
+        return self.controllers[self.controller_of(place) or place].at(place)
+
+    def written(self, place: str, movement: str) -> str:
+        """A movement as its controller's tables name it."""
+        return self.controllers[self.controller_of(place) or place].written(place, movement)
+
+    def movement_of(self, controller: str, written: str) -> Movement:
+        place, _, name = written.rpartition(" ")
+        return Movement(place or self.places_of(controller)[0], name)
+
+    def approaches_of(self, controller: str) -> list[TrackApproach]:
+        """The track approaches that end at a controller's intersections."""
+        places = self.places_of(controller)
+        return [each for each in self.network.approaches.values() if each.place in places]
+
+    def crossings_of(self, controller: str) -> tuple[str, ...]:
+        """Those whose trains a controller is told of."""
+        preempt = self.controllers[controller].preempt
+        if preempt and preempt.crossings:
+            return preempt.crossings
+        return tuple(dict.fromkeys(each.crossing for each in self.approaches_of(controller)))
+
+    def preempt_for(self, approach: TrackApproach) -> Preempt | None:
+        """The preemption that a train at this approach's crossing starts at its stop line."""
+        name = self.controller_of(approach.place)
+        if name is None or approach.crossing not in self.crossings_of(name):
+            return None
+        return self.controllers[name].active_preempt
+
+    def cleared_by(self, approach: TrackApproach, phases: Collection[str]) -> set[str]:
+        """Its movements that can go while these phases are green.
+
+        A slip road with a sign can, as long as nothing that it gives way to has a green.
+        """
+        served = self.controller_at(approach.place).served_by(phases)
+        if approach.control is Control.SIGNAL:
+            return served.intersection(approach.movements)
+        conflict = self.street.intersections[approach.place].conflict
+        return {m for m in approach.movements if not any(conflict(m, other) for other in served)}
+
+    def approach_at(self, signal: PreSignal | QueueCutter) -> TrackApproach:
+        """The track approach at whose gate a signal stands."""
+        over = self.network.over(signal.crossing)
+        return next(each for each in over if signal.approach in (None, each.direction))
 
     def active_pre_signals(self) -> dict[str, PreSignal]:
         return {name: signal for name, signal in self.pre_signals.items() if signal.enabled}
@@ -136,29 +204,41 @@ class Site(Section):
     def active_queue_cutters(self) -> dict[str, QueueCutter]:
         return {name: signal for name, signal in self.queue_cutters.items() if signal.enabled}
 
-    def gate_signals(self, crossing: str) -> dict[str, PreSignal | QueueCutter]:
+    def gate_signals(self, approach: TrackApproach) -> dict[str, PreSignal | QueueCutter]:
         signals: dict[str, PreSignal | QueueCutter] = {
             **self.active_pre_signals(),
             **self.active_queue_cutters(),
         }
-        return {name: signal for name, signal in signals.items() if signal.crossing == crossing}
+        return {n: s for n, s in signals.items() if self.approach_at(s).name == approach.name}
 
-    def has_signal_at_gate(self, crossing: str) -> bool:
+    def repeated_at_gate(self, approach: TrackApproach) -> list[str]:
+        """The phases whose indication is also shown at this approach's gate."""
+        if (name := self.controller_of(approach.place)) is None or approach.stops_before_tracks:
+            return []
+        repeated = [n for n, phase in self.controllers[name].phases.items() if phase.before_tracks]
+        if repeated and self.approaches_of(name)[1:]:
+            served_by = self.controller_at(approach.place).served_by
+            return [n for n in repeated if served_by([n]).intersection(approach.movements)]
+        return repeated
+
+    def has_signal_at_gate(self, approach: TrackApproach) -> bool:
         """One of its own, or a phase of the intersection that is shown there too."""
-        controller = self.controllers.get(self.street.crossings[crossing].place)
-        phases = controller.phases.values() if controller else ()
-        return bool(self.gate_signals(crossing)) or any(phase.before_tracks for phase in phases)
+        return bool(self.gate_signals(approach) or self.repeated_at_gate(approach))
 
-    def left_pre_signals(self, crossing: str) -> list[str]:
-        signals = self.active_pre_signals().items()
-        return [name for name, s in signals if s.left_lanes and s.crossing == crossing]
+    @property
+    def has_any_signal_at_a_gate(self) -> bool:
+        return any(map(self.has_signal_at_gate, self.network.approaches.values()))
+
+    def left_pre_signals(self, approach: TrackApproach) -> list[str]:
+        signals = self.gate_signals(approach).items()
+        return [name for name, s in signals if isinstance(s, PreSignal) and s.left_lanes]
 
     def has_exit_gates(self, crossing: str) -> bool:
         return crossing in self.exit_gates and self.exit_gates[crossing].enabled
 
     def movement_label(self, place: str, movement: str) -> str:
         """A movement's name in results: with its place only where there are several."""
-        return movement if len(self.street.crossings) == 1 else f"{place} {movement}"
+        return movement if len(self.network.places) == 1 else f"{place} {movement}"
 
     def stop_position_m(self, track: str, direction: int) -> float | None:
         """Where the front of a train making the station stop comes to rest."""

@@ -1,13 +1,12 @@
-"""The `[street]` tables: intersections, plain roads, and where the tracks cross them."""
+"""The `[street]` tables: the intersections, the links that join them, and where the tracks are."""
 
-import math
-import re
-from typing import Annotated, Self
+from typing import Annotated, Any, NamedTuple, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import Field, model_validator
 
 from cosim.core.key_problems import KeyProblem, require
 from cosim.core.units import FOOT, feet
+from cosim.model.intersection import HEADINGS_DEG, Approach, Intersection, opposite, turn_deg
 from cosim.model.quantities import Angle, Grade, Length, Offset, PositiveLength, Speed
 from cosim.model.section import Section, default
 from cosim.model.street_map import StreetMap
@@ -15,181 +14,14 @@ from cosim.model.street_map import StreetMap
 GAUGE_M = 1.435
 ZONE_MARGIN_M = 6 * FOOT
 """The track zone reaches this far outside the outer rails."""
-MAX_SKEW_DEG = 60
-HEADINGS_DEG = {"NB": 0, "NE": 45, "EB": 90, "SE": 135, "SB": 180, "SW": 225, "WB": 270, "NW": 315}
-TURN_ANGLES_DEG = {"L": -90, "T": 0, "R": 90}
-
-
-def turn_deg(from_heading: float, to_heading: float) -> float:
-    """The change of compass heading, from -180 (left) to 180 (right)."""
-    return (to_heading - from_heading + 180) % 360 - 180
-
-
-class Approach(Section):
-    """One leg, named for the direction in which its traffic approaches."""
-
-    street: str = ""
-    """The street's name."""
-    lanes: tuple[str, ...]
-    """The turns of each lane at the stop line, from left to right, like ["L", "T", "TR"]."""
-    exit_lanes: Annotated[int, Field(ge=0, le=8, strict=True)] | None = None
-    """Lanes that leave by this leg: 0 for one-way; by default its full-length lanes."""
-    lane_width_m: PositiveLength = default("12 ft")
-    """The width of each lane."""
-    median_m: Length = default("0 ft")
-    """The gap between the two directions."""
-    left_bay_m: PositiveLength | None = None
-    """The length of the "L" lanes; without it they run the whole leg."""
-    right_bay_m: PositiveLength | None = None
-    """The length of the "R" lanes, likewise."""
-    left_bay_lanes: Annotated[int, Field(ge=1, le=7, strict=True)] | None = None
-    """How many lanes from the left are in that bay, if not just the "L" lanes: for one of two left
-    lanes, or for a pocket that through traffic may use."""
-    right_bay_lanes: Annotated[int, Field(ge=1, le=7, strict=True)] | None = None
-    """Likewise from the right."""
-    length_m: PositiveLength = default("1500 ft")
-    """How much of the street is modelled, from the stop line."""
-    speed_mps: Speed = default("30 mph")
-    """The speed limit."""
-    heading_deg: Angle | None = None
-    """The compass heading of its traffic, where that is not exactly as named."""
-
-    @field_validator("lanes")
-    @classmethod
-    def _lanes_in_order(cls, lanes: tuple[str, ...]) -> tuple[str, ...]:
-        lanes = tuple(lane.strip().upper() for lane in lanes)
-        each_in_order = all(lane and re.fullmatch("L?T?R?", lane) for lane in lanes)
-        if not each_in_order or not re.fullmatch("L*T*R*", "".join(lanes)) or len(lanes) > 8:
-            raise ValueError('list up to 8 lanes from left to right, like ["L", "T", "TR"]')
-        return lanes
-
-    @model_validator(mode="after")
-    def _bays_fit(self) -> Self:
-        for key, turn, bay in (
-            ("left_bay", "L", self.left_bay_m),
-            ("right_bay", "R", self.right_bay_m),
-        ):
-            count = self.left_bay_lanes if turn == "L" else self.right_bay_lanes
-            if count and bay is None:
-                raise KeyProblem(f"{key}_lanes", f"needs {key}; add its length, or remove this")
-            if bay is not None and (not (count or turn in self.lanes) or not self.full_lanes):
-                raise KeyProblem(key, f'a bay needs an "{turn}" lane beside a full-length lane')
-            if bay is not None and bay > self.length_m - 30:
-                raise KeyProblem(key, "is nearly as long as the approach; raise its length")
-        return self
-
-    @property
-    def bays_m(self) -> list[float | None]:
-        """For each lane from the left, its length; None for one that runs the whole leg."""
-        left = self.left_bay_m and (self.left_bay_lanes or self.lanes.count("L"))
-        right = self.right_bay_m and (self.right_bay_lanes or self.lanes.count("R"))
-        return [
-            self.left_bay_m
-            if index < (left or 0)
-            else self.right_bay_m
-            if len(self.lanes) - index <= (right or 0)
-            else None
-            for index in range(len(self.lanes))
-        ]
-
-    def bay_m(self, turn: str) -> float | None:
-        """That of the lanes for this turn alone, if none of them runs the whole leg."""
-        own = [bay for lane, bay in zip(self.lanes, self.bays_m, strict=True) if lane == turn]
-        return max(filter(None, own)) if own and all(own) else None
-
-    @property
-    def full_lanes(self) -> int:
-        return self.bays_m.count(None)
-
-    @property
-    def lanes_out(self) -> int:
-        return max(1, self.full_lanes) if self.exit_lanes is None else self.exit_lanes
-
-    @property
-    def width_m(self) -> float:
-        return (len(self.lanes) + self.lanes_out) * self.lane_width_m + self.median_m
-
-
-def _heading(name: str, written: float | None) -> float:
-    return HEADINGS_DEG[name] if written is None else written % 360
-
-
-class Intersection(Section):
-    """A signalised intersection of three or four legs."""
-
-    approaches: dict[str, Approach]
-    """The legs, named NB, EB, SB, WB, NE, SE, SW or NW."""
-    corner_m: PositiveLength = default("20 ft")
-    """From where the curbs would meet to the stop lines."""
-
-    @model_validator(mode="after")
-    def _turns_lead_somewhere(self) -> Self:
-        for name in self.approaches:
-            require(f"approaches.{name}", name, HEADINGS_DEG, "direction of travel")
-        if len(self.approaches) not in (3, 4):
-            raise KeyProblem("approaches", "give three or four; a street with none is a road")
-        for name, approach in self.approaches.items():
-            for other in self.approaches:
-                if other != name and abs(turn_deg(self.heading(name), self.heading(other))) < 30:
-                    raise KeyProblem(
-                        f"approaches.{name}.heading", f"is within 30 deg of {other}; spread them"
-                    )
-            for turn in "".join(approach.lanes):
-                if turn not in self.exits(name):
-                    raise KeyProblem(
-                        f"approaches.{name}.lanes",
-                        f'turn "{turn}" leads to no leg with exit lanes; remove it or add the leg',
-                    )
-        return self
-
-    def heading(self, approach: str) -> float:
-        return _heading(approach, self.approaches[approach].heading_deg)
-
-    def exits(self, approach: str) -> dict[str, str]:
-        """The leg that each possible turn (L, T, R) from `approach` leaves by."""
-        angles = {
-            leg: turn_deg(self.heading(approach), self.heading(leg) + 180)
-            for leg in self.approaches
-            if leg != approach
-        }
-        legs = sorted(angles, key=angles.__getitem__)
-        options = ["LTR"] if len(legs) == 3 else ["LT", "LR", "TR"]
-        turns = min(
-            options,
-            key=lambda option: sum(
-                abs(angles[leg] - TURN_ANGLES_DEG[turn])
-                for turn, leg in zip(option, legs, strict=True)
-            ),
-        )
-        return {
-            t: leg for t, leg in zip(turns, legs, strict=True) if self.approaches[leg].lanes_out
-        }
-
-    def exit_leg(self, movement: str) -> str:
-        return self.exits(movement[:-1])[movement[-1]]
-
-    def conflict(self, first: str, second: str) -> bool:
-        """Whether the paths of two movements cross or merge."""
-        if first[:-1] == second[:-1]:
-            return False
-        # Round the intersection clockwise, each leg's way in comes just before its way out.
-        (start, end), others = (
-            (self.heading(m[:-1]) - 1, self.heading(self.exit_leg(m)) + 1) for m in (first, second)
-        )
-        sides = {(point - start) % 360 < (end - start) % 360 for point in others}
-        return len(sides) == 2 or end == others[1]
-
-    def movements(self) -> list[str]:
-        return [
-            name + turn
-            for name, approach in self.approaches.items()
-            for turn in "LTR"
-            if turn in "".join(approach.lanes)
-        ]
+MAX_SKEW_DEG = 80
+_STRAIGHT_DEG = 0.2
+_TAPER_M = 9.0
+_LEFT_HAND_KEYS = {"lefthand", "left_hand", "drive_on_left", "driving_side"}
 
 
 class Road(Section):
-    """A street that meets the tracks and no signal."""
+    """A street that meets the tracks and no intersection."""
 
     street: str = ""
     """The street's name."""
@@ -234,25 +66,60 @@ class Road(Section):
         )
 
 
-def opposite(direction: str) -> str:
-    return next(
-        n for n, deg in HEADINGS_DEG.items() if deg == (HEADINGS_DEG[direction] + 180) % 360
-    )
+class StreetLink(Section):
+    """The street between two intersections. Each direction has the lanes that it arrives in."""
+
+    start: str = Field(alias="from")
+    """One intersection."""
+    end: str = Field(alias="to")
+    """The other."""
+    approach: str
+    """The approach of `to` by which traffic from `from` arrives, like EB."""
+    return_approach: str | None = None
+    """The approach of `from` by which the other direction arrives, if it is not the opposite."""
+    length_m: PositiveLength
+    """From one intersection's stop line to the other's."""
+
+    @model_validator(mode="after")
+    def _known_direction(self) -> Self:
+        require("approach", self.approach, HEADINGS_DEG, "direction of travel")
+        return self
+
+    @property
+    def ends(self) -> tuple["LegName", "LegName"]:
+        back = self.return_approach or opposite(self.approach)
+        return LegName(self.start, back), LegName(self.end, self.approach)
+
+
+class LegName(NamedTuple):
+    place: str
+    approach: str
 
 
 class CrossingLayout(Section):
-    """Where the tracks cut one leg of an intersection, or a road."""
+    """Where the tracks cut a leg, a link, a slip road, an intersection itself, or a road."""
 
     intersection: str | None = None
-    """The intersection whose leg it is on."""
+    """The intersection that it is at."""
     approach: str | None = None
-    """The direction of travel that crosses the tracks and then meets the signal."""
+    """The direction of travel that crosses the tracks and then meets that intersection. For a
+    slip road, its movement, like SBR."""
     storage_m: PositiveLength | None = None
-    """The clear storage distance: from 6 ft past the last rail to the stop line."""
+    """The clear storage distance: from 6 ft past the last rail to the stop line. Where streets are
+    joined, only their first crossing needs it: the others then lie on the same straight tracks."""
+    through: bool = False
+    """The tracks run through the intersection, in a median or at its edge. There is no storage:
+    the stop lines are moved back before the tracks, and the gates stand at them."""
+    offset_m: Offset = default("0 ft")
+    """With `through`: from the intersection's centre to the middle of the tracks, out along the
+    leg of `approach`."""
     road: str | None = None
-    """The road it is on, where there is no signal."""
+    """The road it is on, where there is no intersection."""
     position_m: Offset = default("0 ft")
-    """Where the street's centre line lies along the railroad."""
+    """Where the street's centre line lies along the railroad. Where streets are joined, give it
+    for their first crossing only."""
+    railroad_heading_deg: Angle | None = None
+    """The railroad's heading here, if the tracks curve between crossings."""
     track_spacing_m: PositiveLength = default("14 ft")
     """Between the centre lines of neighbouring tracks."""
     gate_setback_m: PositiveLength = default("15 ft")
@@ -274,14 +141,17 @@ class CrossingLayout(Section):
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
-        on_leg = {
-            "intersection": self.intersection,
-            "approach": self.approach,
-            "storage": self.storage_m,
-        }
+        on_leg = {"intersection": self.intersection, "approach": self.approach}
         for key, value in on_leg.items():
             if (value is None) == (self.road is None):
                 raise KeyProblem(key, "give either road, or intersection, approach and storage")
+        if self.road and (self.storage_m or self.through):
+            key = "through" if self.through else "storage"
+            raise KeyProblem(key, "give either road, or intersection, approach and storage")
+        if self.through and self.storage_m:
+            raise KeyProblem("storage", "with through = true there is none; remove one of them")
+        if self.offset_m and not self.through:
+            raise KeyProblem("offset", "needs through = true; add that, or give storage instead")
         if self.gate_setback_m < ZONE_MARGIN_M + 0.3:
             raise KeyProblem("gate_setback", "puts the gate in the track zone; give 7 ft or more")
         if self.track_spacing_m < 2 * GAUGE_M:
@@ -299,6 +169,10 @@ class CrossingLayout(Section):
     def half_zone_m(self, tracks: int) -> float:
         return self.track_offsets_m(tracks)[-1] + GAUGE_M / 2 + ZONE_MARGIN_M
 
+    def to_gate_m(self, tracks: int) -> float:
+        """From the railroad's centre line, square to it."""
+        return self.half_zone_m(tracks) - ZONE_MARGIN_M + self.gate_setback_m
+
 
 class Street(Section):
     """The streets, and where the tracks cross them. `file` names a TOML file that holds these."""
@@ -306,27 +180,48 @@ class Street(Section):
     railroad_heading_deg: Angle
     """The compass heading of the railroad's first direction."""
     intersections: dict[str, Intersection] = {}
-    """Signalised intersections by name."""
+    """Intersections by name, whatever their control."""
+    links: dict[str, StreetLink] = {}
+    """The streets that join intersections, by name."""
     roads: dict[str, Road] = {}
-    """Streets with no signal, by name."""
+    """Streets with no intersection, by name."""
     crossings: dict[str, CrossingLayout]
-    """One crossing for each intersection and road, by name."""
+    """Grade crossings by name."""
     map: StreetMap | None = None
     """The real network that the site lies in, if it was imported."""
 
+    @model_validator(mode="before")
+    @classmethod
+    def _keeps_right(cls, written: Any) -> Any:
+        for key in _LEFT_HAND_KEYS.intersection(written) if isinstance(written, dict) else ():
+            raise KeyProblem(
+                key,
+                "traffic always keeps right; for a site where it keeps left, give its mirror image",
+            )
+        return written
+
     @model_validator(mode="after")
-    def _one_crossing_for_each_place(self) -> Self:
+    def _consistent(self) -> Self:
         if not self.crossings:
             raise KeyProblem("crossings", "is empty; add a [street.crossings.NAME] table")
         for name in self.roads.keys() & self.intersections.keys():
             raise KeyProblem(f"roads.{name}", "an intersection has this name too; rename one")
         for name, crossing in self.crossings.items():
-            self._check_crossing(name, crossing)
+            self._check_crossing(f"crossings.{name}", crossing)
         places = [crossing.place for crossing in self.crossings.values()]
-        for table, names in (("intersections", self.intersections), ("roads", self.roads)):
-            for name in names:
-                if places.count(name) != 1:
-                    raise KeyProblem(f"{table}.{name}", "must have exactly one crossing on it")
+        for name in self.roads:
+            if places.count(name) != 1:
+                raise KeyProblem(f"roads.{name}", "must have exactly one crossing on it")
+        joined: dict[LegName, str] = {}
+        for name, link in self.links.items():
+            self._check_link(f"links.{name}", link)
+            for end in link.ends:
+                if joined.setdefault(end, name) != name:
+                    raise KeyProblem(
+                        f"links.{name}",
+                        f"joins the {end.approach} leg of {end.place}, as {joined[end]} does too",
+                    )
+            self._fit_legs_to(f"links.{name}", link)
         self._check_map()
         return self
 
@@ -336,78 +231,86 @@ class Street(Section):
                 if crossing.street_heading_deg is not None:
                     raise KeyProblem(f"crossings.{name}.street_heading", "needs a map; remove it")
                 continue
-            direction, place = self.leg(name)[0], self.intersections.get(crossing.place)
-            legs = list(place.approaches) if place else [direction, opposite(direction)]
+            if place := self.intersections.get(crossing.place):
+                legs = list(place.approaches)
+            else:
+                legs = [own := self.roads[crossing.place].direction, opposite(own)]
             if len(self.crossings) > 1 or set(legs) != set(self.map.legs):
                 raise KeyProblem("map.legs", f"must be {', '.join(legs)}, of a single crossing")
+            if self.links or crossing.through or (place and place.slips):
+                raise KeyProblem(
+                    "map",
+                    "holds one intersection, with no slip road or tracks in it; remove the map",
+                )
 
-    def _check_crossing(self, name: str, crossing: CrossingLayout) -> None:
-        key = f"crossings.{name}"
+    def _check_crossing(self, key: str, crossing: CrossingLayout) -> None:
         if crossing.road is not None:
             require(f"{key}.road", crossing.road, self.roads, "road")
-        else:
-            require(f"{key}.intersection", crossing.place, self.intersections, "intersection")
-            approaches = self.intersections[crossing.place].approaches
-            require(f"{key}.approach", crossing.approach or "", approaches, "approach")
-        if abs(self.skew_deg(name)) > MAX_SKEW_DEG:
-            raise KeyProblem(
-                "railroad_heading",
-                f"the tracks run nearly along the street at {name}; "
-                f"give a heading within {MAX_SKEW_DEG} deg of square to it",
+            return
+        require(f"{key}.intersection", crossing.place, self.intersections, "intersection")
+        place = self.intersections[crossing.place]
+        legs = [*place.approaches, *(() if crossing.through else place.slips)]
+        require(f"{key}.approach", crossing.approach or "", legs, "approach")
+
+    def _check_link(self, key: str, link: StreetLink) -> None:
+        for side, (place, approach) in zip(("from", "to"), link.ends, strict=True):
+            require(f"{key}.{side}", place, self.intersections, "intersection")
+            field = "approach" if side == "to" else "return_approach"
+            require(
+                f"{key}.{field}", approach, self.intersections[place].approaches, f"leg of {place}"
             )
-        low, high = self.roadway_m(name)
-        for other in list(self.crossings)[: list(self.crossings).index(name)]:
-            other_low, other_high = self.roadway_m(other)
-            if low < other_high and other_low < high:
-                raise KeyProblem(f"{key}.position", f"overlaps crossing {other}; move one of them")
+        if link.start == link.end:
+            raise KeyProblem(f"{key}.to", "is where the link starts; name another intersection")
+        back_deg, heading_deg = (self.intersections[p].heading(leg) for p, leg in link.ends)
+        if abs(turn_deg(back_deg + 180, heading_deg)) > _STRAIGHT_DEG:
+            raise KeyProblem(
+                key,
+                f"is straight, but its two legs head {back_deg:g} and {heading_deg:g} deg; "
+                "give them opposite headings",
+            )
+        if len({self.approach(end).lane_width_m for end in link.ends}) > 1:
+            raise KeyProblem(key, "its two legs differ in lane_width; give them the same")
+        for end in link.ends:
+            for side in ("left", "right"):
+                if (getattr(self.approach(end), f"{side}_bay_m") or 0) > link.length_m - _TAPER_M:
+                    raise KeyProblem(
+                        f"intersections.{end.place}.approaches.{end.approach}.{side}_bay",
+                        "leaves the link no room for its taper; shorten it, or remove it so that "
+                        "the lane runs the whole link",
+                    )
 
-    def leg(self, crossing: str) -> tuple[str, Approach]:
-        """The direction of travel that the crossing is described by, and its lanes."""
-        layout = self.crossings[crossing]
-        if layout.approach is None:
-            road = self.roads[layout.place]
-            return road.direction, road.as_approach()
-        return layout.approach, self.intersections[layout.place].approaches[layout.approach]
+    def _fit_legs_to(self, key: str, link: StreetLink) -> None:
+        """Each leg takes the link's length, the other's lanes, and a median that aligns them."""
+        legs = [self.approach(end) for end in link.ends]
+        bays_m = [leg.left_bay_width_m for leg in legs]
+        between_m = max(leg.median_m + bay_m for leg, bay_m in zip(legs, bays_m, strict=True))
+        if sum(leg.left_bay_m or 0 for leg in legs) + _TAPER_M > link.length_m:
+            between_m = max(between_m, sum(bays_m))
+        for end, own, other in zip(link.ends, legs, legs[::-1], strict=True):
+            if own.exit_lanes not in (None, other.full_lanes):
+                raise KeyProblem(
+                    f"intersections.{end.place}.approaches.{end.approach}.exit_lanes",
+                    f"must be {other.full_lanes}, the full-length lanes at the other end of {key}",
+                )
+            fitted = {
+                "exit_lanes": other.full_lanes,
+                "length_m": link.length_m,
+                "median_m": between_m - own.left_bay_width_m,
+            }
+            place = self.intersections[end.place]
+            place.approaches[end.approach] = own.model_copy(update=fitted)
+            try:
+                place.check_turns()
+            except KeyProblem as problem:
+                raise KeyProblem(f"intersections.{end.place}.{problem.key}", str(problem)) from None
 
-    def heading_deg(self, crossing: str) -> float:
-        direction, approach = self.leg(crossing)
-        at_tracks_deg = self.crossings[crossing].street_heading_deg
-        return _heading(direction, approach.heading_deg if at_tracks_deg is None else at_tracks_deg)
+    def approach(self, leg: LegName) -> Approach:
+        return self.intersections[leg.place].approaches[leg.approach]
 
-    def skew_deg(self, crossing: str) -> float:
-        """How far the street is from square to the tracks."""
-        return (self.heading_deg(crossing) - self.railroad_heading_deg) % 180 - 90
-
-    def roadway_m(self, crossing: str) -> tuple[float, float]:
-        """The roadway's two edges, as positions along the railroad."""
-        half = self.leg(crossing)[1].width_m / 2 / math.cos(math.radians(self.skew_deg(crossing)))
-        centre = self.crossings[crossing].position_m
-        return centre - half, centre + half
-
-    def directions_over(self, crossing: str) -> list[str]:
-        """The directions of travel that have a gate at this crossing."""
-        direction, approach = self.leg(crossing)
-        return [direction] * bool(approach.lanes) + [opposite(direction)] * bool(approach.lanes_out)
-
-    def from_over_the_tracks(self, crossing: str) -> list[str]:
-        """The movements that cross the tracks and then meet the signal."""
-        direction, place = self.leg(crossing)[0], self.crossings[crossing].place
-        return [movement for movement in self.movements()[place] if movement[:-1] == direction]
-
-    def toward_the_tracks(self, crossing: str) -> list[str]:
-        """The movements that leave the intersection by the leg which the tracks cross."""
-        layout = self.crossings[crossing]
-        intersection = self.intersections[layout.place]
-        return [m for m in intersection.movements() if intersection.exit_leg(m) == layout.approach]
-
-    def grade_of(self, crossing: str, movement: str) -> float | None:
-        """The grade that a movement climbs at the tracks; None if it does not cross them."""
-        layout, direction = self.crossings[crossing], self.leg(crossing)[0]
-        if movement[:-1] == direction:
-            return layout.grade
-        if layout.road or self.intersections[layout.place].exit_leg(movement) == direction:
-            return -layout.grade
-        return None
+    def far_ends(self) -> dict[LegName, LegName]:
+        """For each leg that is part of a link, the leg at the link's other end."""
+        pairs = [link.ends for link in self.links.values()]
+        return dict(pairs) | {second: first for first, second in pairs}
 
     def movements(self) -> dict[str, list[str]]:
         """The movements of each intersection and road."""

@@ -18,6 +18,8 @@ class GateSignal(Section):
     """False removes it."""
     crossing: str
     """The crossing at whose gate it stands."""
+    approach: str | None = None
+    """The direction of travel that it stops, if not the one that the crossing is described by."""
     yellow_ms: PositiveTime
     """Its yellow change interval."""
 

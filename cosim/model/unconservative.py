@@ -26,7 +26,7 @@ def _has_unlimited_advance(_: object, site: Site) -> bool:
 
 
 def _has_signal_at_gate(_: object, site: Site) -> bool:
-    return any(map(site.has_signal_at_gate, site.crossings))
+    return site.has_any_signal_at_a_gate
 
 
 def _detects_queues(cutter: QueueCutter, _: Site) -> bool:

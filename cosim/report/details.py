@@ -27,11 +27,15 @@ class Detail:
     recorded: dict[str, pd.DataFrame]
     """The tables of the worst train, where it was recorded."""
 
+    @property
+    def controller(self) -> str:
+        return self.crossing.get("controller") or self.crossing["place"]
+
     def periods(self, kind: str, name: str, *states: str) -> list[tuple[float, float]]:
         """When a device was in any of `states`, as start and end."""
         own = self.events[(self.events["kind"] == kind) & (self.events["name"] == name)]
         if kind == "signal":
-            own = own[own["place"] == self.crossing["place"]]
+            own = own[own["place"] == self.controller]
         inside = own["state"].isin(states)
         changes = own["time_s"][inside != inside.shift(fill_value=False)].tolist()
         return list(zip(changes[::2], [*changes[1::2], self.queues["time_s"].max()], strict=False))
@@ -47,7 +51,7 @@ def details_of(saved: Saved[SimulatedSummary]) -> list[Detail]:
     tables += [table for table in RECORDED if saved.has(prefix + table.name)]
     frames = {table.name: saved.frame(table, prefix) for table in tables}
     frames[QUEUES] = saved.queues(prefix)
-    wanted = summary["example"]["crossing"] if "example" in summary else None
+    example = summary.get("example")
     found = []
     for entry in [summary] if summary["kind"] == "run" else summary["strategies"]:
         own = {
@@ -57,8 +61,17 @@ def details_of(saved: Saved[SimulatedSummary]) -> list[Detail]:
         if queues.empty:
             continue  # this strategy's run of the seed failed
         crossings: Sequence[BuiltCrossing] = entry["crossings"]
-        crossing = next((c for c in crossings if c["name"] == wanted), crossings[0])
+        wanted = (
+            c
+            for c in crossings
+            if example
+            and c["name"] == example["crossing"]
+            and example.get("approach") in (None, c["approach"])
+        )
+        crossing = next(wanted, crossings[0])
         trains = trains[trains["crossing"] == crossing["name"]]
+        if "approach" in trains:
+            trains = trains[trains["approach"] == crossing["approach"]]
         found.append(Detail(entry["strategy"], crossing, trains, events, queues, recorded=own))
     return found
 

@@ -216,7 +216,9 @@ def trains_of(saved: Saved[Summary], scenario: str, strategy: str) -> list[Train
     if saved.has(SAMPLED.name):
         sampled = saved.frame(SAMPLED, needed=(*needed, "weight"))
         both = pd.concat([sampled, trains] if len(trains) else [sampled])
-        same = both.columns.intersection(["strategy", "seed", "train", "crossing", "arrival_s"])
+        same = both.columns.intersection(
+            ["strategy", "seed", "train", "crossing", "approach", "arrival_s"]
+        )
         trains = both.drop_duplicates(list(same))
     if strategy not in saved.strategies:
         held = ", ".join(saved.strategies)

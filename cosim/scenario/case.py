@@ -20,7 +20,7 @@ from cosim.results.runs.records import Adequacy, UnconservativeDefault
 from cosim.scenario.off_times import off_their_times
 from cosim.scenario.replay import FieldCall
 from cosim.scenario.routes_file import ROUTES_KEY, ListedVehicle, parse_routes
-from cosim.timing.adequacy import adequacy_of
+from cosim.timing.adequacy import adequacies
 from cosim.timing.hand_calculation import HandCalculation, hand_calculations
 
 _GOLDEN_SHARE = (5**0.5 - 1) / 2
@@ -85,8 +85,8 @@ class Case:
     """The settings that a standard strategy worked out, by key."""
     unconservative_defaults: tuple[UnconservativeDefault, ...] = ()
     staged: Mapping[str, Span] = field(default_factory=dict)
-    """For each crossing of a design-vehicle test, the time from when that vehicle is in place
-    behind a full queue until the call."""
+    """For each track approach of a design-vehicle test, the time from when that vehicle is in
+    place behind a full queue until the call."""
     without_buffer: bool = False
     """Whether trains get only the warning time that the railroad guarantees."""
     sampled: SampledTrain | None = None
@@ -106,6 +106,10 @@ class Case:
         return parse_routes(site, self.attachments[ROUTES_KEY]) if site.demand.routes else []
 
     def calculations(self) -> list[HandCalculation]:
+        return self._calculations
+
+    @cached_property
+    def _calculations(self) -> list[HandCalculation]:
         routed = {(vehicle.movement, vehicle.kind) for vehicle in self.routed_vehicles}
         return hand_calculations(self.site, self.listed_trains or (), routed)
 
@@ -122,13 +126,13 @@ class Case:
                 crossings[c.crossing] = c.with_railroad(warning_time_ms=warning_ms).railroad
         return self.site.model_copy(update={"crossings": crossings})
 
-    def deciding_site(self, crossing: str) -> Site:
-        """The site with the design vehicle that decides that crossing's timing."""
-        own = (each.deciding.site for each in self.calculations() if each.crossing == crossing)
-        return next(own, self.site)
+    def deciding_site(self, approach: str) -> Site:
+        """The site with the design vehicle that decides that track approach's timing."""
+        own = (c.deciding.site.worksheet for c in self.calculations() if c.name == approach)
+        return self.site.model_copy(update={"worksheet": next(own, self.site.worksheet)})
 
     def adequacy(self) -> list[Adequacy]:
-        return [adequacy_of(each) for each in self.calculations()]
+        return adequacies(self.calculations())
 
     @property
     def has_timed_trains(self) -> bool:

@@ -47,9 +47,12 @@ def _default(table: Section, key: str) -> str:
 
 def _turns_held_unasked(site: Site) -> Iterator[UnconservativeDefault]:
     for place, controller in site.controllers.items():
-        approach = site.street.crossings[site.crossing_at(place)].approach
-        layout = site.street.intersections[place]
-        toward = [turn for turn in controller.right_on_red if layout.exit_leg(turn) == approach]
+        over = {
+            site.written(a.place, m)
+            for a in site.approaches_of(place)
+            for m in site.network.toward_the_tracks(a)
+        }
+        toward = [turn for turn in controller.right_on_red if turn in over]
         if toward and controller.active_preempt:
             yield {
                 "key": f"controllers.{place}.right_on_red",

@@ -1,26 +1,26 @@
-"""How the demand over one crossing's tracks rises and falls."""
+"""How the demand on one track approach rises and falls."""
 
 import math
 from collections import Counter
 
 from cosim.core.units import HOUR_MS
+from cosim.model.network.track_approaches import TrackApproach
 from cosim.scenario.case import Case
 
 _MOST_INTERVALS = 2000
 
 
 class DemandLevels:
-    """The flow over one crossing in each `demand.profile_interval` from the end of the warm-up."""
+    """The flow on a track approach in each `demand.profile_interval` after the warm-up."""
 
-    def __init__(self, case: Case, crossing: str) -> None:
+    def __init__(self, case: Case, approach: TrackApproach) -> None:
         site = case.site
         self._demand, self._warmup_ms = site.demand, site.simulation.warmup_ms
-        self._place = site.street.crossings[crossing].place
-        directions = site.street.directions_over(crossing)
-        if self._place in site.controllers:
-            directions = directions[:1]
-        movements = site.street.movements()[self._place]
-        self._movements = [name for name in movements if name[:-1] in directions]
+        self._place, self._movements = approach.place, list(approach.movements)
+        if road := site.street.roads.get(approach.place):
+            self._movements = road.movements()
+        elif not self._movements:
+            self._movements = site.network.toward_the_tracks(approach)
         over = (each for each in case.routed_vehicles if each.movement in self._movements)
         self._listed = Counter(self._interval(each.depart_ms) for each in over)
         profiles = site.demand.profiles.get(self._place, {}).values()
@@ -44,5 +44,5 @@ class DemandLevels:
         return round(demand.scale * (drawn_vph + listed_vph), 1)
 
 
-def levels_by_crossing(case: Case) -> dict[str, DemandLevels]:
-    return {name: DemandLevels(case, name) for name in case.site.crossings}
+def levels_by_approach(case: Case) -> dict[str, DemandLevels]:
+    return {name: DemandLevels(case, each) for name, each in case.site.network.approaches.items()}

@@ -44,9 +44,10 @@ def _by_importance(case: Case) -> Iterator[tuple[str, str]]:
     )
     yield "worksheet.design_vehicle", "it sets the time to leave the tracks"
     yield "street.crossings.*.grade", "a 4% climb takes a semitrailer 30% longer"
-    for name, layout in site.street.crossings.items():
-        over = site.street.directions_over(name)[0]
-        yield f"demand.volumes.{layout.place}.{over}T", "it makes the queue; count it"
+    yield "street.links.*.length", "it sets the storage in the other direction; measure it"
+    for each in site.network.approaches.values():
+        main = each.approach if each.is_slip else f"{each.approach}T"
+        yield f"demand.volumes.{each.place}.{main}", "it makes the queue; count it"
     yield "controllers.*.preempt.track_green", "too little leaves the queue; read the controller"
     yield "controllers.*.preempt.delay", "it comes straight off the margin; read the controller"
     yield "demand.mix*", "heavy vehicles are the ones that are caught; count them"

@@ -15,6 +15,7 @@ from cosim.files.toml import MAX_TOML_BYTES, check_format_version, parse_toml, r
 from cosim.model.checks.rail import check_rail
 from cosim.model.checks.street import check_street
 from cosim.model.checks.unused_rail_keys import unused_rail_keys
+from cosim.model.network.balance import unbalanced_links
 from cosim.model.overrides import Raw, leaves, merged, nested, new_tables
 from cosim.model.problems import problems_in
 from cosim.model.site import FORMAT_VERSION, Site
@@ -74,8 +75,8 @@ class ScenarioFile:
         self.street_path: Path | None = None
         self._street_labels: dict[str, str] = {}
         listed, chosen = raw.pop("strategies", None), raw.pop(DEFAULT_KEY, None)
-        self._strategies = Strategies(self.path, listed, "controllers" in raw, chosen)
         self._base = {"name": self.path.stem} | self._with_street_file(raw)
+        self._strategies = Strategies(self.path, listed, _has_intersections(self._base), chosen)
 
     @property
     def strategies(self) -> dict[str, str]:
@@ -97,6 +98,10 @@ class ScenarioFile:
         """The name of the strategy that stands for existing conditions."""
         return self._strategies.chosen or AS_BUILT
 
+    @property
+    def has_standard_strategies(self) -> bool:
+        return _has_intersections(self._base)
+
     def is_standard(self, strategy: str) -> bool:
         return strategy in self._strategies.standard
 
@@ -114,8 +119,10 @@ class ScenarioFile:
             site = self._validated(tables, labels, self._late_settings)[0]
         given = {key for key, _ in leaves(tables)}
         notes, paths = list(self.notes), self._referenced_files(site, origins)
-        notes += self._strategies.unused_settings(
-            strategy, partial(self._site_so_far, self._base, self._street_labels)
+        notes += dict.fromkeys(
+            self._strategies.unused_settings(
+                strategy, partial(self._site_so_far, self._base, self._street_labels)
+            )
         )
         notes += [
             f"{unused.key} is not used: {unused.why}"
@@ -124,6 +131,7 @@ class ScenarioFile:
             if unused.because_of not in labels or unused.key in origins.labels
         ]
         notes += [f"{p.key}: {p}" for c in hand_calculations(site) for p in missing_detectors(c)]
+        notes += unbalanced_links(site)
         trains_path = paths.pop("trains.file", None)
         trains = None if trains_path is None else read_trains(trains_path, site, notes)
         logs = {
@@ -180,7 +188,7 @@ class ScenarioFile:
         """A copy that acts as if the file held only these tables, and an empty `strategy`."""
         other = copy.copy(self)
         other._base, other._late_settings = tables, {}
-        other._strategies = Strategies(self.path, {strategy: {}}, "controllers" in tables)
+        other._strategies = Strategies(self.path, {strategy: {}}, _has_intersections(tables))
         return other
 
     def beneath(self, strategy: str) -> "ScenarioFile":
@@ -319,6 +327,13 @@ class ScenarioFile:
                 f"{label}: would run the Python code in {path}; if you trust it, add --allow-code"
             )
         return path
+
+
+def _has_intersections(tables: Raw) -> bool:
+    street = tables.get("street")
+    return "controllers" in tables or (
+        isinstance(street, dict) and bool(street.get("intersections"))
+    )
 
 
 def _is_early(key: str) -> bool:

@@ -55,7 +55,7 @@ def _against_the_gates(site: Site, calls: Sequence[FieldCall]) -> Iterator[str]:
     The gates' times are a log's only evidence of the railroad's timing.
     """
     for place in dict.fromkeys(call.place for call in calls):
-        crossing = site.crossings[site.crossing_at(place)]
+        crossing = site.crossings[site.crossings_of(place)[0]]
         own_s = (
             crossing.advance_time_ms + crossing.gate_delay_ms + crossing.gate_lowering_ms
         ) / 1000
@@ -82,7 +82,7 @@ def _shortest_train(site: Site) -> ListedTrain:
 
 def _call_of(site: Site, place: str, train: ListedTrain) -> Span | None:
     """When a train that runs alone calls the signal; None if it does not call or does not pass."""
-    call = CrossingContact.CALL.of(site.crossing_at(place))
+    call = CrossingContact.CALL.of(site.crossings_of(place)[0])
     try:
         equipment = Equipment(site, timetable(site, 1, [train]), 1)
         equipment.advance(_TRIAL_ENDS_MS)

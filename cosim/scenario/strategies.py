@@ -65,7 +65,7 @@ class Strategies:
         ):
             return
         for calculation in hand_calculations(site := existing_site()):
-            controller = site.controllers[calculation.place]
+            controller = calculation.controller
             standard_ms = 1000 * whole_seconds(calculation.track_green_s(advance_s=0))
             differs = {
                 "track_green": controller.preempt

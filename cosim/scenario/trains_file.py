@@ -7,8 +7,8 @@ from cosim.core.units import DAY_MS, FOOT, MPH
 from cosim.files.moments import clock_s
 from cosim.files.tables import Record, read_table
 from cosim.model.checks.trains import check_runs_as, require_stop
+from cosim.model.intersection import turn_deg
 from cosim.model.site import LONGEST_RUN_MS, Site
-from cosim.model.street import turn_deg
 from cosim.model.trains import (
     FASTEST_MPH,
     LONGEST_FT,

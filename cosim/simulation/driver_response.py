@@ -3,40 +3,45 @@
 from cosim.core.events import NEVER, GateState, Permission
 from cosim.equipment.assembly import Equipment
 from cosim.model.site import Site
-from cosim.street.build.blueprint import Blueprint, LeftLanes, Movement, StopLine
+from cosim.street.build.blueprint import Blueprint, LeftLanes, StopLine
 from cosim.street.gate_view import GateView
+from cosim.street.lights import unsignalled
 
 
 def permissions(
     site: Site, blueprint: Blueprint, equipment: Equipment, now_ms: int
-) -> tuple[dict[StopLine, Permission | GateView], int]:
+) -> tuple[dict[StopLine | None, Permission | GateView], int]:
     """What each stop line shows, and when one will change with nothing being logged."""
-    shown: dict[StopLine, Permission | GateView] = {
-        Movement(place, movement): permission
-        for place, cabinet in equipment.cabinets.items()
-        for movement, permission in cabinet.permissions().items()
-    }
-    changes_ms = [NEVER]
-    for name, plan in blueprint.crossings.items():
+    shown: dict[StopLine | None, Permission | GateView] = {}
+    for name, cabinet in equipment.cabinets.items():
+        for written, permission in cabinet.permissions().items():
+            shown[site.movement_of(name, written)] = permission
+    changes_ms, views = [NEVER], {}
+    for name in site.crossings:
         obstacle, obstacle_until_ms = obstacle_at(equipment, name, now_ms)
         warning, warning_until_ms = _warning(site, equipment, name, now_ms)
         changes_ms += [obstacle_until_ms, warning_until_ms]
         flashing = equipment.railroad.devices[name].flashing_since_ms is not None
-        view = GateView(min(warning, obstacle), obstacle, Permission.GO, flashing)
-        cabinet = equipment.cabinets.get(site.street.crossings[name].place)
-        for gate in plan.gates:
-            shown[gate] = view
-            if cabinet and gate.toward_signal:
-                shown[gate] = view._replace(signal=cabinet.permission_before_tracks())
-                shown[LeftLanes(gate)] = view._replace(
-                    signal=cabinet.permission_before_tracks(left=True)
-                )
-        if name in equipment.exit_gates:
-            blocked, until_ms = equipment.exit_gates[name].blocks(now_ms)
-            changes_ms.append(until_ms)
-            shown |= dict.fromkeys(
-                plan.exit_gates.values(), Permission.STOP if blocked else Permission.GO
+        views[name] = GateView(min(warning, obstacle), obstacle, Permission.GO, flashing)
+    for gate in blueprint.gates:
+        view = views[gate.crossing]
+        controller = site.controller_of(site.network.approaches[gate.approach].place)
+        if movement := gate.movement:
+            signal = shown.get(
+                movement, unsignalled(site.street.intersections[movement.place], movement.name)
             )
+            assert isinstance(signal, Permission)
+            shown[movement] = view._replace(signal=signal, at_intersection=True)
+        elif controller and gate.toward_stop_line:
+            before_tracks = equipment.cabinets[controller].permission_before_tracks
+            shown[gate] = view._replace(signal=before_tracks(gate.approach))
+            shown[LeftLanes(gate)] = view._replace(signal=before_tracks(gate.approach, left=True))
+        else:
+            shown[gate] = view
+    for gate in blueprint.exit_gates:
+        blocked, until_ms = equipment.exit_gates[gate.crossing].blocks(now_ms)
+        changes_ms.append(until_ms)
+        shown[gate] = Permission.STOP if blocked else Permission.GO
     return shown, min(changes_ms)
 
 

@@ -49,6 +49,7 @@ def choose_example(trains: Sequence[SimulatedTrain], end_ms: int) -> Example | N
     after_s = min(over_s + _AFTER_CLEARING_S, _LONGEST_EACH_SIDE_S)
     return {
         "crossing": worst["crossing"],
+        "approach": worst["approach"],
         "train": worst["train"],
         "from_s": max(0, round(arrival_s - before_s)),
         "to_s": min(end_ms // 1000, round(arrival_s + after_s)),
@@ -114,7 +115,9 @@ def _record_window(
     simulation: Simulation, sumo: Sumo, example: Example, progress: Progress | None
 ) -> Tables:
     """Run on through the example's time, noting all that can be seen at its crossing."""
-    scenery = Scenery(simulation, sumo, example["crossing"])
+    scenery = Scenery(
+        simulation, sumo, simulation.site.network.named(example["crossing"], example["approach"])
+    )
     step_ms = simulation.site.simulation.step_ms
     frame_ms = step_ms * math.ceil(_FRAME_MS / step_ms)
     plan = plan_rows(scenery.shapes())
@@ -155,7 +158,7 @@ def _vehicles(simulation: Simulation, sumo: Sumo, scenery: Scenery) -> Iterator[
             yield {
                 "time_s": state.time_ms / 1000,
                 "vehicle": state.vehicle,
-                "movement": site.movement_label(*vehicle.movement),
+                "movement": site.movement_label(*streets.trips.movement_of(str(state.vehicle))),
                 "class": vehicle.kind,
                 "length_m": round(bodies[vehicle.kind].length_m, 3),
                 "width_m": round(bodies[vehicle.kind].width_m, 3),

@@ -44,8 +44,10 @@ def simulate_in_view(
 def _watch(simulation: Simulation, sumo: Sumo, progress: Progress | None) -> None:
     """Run to the end, drawing after every step."""
     site, overlay = simulation.site, Overlay(sumo)
-    crossings = {name: Scenery(simulation, sumo, name) for name in site.crossings}
-    storage_m = max(layout.storage_m or 0 for layout in site.street.crossings.values())
+    crossings = {
+        name: Scenery(simulation, sumo, site.network.over(name)[0]) for name in site.crossings
+    }
+    storage_m = max(each.storage_m or 0 for each in site.network.approaches.values())
     overlay.look_at([scenery.centre for scenery in crossings.values()], storage_m + _IN_VIEW_M)
     fixed = [polygon for scenery in crossings.values() for polygon in _ground(scenery)]
     arms = [

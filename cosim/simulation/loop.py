@@ -11,13 +11,14 @@ from cosim.core.options import Backend, Progress
 from cosim.equipment.assembly import Equipment
 from cosim.equipment.exit_gates import vehicle_in_zone
 from cosim.equipment.signals.queue_cutter import queue_detector
+from cosim.model.intersection import Movement
 from cosim.scenario.case import Case, naming_keys
 from cosim.scenario.case_trains import planned_trains
 from cosim.scenario.plugins import advisers_of
 from cosim.simulation.driver_response import obstacle_at, permissions
 from cosim.simulation.pedestrians import walkers_of
 from cosim.simulation.staged_vehicles import StagedVehicles
-from cosim.street.build.bays import bay_warnings
+from cosim.street.build.bays import street_warnings
 from cosim.street.session import Sumo, sumo_session, sumo_version
 from cosim.street.streets import Streets
 from cosim.street.watch.holdup import holdups_of
@@ -43,7 +44,7 @@ class Simulation:
         trains = planned_trains(case, seed)
         self.equipment = Equipment(case.equipped_site, trains, seed, self.strategies)
         self.streets = Streets(case, seed, folder, in_full)
-        self.staged = StagedVehicles(case, self.streets, self.equipment.cabinets)
+        self.staged = StagedVehicles(case, self.streets, self.equipment)
         self._walkers = walkers_of(case.site, self.equipment, seed)
         self.now_ms = -case.site.simulation.step_ms
         self.standstills: list[Standstill] = []
@@ -63,10 +64,9 @@ class Simulation:
 
     def is_shut(self, crossing: str) -> bool:
         """Whether nobody is past the gates, and nobody can get past for now."""
-        signal_id = self.streets.survey.blueprint.crossings[crossing].signal_id
         return (
-            self.streets.zones[crossing].is_left_alone
-            and self.streets.lights.is_red_at_gates(signal_id)
+            all(zone.is_left_alone for zone in self.streets.zones_at(crossing))
+            and self.streets.lights.is_red_at_gates(crossing)
             and obstacle_at(self.equipment, crossing, self.now_ms)[0] is Permission.STOP
         )
 
@@ -82,6 +82,8 @@ class Simulation:
             equipment.advance(now_ms)
             news = log[self._events_seen :]
             if self.staged.waiting and self.staged.release(sumo, now_ms):
+                self._show_again_ms = now_ms
+            if lights.room.movements and lights.room_has_changed(sumo):
                 self._show_again_ms = now_ms
             if news or now_ms >= self._show_again_ms or lights.drivers_have_changed(sumo):
                 self._events_seen = len(log)
@@ -106,8 +108,9 @@ class Simulation:
                     self._note_holdups(sumo, name, now_ms)
             if now_ms % SAMPLE_EVERY_MS == 0 and (self.measures_traffic or cameras):
                 streets.queues.sample(sumo, now_ms)
-                for place, cabinet in cameras.items():
-                    cabinet.see_queues(streets.queues.latest_m(place))
+                for name, cabinet in cameras.items():
+                    queues_m = streets.queues.latest_m(self.site.places_of(name))
+                    cabinet.see_queues({self.site.written(*m): own for m, own in queues_m.items()})
             if progress and now_ms % _LOOK_ROUND_EVERY_MS == 0:
                 progress(now_ms / timing.end_ms)
             self.now_ms = now_ms
@@ -125,17 +128,19 @@ class Simulation:
             crossings={name: streets.crossing_facts(name) for name in streets.zones},
             queues=streets.queues.record,
             trips=streets.trips.every_trip(),
-            pedestrians=[(w.place, span) for w in self._walkers for span in w.in_the_road],
+            pedestrians=[(w.controller, span) for w in self._walkers for span in w.in_the_road],
             standstills=self.standstills,
             mishaps=read_mishaps(streets.folder),
             train_delays_ms=self.equipment.railroad.fleet.delays_ms(self.site.simulation.end_ms),
             train_services=self.equipment.railroad.fleet.services,
-            street_warnings=bay_warnings(self.site),
+            street_warnings=street_warnings(self.site),
             detectors=streets.detectors.channels,
         )
 
     def _measure_traffic(self, sumo: Sumo, now_ms: int, is_last: bool) -> None:
         streets = self.streets
+        if streets.trips.marks:
+            streets.trips.follow_links(sumo, now_ms)
         if names := sumo.simulation.getArrivedIDList():
             streets.trips.note(sumo, names, now_ms)
         if streets.trips.stopping:
@@ -149,21 +154,28 @@ class Simulation:
 
     def _note_arrivals(self, sumo: Sumo, events: EventLog) -> None:
         for event in events:
-            if event.state is TrainState.ARRIVES:
-                zone = self.streets.zones[event.place]
+            for zone in (
+                self.streets.zones_at(event.place) if event.state is TrainState.ARRIVES else ()
+            ):
                 zone.record.at_arrival[event.time_ms] = zone.bodies
-                self._note_holdups(sumo, event.place, event.time_ms)
+                self._note_holdups(sumo, zone.approach.name, event.time_ms)
 
-    def _note_holdups(self, sumo: Sumo, crossing: str, time_ms: int) -> None:
-        streets, place = self.streets, self.site.street.crossings[crossing].place
-        if not (zone := streets.zones[crossing]).bodies:
+    def _note_holdups(self, sumo: Sumo, approach: str, time_ms: int) -> None:
+        streets, zone = self.streets, self.streets.zones[approach]
+        if not zone.bodies:
             return
-        cabinet = self.equipment.cabinets.get(place)
-        shown = cabinet.permissions() if cabinet else {}
-        green = [name for name, permission in shown.items() if permission >= Permission.YIELD]
-        signal_id = streets.survey.blueprint.signal_ids.get(place)
-        found = holdups_of(sumo, zone.bodies, streets.vehicles, signal_id, green)
-        zone.record.holdups[time_ms] = found
+        place, blueprint, red = zone.approach.place, streets.survey.blueprint, set()
+        if controller := self.site.controller_of(place):
+            shown = self.equipment.cabinets[controller].permissions()
+            for name in self.site.street.intersections[place].signalled():
+                if shown.get(self.site.written(place, name), Permission.STOP) < Permission.YIELD:
+                    movement = Movement(place, name)
+                    signal_id = blueprint.slip_signal_ids.get(movement, blueprint.signal_ids[place])
+                    red |= {
+                        (signal_id, k.index_in_signal)
+                        for k in streets.survey.movement_links(movement)
+                    }
+        zone.record.holdups[time_ms] = holdups_of(sumo, zone.bodies, streets.vehicles, red)
 
     def _show(self, sumo: Sumo, now_ms: int) -> None:
         streets, devices = self.streets, self.equipment.railroad.devices
@@ -177,18 +189,22 @@ class Simulation:
         self._show_again_ms = min(until_ms, streets.lights.due_ms)
         self._descending = [
             name
-            for name in streets.zones
-            if devices[name].gates in (GateState.LOWERING, GateState.DOWN)
+            for name, zone in streets.zones.items()
+            if devices[zone.approach.crossing].gates in (GateState.LOWERING, GateState.DOWN)
         ]
-        cabinets = self.equipment.cabinets.items()
-        self._clearing = [self.site.crossing_at(p) for p, c in cabinets if c.clears_the_tracks]
+        clearing = (
+            n for n, cabinet in self.equipment.cabinets.items() if cabinet.clears_the_tracks
+        )
+        self._clearing = [each.name for name in clearing for each in self.site.approaches_of(name)]
 
     def _read_crossing_detectors(self, on_loop: Callable[[str], int], now_ms: int) -> None:
         for name, occupied in self.streets.loops.queue_detectors(on_loop).items():
             self.equipment.sense(now_ms, queue_detector(name), occupied)
         for name in self.equipment.exit_gates:
             self.equipment.sense(
-                now_ms, vehicle_in_zone(name), bool(self.streets.zones[name].bodies)
+                now_ms,
+                vehicle_in_zone(name),
+                any(zone.bodies for zone in self.streets.zones_at(name)),
             )
 
 

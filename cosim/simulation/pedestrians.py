@@ -6,9 +6,9 @@ from cosim.core.events import Span
 from cosim.core.randomness import stream
 from cosim.equipment.assembly import Equipment
 from cosim.equipment.signals.crosswalk import Arrivals, Crosswalk, Walking
-from cosim.model.crosswalks import legs_crossed
+from cosim.model.crosswalks import crosswalks_of
+from cosim.model.intersection import Movement
 from cosim.model.site import Site
-from cosim.street.build.blueprint import Movement
 
 _STEP_OFF_MS = 2000
 _SPEED_SPREAD = 1 / 6
@@ -24,17 +24,16 @@ class _Hold(NamedTuple):
 class Walkers:
     """Those who use one phase's crosswalks. Each waits for the walk, and never turns back."""
 
-    def __init__(self, site: Site, place: str, phase: str, crosswalk: Crosswalk, seed: int) -> None:
-        controller = site.controllers[place]
-        settings = controller.phases[phase]
-        self.place, self._crosswalk = place, crosswalk
-        self._layout, self._speed_mps = (
-            site.street.intersections[place],
+    def __init__(self, site: Site, name: str, phase: str, crosswalk: Crosswalk, seed: int) -> None:
+        controller = site.controllers[name]
+        self.controller, self._crosswalk = name, crosswalk
+        self._intersections, self._speed_mps = (
+            site.street.intersections,
             controller.walking_speed_mps,
         )
-        self._legs = legs_crossed(self._layout, settings)
-        self._arrivals = Arrivals(seed, place, phase, settings.pedestrians_vph)
-        self._draw, self._waiting = stream(seed, "walkers", place, phase), 0
+        self._legs = crosswalks_of(site, name, phase)
+        self._arrivals = Arrivals(seed, name, phase, controller.phases[phase].pedestrians_vph)
+        self._draw, self._waiting = stream(seed, "walkers", name, phase), 0
         self._holds: list[_Hold] = []
         self.in_the_road: list[Span] = []
 
@@ -52,15 +51,16 @@ class Walkers:
         return held, min([self._arrivals.next_ms, *changes_ms])
 
     def _set_off(self, now_ms: int) -> None:
-        leg = self._draw.choice(self._legs)
+        place, leg = self._draw.choice(self._legs)
         share = max(_SLOWEST_SHARE, self._draw.gauss(1, _SPEED_SPREAD))
         from_exit_side = self._draw.random() < 0.5
-        approach, movements = self._layout.approaches[leg], self._layout.movements()
+        layout = self._intersections[place]
+        approach, movements = layout.approaches[leg], layout.movements_inside()
 
         def at_ms(walked_m: float) -> int:
             return now_ms + _STEP_OFF_MS + round(1000 * walked_m / (share * self._speed_mps))
 
-        leaving = [m for m in movements if self._layout.exit_leg(m) == leg]
+        leaving = [m for m in movements if layout.exit_leg(m) == leg]
         entering = [m for m in movements if m[:-1] == leg]
         sides = [(leaving, approach.lanes_out), (entering, len(approach.lanes))]
         (near, near_lanes), (far, far_lanes) = sides if from_exit_side else sides[::-1]
@@ -71,7 +71,7 @@ class Walkers:
             (near, (now_ms, at_ms(near_lanes * lane_m))),
             (far, (far_from_ms, end_ms)),
         ):
-            self._holds.append(_Hold([Movement(self.place, name) for name in names], *span))
+            self._holds.append(_Hold([Movement(place, name) for name in names], *span))
         self.in_the_road.append(Span(now_ms, end_ms))
 
 

@@ -9,7 +9,7 @@ from cosim.scenario.key_assumptions import key_assumptions
 from cosim.scenario.loading import CodeNotAllowedError, ScenarioFile
 from cosim.scenario.provenance import assumption_rows
 from cosim.simulation.loop import prepared
-from cosim.street.build.bays import bay_warnings
+from cosim.street.build.bays import street_warnings
 from cosim.timing.gate_signals import missing_detectors
 
 _LEADING_ASSUMPTIONS = 6
@@ -22,7 +22,7 @@ def review(scenario: ScenarioFile, strategy: str | None, progress: Progress = un
     others = [name for name in scenario.strategies if name != case.strategy]
     facts = _tried(case, progress, 0, 1 + len(others))
     values = assumption_rows(scenario)
-    warnings = [*case.notes, *bay_warnings(site)]
+    warnings = [*case.notes, *street_warnings(site)]
     for done, name in enumerate(others, 1):
         try:
             _tried(scenario.case(name), progress, done, 1 + len(others))
@@ -51,14 +51,15 @@ def review(scenario: ScenarioFile, strategy: str | None, progress: Progress = un
         "stop_on_tracks_share": site.drivers.stop_on_tracks_share,
         "crossings": [
             {
-                "name": name,
+                "name": approach.crossing,
                 "detection": crossing.detection,
-                "approach": facts[name].direction,
-                "storage_m": facts[name].storage_m,
-                "gate_to_clear_m": facts[name].depth_m,
+                "approach": facts[approach.name].direction,
+                "storage_m": facts[approach.name].storage_m,
+                "gate_to_clear_m": facts[approach.name].depth_m,
                 "gates_down_after_s": (crossing.gate_delay_ms + crossing.gate_lowering_ms) / 1000,
             }
-            for name, crossing in site.crossings.items()
+            for listed, crossing in site.crossings.items()
+            for approach in site.network.over(listed)
         ],
         "controllers": [
             {
@@ -86,4 +87,6 @@ def _tried(case: Case, progress: Progress, done: int, total: int) -> dict[str, S
     with prepared(case, seed=1) as simulation:
         for share in simulation.equipment.advancing(case.site.simulation.end_ms):
             progress((done + share) / total)
-        return {name: simulation.streets.crossing_facts(name) for name in case.site.crossings}
+        return {
+            name: simulation.streets.crossing_facts(name) for name in case.site.network.approaches
+        }

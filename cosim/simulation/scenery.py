@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 
 from cosim.core.events import Permission, exit_gates_name
+from cosim.model.intersection import Movement
+from cosim.model.network.track_approaches import TrackApproach
 from cosim.simulation.loop import Simulation
 from cosim.street.session import Sumo
 from cosim.street.view import scene
@@ -12,32 +14,26 @@ _ASPECTS = {Permission.GO: "green", Permission.YIELD: "green", Permission.STOP_I
 
 
 class Scenery:
-    def __init__(self, simulation: Simulation, sumo: Sumo, crossing: str) -> None:
-        self._simulation, self._sumo, self._crossing = simulation, sumo, crossing
+    def __init__(self, simulation: Simulation, sumo: Sumo, approach: TrackApproach) -> None:
+        self._simulation, self._sumo, self._crossing = simulation, sumo, approach.crossing
         self._survey, site = simulation.streets.survey, simulation.site
-        self._plan, self._layout = (
-            self._survey.blueprint.crossings[crossing],
-            site.street.crossings[crossing],
-        )
-        self.centre = self._plan.centre
-        self._drawing = Drawing(site, crossing)
-        self.reach_m = self._drawing.reach_m
-        self._cabinet = simulation.equipment.cabinets.get(self._layout.place)
-        self._heads: dict[scene.LaneEnd, list[str]] = {}
+        self._drawing = Drawing(site, approach)
+        self.centre, self.reach_m = self._drawing.crossing.centre, self._drawing.reach_m
+        self._heads: dict[scene.LaneEnd, list[Movement]] = {}
         """The movements of each lane that has a signal; none for a pre-signal or queue cutter."""
-        for movement in self._survey.blueprint.routes if self._cabinet else ():
-            if movement.place == self._layout.place:
+        for place, junction in site.street.intersections.items():
+            for movement in (Movement(place, name) for name in junction.signalled()):
                 for end in scene.movement_ends(sumo, self._survey, movement):
-                    self._heads.setdefault(end, []).append(movement.name)
-        self._left_ends: list[scene.LaneEnd] = []
-        if site.has_signal_at_gate(crossing):
-            for gate in (gate for gate in self._plan.gates if gate.toward_signal):
-                at_gate = (sumo, self._survey, self._plan.signal_id, gate)
-                self._heads |= {end: [] for end in scene.gate_ends(*at_gate)}
-                self._left_ends += scene.left_lane_ends(*at_gate)
+                    self._heads.setdefault(end, []).append(movement)
+        self._at_gates: dict[scene.LaneEnd, tuple[TrackApproach, bool]] = {}
+        for each in filter(site.has_signal_at_gate, site.network.approaches.values()):
+            gate = self._survey.blueprint.gates_of(each.name)[0]
+            left = scene.left_lane_ends(sumo, self._survey, gate)
+            for end in scene.gate_ends(sumo, self._survey, gate):
+                self._heads[end], self._at_gates[end] = [], (each, end in left)
 
     def shapes(self) -> Iterator[Shape]:
-        around = (self._sumo, self.centre, self.reach_m, self._plan.prefix)
+        around = (self._sumo, self.centre, self.reach_m, self._survey.blueprint.prefixes)
         for points, width_m in scene.lanes_near(*around):
             yield Shape("lane", "", points, width_m)
         for points in scene.junctions_near(*around):
@@ -49,30 +45,27 @@ class Scenery:
 
     def gates(self) -> Iterator[Shape]:
         """Each arm, under the name that its events have."""
-        arms = [(self._crossing, self._plan.signal_id, gate) for gate in self._plan.gates]
-        arms += [
-            (exit_gates_name(self._crossing), *entry) for entry in self._plan.exit_gates.items()
-        ]
-        for name, signal_id, gate in arms:
-            yield Shape(
-                "gate", name, scene.arm(scene.gate_ends(self._sumo, self._survey, signal_id, gate))
-            )
+        blueprint = self._survey.blueprint
+        arms = [(gate.crossing, gate) for gate in blueprint.gates]
+        arms += [(exit_gates_name(gate.crossing), gate) for gate in blueprint.exit_gates]
+        for name, gate in (arm for arm in arms if arm[1].crossing == self._crossing):
+            yield Shape("gate", name, scene.arm(scene.gate_ends(self._sumo, self._survey, gate)))
 
     def aspects(self) -> dict[str, str]:
         """What each lane's signal shows now: the best that any of its movements has."""
-        if self._cabinet is None:
-            return {}
-        shown, at_gate = self._cabinet.permissions(), self._cabinet.permission_before_tracks
         return {
-            self._head_name(end, movements): _ASPECTS.get(
-                max(
-                    (shown.get(m, Permission.STOP) for m in movements),
-                    default=at_gate(end in self._left_ends),
-                ),
-                "red",
-            )
+            self._head_name(end, movements): _ASPECTS.get(self._shown_at(end), "red")
             for end, movements in self._heads.items()
         }
+
+    def _shown_at(self, end: scene.LaneEnd) -> Permission:
+        site, cabinets = self._simulation.site, self._simulation.equipment.cabinets
+        if end in self._at_gates:
+            approach, is_left = self._at_gates[end]
+            cabinet = cabinets[site.controller_of(approach.place) or ""]
+            return cabinet.permission_before_tracks(approach.name, is_left)
+        shown = cabinets[site.controller_of(self._heads[end][0].place) or ""].permissions()
+        return max(shown.get(site.written(*each), Permission.STOP) for each in self._heads[end])
 
     def trains(self) -> Iterator[Shape]:
         """Each stretch of each train as it lies now, from rear to front."""
@@ -81,5 +74,6 @@ class Scenery:
                 ends = [self._drawing.on_track(track, at_m) for at_m in (low_m, high_m)]
                 yield Shape("train", train.plan.name, ends[:: train.direction])
 
-    def _head_name(self, end: scene.LaneEnd, movements: list[str]) -> str:
-        return f"{'+'.join(movements) or 'gate'} {list(self._heads).index(end) + 1}"
+    def _head_name(self, end: scene.LaneEnd, movements: list[Movement]) -> str:
+        turns = "+".join(each.name for each in movements)
+        return f"{turns or 'gate'} {list(self._heads).index(end) + 1}"

@@ -55,7 +55,13 @@ class _Writer(pickle.Pickler):
     def __init__(self, file: io.BytesIO, simulation: Simulation) -> None:
         super().__init__(file)
         streets = simulation.streets
-        fixed = (streets.survey, streets.vehicles, streets.states, streets.trips.stopping)
+        fixed = (
+            streets.survey,
+            streets.vehicles,
+            streets.states,
+            streets.trips.stopping,
+            streets.lights.room,
+        )
         self.shared: _Shared = {id(part): (part, None) for part in fixed}
         self.shared |= {id(part): (part, len(part)) for part in _records(simulation)}
         self.shared |= {id(s): (s, len(s.seen or ())) for s in simulation.strategies.values()}

@@ -22,6 +22,8 @@ class FirstDriver:
         self._beyond = link.to_lane
 
     def may_differ(self, view: GateView) -> bool:
+        if view.at_intersection:
+            return view.can_be_disobeyed and view.warning < Permission.GO
         return view.can_be_disobeyed or (view.obeyed is Permission.GO and len(self._approach) > 1)
 
     def takes(self, sumo: Sumo, view: GateView, shown: Permission) -> Permission:

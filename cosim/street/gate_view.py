@@ -18,10 +18,12 @@ class GateView(NamedTuple):
     signal: Permission
     """Any traffic signal at the gate."""
     flashing: bool
+    at_intersection: bool = False
+    """The signal is the intersection's own, which nobody runs."""
 
     @property
     def obeyed(self) -> Permission:
-        return _obeying_both(self.warning, self.signal)
+        return obeying_both(self.warning, self.signal)
 
     @property
     def can_be_disobeyed(self) -> bool:
@@ -31,10 +33,11 @@ class GateView(NamedTuple):
         # One who races the gates is not held by a signal unless it has stopped them already.
         racing = habits.enters_late and self.flashing and speed_mps > _MOVING_MPS
         warning = self.obstacle if habits.enters_late else self.warning
-        return warning if habits.runs_pre_signal or racing else _obeying_both(warning, self.signal)
+        runs_it = (habits.runs_pre_signal or racing) and not self.at_intersection
+        return warning if runs_it else obeying_both(warning, self.signal)
 
 
-def _obeying_both(first: Permission, second: Permission) -> Permission:
+def obeying_both(first: Permission, second: Permission) -> Permission:
     """One who has stopped for the flashers does not start on a yellow."""
     if {first, second} == {Permission.AFTER_STOPPING, Permission.STOP_IF_ABLE}:
         return Permission.STOP

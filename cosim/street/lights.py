@@ -1,19 +1,21 @@
 """Showing signals and gates to SUMO's drivers, and keeping what was shown for the replay."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
 from xml.etree.ElementTree import Element
 
 from cosim.core.events import NEVER, Permission
 from cosim.core.key_problems import KeyProblem
+from cosim.model.intersection import Control, Intersection, Movement
 from cosim.model.site import Site
 from cosim.street.build.blueprint import Gate, LeftLanes, StopLine
 from cosim.street.build.demand import SPEED_SPREADS, Vehicle
 from cosim.street.build.survey import Link, Survey
 from cosim.street.first_driver import FirstDriver
-from cosim.street.gate_view import GateView
+from cosim.street.gate_view import GateView, obeying_both
+from cosim.street.junction_room import JunctionRoom
 from cosim.street.session import Sumo
 from cosim.street.xml_files import element
 
@@ -25,6 +27,7 @@ _LETTERS = {
     Permission.GO: "G",
 }
 
+_AT_A_SIGN = {Control.STOP: Permission.AFTER_STOPPING, Control.YIELD: Permission.YIELD}
 _OUT_OF_THE_WAY_S = 1.5
 """One who goes straight on, and is across in this time, is gone before a queue has started."""
 
@@ -33,10 +36,13 @@ _OUT_OF_THE_WAY_S = 1.5
 class _Line:
     """A movement's stop line, or one lane of a gate's."""
 
-    key: StopLine
+    key: StopLine | None
     links: list[Link]
     passing_ms: int
     """How long a driver who is too close to stop may take to reach the line."""
+    unsignalled: Permission = Permission.STOP
+    """What it allows where nothing is said of it: by its sign, or the lack of one."""
+    most: Permission = Permission.GO
     red_from_ms: int = -NEVER
     notices_ms: int = NEVER
     """When drivers react to the yellow that is showing."""
@@ -54,6 +60,10 @@ class _Signal:
     link_count: int
     lines: list[_Line]
     history: list[tuple[int, str]] = field(default_factory=list)
+    given: list[Permission | GateView] = field(default_factory=list)
+    """What each line was last told to show."""
+    due_ms: int = -NEVER
+    watched: list[tuple[_Line, FirstDriver, GateView]] = field(default_factory=list)
 
 
 class Lights:
@@ -67,47 +77,60 @@ class Lights:
     """
 
     def __init__(self, site: Site, survey: Survey, vehicles: Sequence[Vehicle]) -> None:
-        self._vehicles, self._bodies = vehicles, site.vehicles.by_name()
+        self._bodies = site.vehicles.by_name()
         self._reaction_ms = site.drivers.yellow_reaction_ms
         self._haste = 1 + SPEED_SPREADS * site.drivers.speed_spread
-        self._signals: dict[str, _Signal] = {}
-        for place, signal_id in survey.blueprint.signal_ids.items():
-            lines = self._intersection_lines(site, survey, place)
-            self._signals[signal_id] = _Signal(survey.link_count(signal_id), lines)
-        for name, crossing in survey.blueprint.crossings.items():
-            lines = [
-                line
-                for gate in crossing.gates
-                for line in self._gate_lines(site, survey, name, gate)
-            ]
-            self._signals[crossing.signal_id] = _Signal(
-                survey.link_count(crossing.signal_id), lines
-            )
-            for signal_id, gate in crossing.exit_gates.items():
-                line = self._line(gate, survey.gate_links(gate))
-                self._signals[signal_id] = _Signal(survey.link_count(signal_id), [line])
+        self.room = JunctionRoom(site, survey, vehicles)
+        self._closed: Collection[tuple[str, str]] = ()
+        blueprint, lines = survey.blueprint, dict[str, list[_Line]]()
+        for place, signal_id in blueprint.signal_ids.items():
+            lines[signal_id] = self._intersection_lines(site, survey, place)
+        for slip, signal_id in blueprint.slip_signal_ids.items():
+            lines[signal_id] = self._slip_lines(site, survey, slip)
+        self._gate_lines: dict[str, list[_Line]] = {name: [] for name in site.crossings}
+        for gate in blueprint.gates:
+            if gate.movement:
+                own = [line for line in lines[gate.signal_id] if line.key == gate.movement]
+            else:
+                own = self._lines_at(site, survey, gate)
+                lines.setdefault(gate.signal_id, []).extend(own)
+            for line in own:
+                line.first_driver = FirstDriver(site, survey, vehicles, line.links[0])
+            self._gate_lines[gate.crossing] += own
+        for gate in blueprint.exit_gates:
+            lines[gate.signal_id] = [self._line(gate, survey.gate_links(gate))]
+        self._signals = {name: _Signal(survey.link_count(name), own) for name, own in lines.items()}
         self._watched: list[tuple[_Line, FirstDriver, GateView]] = []
         self.due_ms = NEVER
         """When `show` must be called again, though nothing else has changed."""
 
     def show(
-        self, sumo: Sumo, now_ms: int, views: Mapping[StopLine, Permission | GateView]
+        self, sumo: Sumo, now_ms: int, views: Mapping[StopLine | None, Permission | GateView]
     ) -> None:
-        self.due_ms, self._watched = NEVER, []
         for signal_id, signal in self._signals.items():
-            letters = ["r"] * signal.link_count
-            for line in signal.lines:
-                line.permission = self._as_taken(
-                    sumo, line, views.get(line.key, Permission.STOP), now_ms
-                )
-            for line in signal.lines:
-                line.shown = self._as_shown(sumo, line, now_ms)
-                for link in line.links:
-                    letters[link.index_in_signal] = _LETTERS[line.shown]
-            state = "".join(letters)
-            if not signal.history or signal.history[-1][1] != state:
-                signal.history.append((now_ms, state))
-                sumo.trafficlight.setRedYellowGreenState(signal_id, state)
+            given = [views.get(line.key, line.unsignalled) for line in signal.lines]
+            if given != signal.given or signal.watched or signal.due_ms <= now_ms:
+                signal.given = given
+                self._show(sumo, now_ms, signal_id, signal)
+        self.due_ms = min(signal.due_ms for signal in self._signals.values())
+        self._watched = [each for signal in self._signals.values() for each in signal.watched]
+
+    def _show(self, sumo: Sumo, now_ms: int, signal_id: str, signal: _Signal) -> None:
+        signal.due_ms, signal.watched = NEVER, []
+        letters = ["r"] * signal.link_count
+        for line, view in zip(signal.lines, signal.given, strict=True):
+            line.permission = self._as_taken(sumo, signal, line, view, now_ms)
+        for line in signal.lines:
+            line.shown = self._as_shown(sumo, signal, line, now_ms)
+            for link in line.links:
+                shown = line.shown
+                if self._closed and (link.from_lane, link.to_lane) in self._closed:
+                    shown = obeying_both(shown, Permission.STOP_IF_ABLE)
+                letters[link.index_in_signal] = _LETTERS[shown]
+        state = "".join(letters)
+        if not signal.history or signal.history[-1][1] != state:
+            signal.history.append((now_ms, state))
+            sumo.trafficlight.setRedYellowGreenState(signal_id, state)
 
     def show_again(self, sumo: Sumo) -> None:
         """To a SUMO that has loaded a state, which does not hold its lights."""
@@ -115,8 +138,8 @@ class Lights:
             for _, state in signal.history[-1:]:
                 sumo.trafficlight.setRedYellowGreenState(signal_id, state)
 
-    def is_red_at_gates(self, signal_id: str) -> bool:
-        return all(line.shown is Permission.STOP for line in self._signals[signal_id].lines)
+    def is_red_at_gates(self, crossing: str) -> bool:
+        return all(line.shown is Permission.STOP for line in self._gate_lines[crossing])
 
     @property
     def histories(self) -> list[list[tuple[int, str]]]:
@@ -129,6 +152,17 @@ class Lights:
             for line, driver, view in self._watched
         )
 
+    def room_has_changed(self, sumo: Sumo) -> bool:
+        """Likewise, because a driver must now wait for room beyond an intersection, or need not."""
+        before, self._closed = self._closed, self.room.closed(sumo)
+        changed = set(before).symmetric_difference(self._closed)
+        for signal in self._signals.values() if changed else ():
+            if any(
+                (k.from_lane, k.to_lane) in changed for line in signal.lines for k in line.links
+            ):
+                signal.due_ms = -NEVER
+        return bool(changed)
+
     def programs(self, end_ms: int) -> Iterator[Element]:
         """All that was shown, as fixed-time programs."""
         for signal_id, signal in self._signals.items():
@@ -138,79 +172,97 @@ class Lights:
             )
             yield element("tlLogic", *phases, id=signal_id, type="static", programID="recorded")
 
-    def _line(self, key: StopLine, links: list[Link]) -> _Line:
+    def _line(self, key: StopLine | None, links: list[Link]) -> _Line:
         braking = min(body.braking_mps2 for body in self._bodies.values())
         fastest_mps = self._haste * max(link.speed_mps for link in links)
         return _Line(key, links, math.ceil(1000 * fastest_mps / (2 * braking)))
 
     def _intersection_lines(self, site: Site, survey: Survey, place: str) -> list[_Line]:
-        movements = [movement for movement in survey.blueprint.routes if movement.place == place]
-        lines = {
-            movement: self._line(movement, survey.movement_links(movement))
-            for movement in movements
-        }
-        conflict = site.street.intersections[place].conflict
-        for movement, line in lines.items():
-            line.lanes_past = [lane for path in survey.turn_paths(movement) for lane in path.inside]
-            line.leaves_within_s = _OUT_OF_THE_WAY_S if movement.name.endswith("T") else 0
-            line.crossed_by = [
-                lines[other] for other in movements if conflict(movement.name, other.name)
-            ]
-        return list(lines.values())
+        """A movement that has a gate has a line for each lane, since its first driver matters."""
+        junction = site.street.intersections[place]
+        gated = {gate.movement for gate in survey.blueprint.gates}
+        lines: dict[str, list[_Line]] = {}
+        for name in junction.movements_inside():
+            movement = Movement(place, name)
+            links = survey.movement_links(movement)
+            parts = [[link] for link in links] if movement in gated else [links]
+            lines[name] = [self._line(movement, part) for part in parts]
+            paths = survey.turn_paths(movement)
+            lines[name][0].lanes_past = [lane for path in paths for lane in path.inside]
+        for name, own in lines.items():
+            for line in own:
+                line.unsignalled = unsignalled(junction, name)
+                line.leaves_within_s = _OUT_OF_THE_WAY_S if name.endswith("T") else 0
+                if junction.control is Control.SIGNAL:
+                    line.crossed_by = [lines[n][0] for n in lines if junction.conflict(name, n)]
+        return [line for own in lines.values() for line in own]
 
-    def _gate_lines(self, site: Site, survey: Survey, crossing: str, gate: Gate) -> list[_Line]:
+    def _slip_lines(self, site: Site, survey: Survey, slip: Movement) -> list[_Line]:
+        """Even on its own green, it gives way to those who have left the intersection already."""
+        own = self._line(slip, survey.movement_links(slip))
+        own.unsignalled = unsignalled(site.street.intersections[slip.place], slip.name)
+        own.most = Permission.YIELD
+        street = self._line(None, survey.links_joined_by(slip))
+        street.unsignalled = Permission.GO
+        return [own, street]
+
+    def _lines_at(self, site: Site, survey: Survey, gate: Gate) -> list[_Line]:
         left: list[Link] = []
-        if gate.toward_signal and (pre_signals := site.left_pre_signals(crossing)):
+        approach = site.network.approaches[gate.approach]
+        if gate.toward_stop_line and (pre_signals := site.left_pre_signals(approach)):
             left = survey.left_links(gate)
             if not left:
                 raise KeyProblem(
                     f"pre_signals.{pre_signals[0]}.left_lanes",
                     "no lane for left turns alone reaches the gate; lengthen left_bay",
                 )
-        lines = []
-        for link in survey.gate_links(gate):
-            lines.append(self._line(LeftLanes(gate) if link in left else gate, [link]))
-            lines[-1].first_driver = FirstDriver(site, survey, self._vehicles, link)
-        return lines
+        links = survey.gate_links(gate)
+        return [self._line(LeftLanes(gate) if link in left else gate, [link]) for link in links]
 
     def _as_taken(
-        self, sumo: Sumo, line: _Line, view: Permission | GateView, now_ms: int
+        self, sumo: Sumo, signal: _Signal, line: _Line, view: Permission | GateView, now_ms: int
     ) -> Permission:
         if isinstance(view, Permission):
-            return self._reacted(line, view, now_ms)
-        signal = self._reacted(line, view.signal, now_ms)
-        view = view._replace(signal=signal)
+            return self._reacted(signal, line, min(view, line.most), now_ms)
+        view = view._replace(signal=self._reacted(signal, line, view.signal, now_ms))
         if line.first_driver is None or not line.first_driver.may_differ(view):
             return view.obeyed
-        self._watched.append((line, line.first_driver, view))
+        signal.watched.append((line, line.first_driver, view))
         return line.first_driver.takes(sumo, view, line.shown)
 
-    def _reacted(self, line: _Line, signal: Permission, now_ms: int) -> Permission:
+    def _reacted(self, signal: _Signal, line: _Line, given: Permission, now_ms: int) -> Permission:
         """A yellow is taken for the green before it, until drivers react."""
-        if signal is not Permission.STOP_IF_ABLE:
+        if given is not Permission.STOP_IF_ABLE:
             line.notices_ms = NEVER
-            return signal
+            return given
         if line.notices_ms == NEVER:
             was_green = line.shown >= Permission.YIELD
             line.notices_ms = now_ms + self._reaction_ms if was_green else now_ms
         if now_ms >= line.notices_ms or line.shown < Permission.YIELD:
-            return signal
-        self.due_ms = min(self.due_ms, line.notices_ms)
+            return given
+        signal.due_ms = min(signal.due_ms, line.notices_ms)
         return line.shown
 
-    def _as_shown(self, sumo: Sumo, line: _Line, now_ms: int) -> Permission:
+    def _as_shown(self, sumo: Sumo, signal: _Signal, line: _Line, now_ms: int) -> Permission:
         permission = line.permission
         if permission >= Permission.YIELD:
             if line.red_from_ms <= now_ms and _stragglers_in_the_way(sumo, line):
-                self.due_ms = now_ms
+                signal.due_ms = now_ms
                 return Permission.STOP
             line.red_from_ms = NEVER
         elif line.red_from_ms == NEVER:
             line.red_from_ms = now_ms + line.passing_ms
         if permission < Permission.STOP_IF_ABLE and now_ms < line.red_from_ms:
-            self.due_ms = min(self.due_ms, line.red_from_ms)
+            signal.due_ms = min(signal.due_ms, line.red_from_ms)
             return Permission.STOP_IF_ABLE
         return permission
+
+
+def unsignalled(junction: Intersection, movement: str) -> Permission:
+    """What a movement may do with no signal shown to it."""
+    if control := junction.control_of(movement):
+        return _AT_A_SIGN.get(control, Permission.STOP)
+    return Permission.YIELD if movement.endswith("L") else Permission.GO
 
 
 def _stragglers_in_the_way(sumo: Sumo, line: _Line) -> bool:

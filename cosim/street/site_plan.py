@@ -1,6 +1,7 @@
 """Reading the plan of a site off its built network."""
 
 from cosim.core.geometry import Point
+from cosim.model.intersection import Movement
 from cosim.model.site import Site
 from cosim.results.inputs.site_plan import (
     PlanApproach,
@@ -12,13 +13,12 @@ from cosim.results.inputs.site_plan import (
     PlanStorage,
     SitePlan,
 )
-from cosim.street.build.blueprint import Movement
 from cosim.street.build.survey import ApproachLane, Survey
 
 
 def site_plan(site: Site, survey: Survey) -> SitePlan:
     """For a site with one crossing."""
-    (crossing,) = site.street.crossings
+    crossing = next(iter(site.street.crossings))
     directions = dict.fromkeys(lane.movements[0].approach for lane in survey.approach_lanes)
     return SitePlan(
         title=site.title or site.name,
@@ -33,16 +33,16 @@ def site_plan(site: Site, survey: Survey) -> SitePlan:
 
 
 def _crossing(site: Site, survey: Survey, crossing: str) -> PlanCrossing:
-    built = survey.blueprint.crossings[crossing]
-    over_tracks = [lane for gate in built.gates for lane in survey.lanes_over_tracks(gate)]
+    built, gates = site.network.crossings[crossing], survey.blueprint.gates
+    over_tracks = [lane for gate in gates for lane in survey.lanes_over_tracks(gate)]
     return PlanCrossing(
         centre=built.centre,
         railroad_heading_deg=built.railroad_heading_deg,
-        skew_deg=site.street.skew_deg(crossing),
+        skew_deg=built.skew_deg,
         track_offsets_m=site.street.crossings[crossing].track_offsets_m(len(site.rail.tracks)),
         zone=built.zone,
         lanes_from_gates=[survey.lane_shape(lane) for lane in over_tracks],
-        gate_to_clear_m=survey.depth_m(built.gates[0]),
+        gate_to_clear_m=survey.depth_m(gates[0]),
     )
 
 
@@ -87,10 +87,11 @@ def _movement(site: Site, movement: Movement) -> PlanMovement:
 
 
 def _storage(site: Site, survey: Survey, crossing: str) -> PlanStorage | None:
-    storage_m = survey.storage_m(crossing)
+    first = site.network.over(crossing)[0]
+    storage_m = survey.storage_m(first)
     if not site.street.crossings[crossing].approach or not storage_m:
         return None
-    direction, approach = site.street.leg(crossing)
+    direction, approach = first.approach, first.leg.approach
     lane = min(
         _lanes_of(survey, direction),
         key=lambda lane: (lane.bay_m is not None, lane.pieces[0].lane),

@@ -41,14 +41,15 @@ class Streets:
         self.lights = Lights(site, self.survey, self.vehicles)
         self.detectors = Detectors(site, self.survey, logs_detectors)
         self.loops = CrossingLoops(site, self.survey)
+        self.trips = TripWatch(site, self.survey, self.vehicles)
         loops = (each.attrib for each in (*self.detectors.elements, *self.loops.elements))
         self.carried_over = CarriedOver({loop["id"]: float(loop["length"]) for loop in loops})
         self.queues = QueueWatch(site, self.survey, self.vehicles)
-        self.trips = TripWatch(site, self.vehicles)
         self.zones = {
-            name: ZoneWatch(case.deciding_site(name), name, self.survey, self.vehicles)
-            for name in site.crossings
+            name: ZoneWatch(case.deciding_site(name), approach, self.survey, self.vehicles)
+            for name, approach in site.network.approaches.items()
         }
+        """By track approach."""
 
     def write_inputs(self) -> list[str]:
         """Write what SUMO needs, and return its arguments."""
@@ -56,7 +57,7 @@ class Streets:
         write_xml(
             self.folder / DETECTORS_FILE,
             "additional",
-            self.detectors.elements + self.loops.elements,
+            self.detectors.elements + self.loops.elements + self.trips.elements,
         )
         write_xml(self.folder / _CONFIG_FILE, "configuration", self._options(DETECTORS_FILE))
         return self._arguments
@@ -94,19 +95,24 @@ class Streets:
         checked = element("collision.check-junctions", value=True)
         write_xml(target / _CONFIG_FILE, "configuration", [*self._options(_SIGNALS_FILE), checked])
 
+    def zones_at(self, crossing: str) -> list[ZoneWatch]:
+        return [self.zones[approach.name] for approach in self._site.network.over(crossing)]
+
     def crossing_facts(self, name: str) -> SurveyedCrossing:
-        plan = self.survey.blueprint.crossings[name]
-        heading_deg = self._site.street.heading_deg(name)
-        if not plan.gates[0].toward_signal:
-            heading_deg += 180
+        """For the track approach of that name."""
+        approach = self._site.network.approaches[name]
+        placed, gate = (
+            self._site.network.crossings[approach.crossing],
+            self.survey.blueprint.gates_of(name)[0],
+        )
         return SurveyedCrossing(
-            plan.centre,
-            plan.railroad_heading_deg,
-            plan.zone,
-            direction=plan.gates[0].direction,
-            heading_deg=heading_deg,
-            storage_m=self.survey.storage_m(name),
-            depth_m=self.survey.depth_m(plan.gates[0]),
+            placed.centre,
+            placed.railroad_heading_deg,
+            placed.zone,
+            direction=approach.direction,
+            heading_deg=approach.heading_deg + (0 if gate.toward_stop_line else 180),
+            storage_m=self.survey.storage_m(approach),
+            depth_m=approach.track_clearance_m if gate.movement else self.survey.depth_m(gate),
         )
 
     def longest_standstill(self, sumo: Sumo, now_ms: int) -> Standstill | None:
@@ -117,9 +123,7 @@ class Streets:
         )
         if waited_s * 1000 < self._site.simulation.gridlock_after_ms:
             return None
-        return Standstill(
-            self.vehicles[int(name)].movement, now_ms - round(waited_s * 1000), now_ms
-        )
+        return Standstill(self.trips.movement_of(name), now_ms - round(waited_s * 1000), now_ms)
 
     def positions(self, sumo: Sumo, now_ms: int) -> list[VehicleState]:
         query = sumo.vehicle

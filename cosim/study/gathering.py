@@ -68,7 +68,10 @@ def cell_totals(
     risk = sampled.risk(baseline, rivals)
     every = [run.summary for run in cell.replications.values()]
     stood_at = {
-        c["crossing"] for run in every for c in run["coverage"] if c["design_vehicle_stood"]
+        cell.case.site.network.named(c["crossing"], c["approach"]).name
+        for run in every
+        for c in run["coverage"]
+        if c["design_vehicle_stood"]
     }
     movements = [rows_of(run, MOVEMENTS) for run in cell.finished()]
     unserved = unserved_movements(cell.case.site.simulation, movements)
@@ -79,6 +82,17 @@ def cell_totals(
     totals: Totals = {**tally, **evidence, "risk": risk, "judgement": judge(observed, target)}
     if risk is None and tally["trains"] and rivals:
         totals["counted_levels"] = sampled.rates.against([LevelRates(each) for each in rivals])
+    if (approaches := list(cell.case.site.network.approaches.values()))[1:] and (
+        risk or tally["trains"]
+    ):
+        totals["directions"] = [
+            {
+                "crossing": each.crossing,
+                "approach": each.direction,
+                "levels": LevelRates(cell, each).against([]),
+            }
+            for each in approaches
+        ]
     return totals
 
 

@@ -104,7 +104,7 @@ def _case_for(cell: Cell, seed: int, train: SimulatedTrain) -> Case | None:
 
 def add_site_plan(results: Results[StudySummary], case: Case) -> None:
     """The plan of the first crossing alone, for results that have no train to replay."""
-    name = next(iter(case.site.crossings))
-    shapes = Drawing(case.site, name).shapes_with_gates()
+    first = next(iter(case.site.network.approaches.values()))
+    shapes = Drawing(case.site, first).shapes_with_gates()
     plan = [({"strategy": case.strategy}, PLAN.of(plan_rows(shapes)))]
     tables_of(results)[EXAMPLE_PREFIX + PLAN.name] = Table.stacked(plan)

@@ -1,7 +1,7 @@
-"""The worksheet's verdict on a crossing, and what to ask of the railroad."""
+"""The worksheet's verdict on each track approach, and what to ask of the railroad."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from itertools import product
 
 from cosim.core.units import FOOT, MPH, feet
@@ -22,15 +22,42 @@ _SAFE_SIDE_S = 4
 """The rules for queue clearance exceed the design-vehicle test's time by at least this."""
 
 
-def adequacy_of(own: HandCalculation) -> Adequacy:
+def adequacies(calculations: Sequence[HandCalculation]) -> list[Adequacy]:
+    """A crossing has one request, the most that any of its directions needs."""
+    each: dict[str, list[RailroadRequest]] = {}
+    for c in calculations:
+        each.setdefault(c.crossing, []).append(_request(c.deciding))
+    requests = {crossing: _the_most(own) for crossing, own in each.items()}
+    for c in calculations:
+        request = requests[c.crossing]
+        request["gate_down_circuit"] |= _needs_the_circuit(
+            _as_requested(c, requests), request["advance_s"]
+        )
+    worked = {c.name for c in calculations}
+    return [_adequacy(c, requests, worked) for c in calculations]
+
+
+def _as_requested(own: HandCalculation, requests: Mapping[str, RailroadRequest]) -> HandCalculation:
+    """With the advance that is asked for at the other crossings that call its controller."""
     c = own.deciding
-    request = _request(c)
+    for name in requests.keys() & c.other_crossings:
+        c = c.with_railroad(name, advance_time_ms=1000 * requests[name]["advance_s"])
+    return c
+
+
+def _adequacy(
+    own: HandCalculation, requests: Mapping[str, RailroadRequest], worked: Collection[str]
+) -> Adequacy:
+    c, request = own.deciding, requests[own.crossing]
     for_any = set(_shortfalls(own))
     for_whom = f" for the {c.site.design_class.replace('_', ' ')}s in the traffic"
     shortfalls = [each if each in for_any else each + for_whom for each in _shortfalls(c)]
-    circuit = request["gate_down_circuit"]
-    green_s = c.storage_clearance_s if circuit else c.track_green_s(request["advance_s"])
-    notes = [*_other_requests(c, request), *_hazards(c, request), *_notes(own)]
+    circuit = request["gate_down_circuit"] and not c.is_cleared_before_another
+    asked = _as_requested(own, requests)
+    green_s = c.storage_clearance_s if circuit else asked.track_green_s(request["advance_s"])
+    decides = _request(c)["advance_s"] == request["advance_s"]
+    notes = [*(_other_requests(c, request) if decides else ()), *_hazards(c, request), *_notes(own)]
+    notes += _of_the_layout(own, worked)
     if c is not own:
         notes.append(
             f"A {c.site.design_class} in the traffic clears more slowly than the design vehicle, "
@@ -44,12 +71,16 @@ def adequacy_of(own: HandCalculation) -> Adequacy:
         "track_green_s": whole_seconds(green_s),
         "notes": notes,
         "out_of_range": list(out_of_range(own)),
+        "approach": c.approach.direction,
     }
 
 
 def one_request(verdicts: Sequence[Adequacy]) -> RailroadRequest:
     """What would do for every crossing."""
-    requests = [verdict["request"] for verdict in verdicts]
+    return _the_most([verdict["request"] for verdict in verdicts])
+
+
+def _the_most(requests: Sequence[RailroadRequest]) -> RailroadRequest:
     return {
         "warning_s": max(request["warning_s"] for request in requests),
         "advance_s": max(request["advance_s"] for request in requests),
@@ -69,22 +100,29 @@ def _request(c: HandCalculation) -> RailroadRequest:
     guaranteed_s = max(c.min_warning_s, math.floor(round(c.guaranteed_warning_s, 6)))
     needed_s = max(c.max_preemption_s - guaranteed_s, c.least_advance_s)
     advance_s = whole_seconds(max(needed_s, c.advance_provided_s))
-    needs_track_green = c.is_preempted or not c.cutter
-    trap_is_open = needs_track_green and c.track_green_provided_s < c.green_against_trap_s(
-        advance_s
-    )
+
     return {
         "warning_s": whole_seconds(max(guaranteed_s + c.buffer_s, c.warning_provided_s)),
         "advance_s": advance_s,
-        "gate_down_circuit": c.preempt.gate_down_circuit or (advance_s > 0 and trap_is_open),
+        "gate_down_circuit": _needs_the_circuit(c, advance_s),
         "guaranteed_warning_s": guaranteed_s,
         "pedestrian_advance_s": whole_seconds(c.pedestrian_advance_provided_s),
     }
 
 
+def _needs_the_circuit(c: HandCalculation, advance_s: int) -> bool:
+    needs_track_green = (c.is_preempted or not c.cutter) and not c.is_cleared_before_another
+    trap_is_open = needs_track_green and c.track_green_provided_s < c.green_against_trap_s(
+        advance_s
+    )
+    return c.preempt.gate_down_circuit or (advance_s > 0 and trap_is_open)
+
+
 def _shortfalls(c: HandCalculation) -> Iterator[str]:
-    preempt = c.site.controllers[c.place].active_preempt
-    if not c.is_called:
+    preempt = c.site.preempt_for(c.approach)
+    if c.is_signed:
+        yield "the intersection has no signal that could clear the queue off the tracks"
+    elif not c.is_called:
         yield "the signal is not preempted"
     lines = lines_of(c)
     short_of_time = any(line.short_by for line in lines if line.key == "max_preemption_s")
@@ -98,7 +136,7 @@ def _shortfalls(c: HandCalculation) -> Iterator[str]:
         yield f"a design vehicle on {movements} can be stopped at the gate and block the queue"
     if c.site.crossings[c.crossing].gate_delay_ms < LEAST_GATE_DELAY_MS:
         yield "the gates start down less than 3 s after the flashers"
-    phases = c.site.controllers[c.place].phases
+    phases = c.controller.phases
     if brief := [name for name, phase in phases.items() if phase.yellow_ms < LEAST_YELLOW_MS]:
         yield f"the yellow is under 3 s in phase {', '.join(brief)}"
     if preempt is None:
@@ -109,6 +147,8 @@ def _shortfalls(c: HandCalculation) -> Iterator[str]:
         yield "the track clearance green ends by an equation, which cannot be checked by hand"
     if held := held_in_track_clearance(c):
         yield f"track clearance gives no green to {' or '.join(held)}"
+    if green := green_over_the_tracks_in_dwell(c):
+        yield f"in dwell {' and '.join(green)} can have a green over the tracks"
     for turn, other in yielding_in_track_clearance(c).items():
         yield f"in track clearance {turn} must wait for a gap in {other}, and can block the queue"
     if c.advance_s and not _surely_calls(c, _AT_THE_ADVANCE):
@@ -119,13 +159,26 @@ def _shortfalls(c: HandCalculation) -> Iterator[str]:
 
 def held_in_track_clearance(c: HandCalculation) -> list[str]:
     """Movements that can queue over the tracks, or block those that do, and get no green."""
-    held = c.over_the_tracks - c.site.controllers[c.place].served_by(c.preempt.clearing_phases)
-    return [m for m in c.site.street.from_over_the_tracks(c.crossing) if m in held]
+    cleared = c.cleared_by_the_first | c.cleared_by_the_second
+    return [
+        m for m in c.approach.movements if m not in cleared and not c.approach.stops_before_tracks
+    ]
+
+
+def green_over_the_tracks_in_dwell(c: HandCalculation) -> list[str]:
+    """Where the stop line is before the tracks. A sign can prohibit a turn, but nothing else."""
+    served = c.controller.served_by([*c.preempt.served_in_dwell, *c.preempt.clearing_phases])
+    return [
+        m
+        for m in (c.approach.movements if c.approach.stops_before_tracks else ())
+        if m in served
+        and (m[-1] == "T" or c.site.written(c.place, m) not in c.preempt.dwell_prohibits)
+    ]
 
 
 def yielding_in_track_clearance(c: HandCalculation) -> dict[str, str]:
     """Each left turn from over the tracks that gives way in all its greens, and to what."""
-    controller, layout = c.site.controllers[c.place], c.site.street.intersections[c.place]
+    controller, layout = c.controller, c.site.street.intersections[c.place]
 
     def gives_way_to(turn: str, names: Sequence[str]) -> str:
         if any(turn in controller.phases[name].movements for name in names):
@@ -206,7 +259,7 @@ def _hazards(c: HandCalculation, request: RailroadRequest) -> Iterator[str]:
         )
     elif needed_s > whole_seconds(c.least_before_flashers_s(c.advance_provided_s)):
         yield "The gate can now come down on the design vehicle; the advance requested prevents it"
-    for name, phase in c.site.controllers[c.place].phases.items():
+    for name, phase in c.controller.phases.items():
         if truncated_s := c.truncated_s(phase):
             yield f"A call can truncate phase {name}'s pedestrian clearance by {truncated_s:.3g} s"
 
@@ -226,7 +279,7 @@ def _advance_lost(c: HandCalculation, advance_s: int) -> Iterator[str]:
 
 
 def _notes(c: HandCalculation) -> Iterator[str]:
-    if not (c.holds_longest_vehicle or c.site.gate_signals(c.crossing)):
+    if not (c.holds_longest_vehicle or c.gate_signals):
         longest = c.longest
         vehicle = "the design vehicle" if longest is c else f"a {longest.site.design_class}"
         yield (
@@ -245,3 +298,38 @@ def _notes(c: HandCalculation) -> Iterator[str]:
         yield "The times provided are the scenario's word; cosim search finds what its relays give"
     if not c.pedestrian_transfers_s:
         yield "No phase has a crosswalk, so the transfer allows for no pedestrians"
+
+
+def _of_the_layout(c: HandCalculation, worked: Collection[str]) -> Iterator[str]:
+    network, approach = c.site.network, c.approach
+    if c.is_signed:
+        yield (
+            "The times are for a new signal with preemption, which the MUTCD's warrant 9 allows "
+            "where a queue from a sign reaches the tracks"
+        )
+    if c.is_cleared_before_another:
+        yield (
+            "This leg is cleared first, and its green ends by a timer. Its gates must be down by "
+            "then, so its warning has to start before the other crossing's"
+        )
+    others = (
+        a for a in c.site.approaches_of(c.controller_name) if a.storage_m and a.name != c.name
+    )
+    for other in (each for each in others if each.place == c.place and approach.storage_m):
+        for movement in sorted(c.over_the_tracks.intersection(network.toward_the_tracks(other))):
+            yield (
+                f"{movement} crosses the tracks twice. If the gates of {other.crossing} stop it, "
+                "it can block this queue; the design-vehicle test shows whether it does"
+            )
+    over = network.over(c.crossing)
+    if c.name == next(each.name for each in over if each.name in worked):
+        for other in (each for each in over if each.name not in worked and each.storage_m):
+            why = (
+                "its queue is not expected to fill"
+                if other.control
+                else "ends at no signal or sign"
+            )
+            yield (
+                f"{other.direction} traffic has no worksheet: it has {feet(other.storage_m or 0)} "
+                f"of storage, which {why}. Only the simulation checks that direction"
+            )

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from enum import IntEnum
 from typing import NamedTuple
 
-from cosim.timing.gate_signals import TREATMENTS, Treatment
+from cosim.timing.gate_signals import NEW_SIGNAL, TREATMENTS, Treatment
 from cosim.timing.hand_calculation import HandCalculation
 
 
@@ -23,9 +23,11 @@ class Alternative(NamedTuple):
 
     ask: Ask
     adds_signal: bool = False
-    """A pre-signal or a queue cutter, whichever suits the storage."""
+    """A pre-signal or a queue cutter, whichever suits the storage; or a signal for signs."""
     truncates: bool = False
     """It may truncate a pedestrian clearance. Any other restores one that is truncated now."""
+    only_at: tuple[str, ...] = ()
+    """The track approaches that get the signal, if not all that can have one."""
 
     def allows(self, key: str) -> bool:
         """Whether it may change the setting with this dotted key."""
@@ -97,6 +99,8 @@ class Freedom:
 def signal_for(c: HandCalculation) -> Treatment | None:
     """None where one stands at the gate already. A head that repeats the intersection's is not
     one, since it gives the storage no time to empty."""
-    if c.site.gate_signals(c.crossing):
+    if c.is_signed:
+        return NEW_SIGNAL
+    if c.gate_signals or not c.site.network.has_leg_gates(c.crossing):
         return None
     return next(treatment for treatment in TREATMENTS if treatment.suits(c.storage_ft))

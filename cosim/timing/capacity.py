@@ -8,6 +8,8 @@ from cosim.model.treatments import PreSignal
 from cosim.timing.splits import HEADWAY_S, peak_cars_vph
 
 _CRITICAL_GAP_S, _FOLLOW_UP_S = 4.5, 2.5
+GAPS_AT_A_SIGN_S = {"L": (7.1, 3.5), "T": (6.5, 4.0), "R": (6.2, 3.3)}
+"""The critical gap and the follow-up time of each turn."""
 _AT_THE_END_OF_GREEN = 2
 """Permitted left turns that go on each yellow."""
 _SATURATION_VPH = 3600 / HEADWAY_S
@@ -15,7 +17,12 @@ _SATURATION_VPH = 3600 / HEADWAY_S
 
 def volume_to_capacity(site: Site, place: str, closed_share: float) -> dict[str, float]:
     """`closed_share` of the time, trains keep traffic from coming over the tracks."""
-    over = site.street.from_over_the_tracks(site.crossing_at(place))
+    over = {
+        m
+        for each in site.network.approaches.values()
+        if each.place == place
+        for m in each.movements
+    }
     ratios = {}
     for leg, approach in site.street.intersections[place].approaches.items():
         lanes_needed = {}
@@ -41,7 +48,7 @@ def _lane_groups(turn: str, lanes: tuple[str, ...]) -> Iterator[set[str]]:
 
 
 def _lane_capacity_vph(site: Site, place: str, movement: str) -> float:
-    controller = site.controllers[place]
+    controller = site.controller_at(place)
     cycle_s, capacity_vph = controller.longest_cycle_ms / 1000, 0.0
     for name, phase in controller.phases.items():
         if movement not in controller.served_by([name]):
@@ -57,10 +64,10 @@ def _lane_capacity_vph(site: Site, place: str, movement: str) -> float:
 
 def _lead_s(site: Site, place: str, phase: str, movement: str) -> float:
     """What a pre-signal takes from the green of traffic that it holds."""
-    crossing = site.crossing_at(place)
-    if movement not in site.street.from_over_the_tracks(crossing):
-        return 0
-    signals = (s for s in site.gate_signals(crossing).values() if isinstance(s, PreSignal))
+    own = (
+        a for a in site.network.approaches.values() if a.place == place and movement in a.movements
+    )
+    signals = (s for a in own for s in site.gate_signals(a).values() if isinstance(s, PreSignal))
     return max((s.lead_ms for s in signals if s.follows == phase), default=0) / 1000
 
 
@@ -68,11 +75,23 @@ def _yielding_vph(site: Site, place: str, left: str, green_s: float, cycle_s: fl
     """The HCM's gap acceptance, for the part of the green after the opposing queue has gone."""
     intersection = site.street.intersections[place]
     opposite = intersection.exits(left[:-1]).get("T")
-    opposing = [m for m in intersection.movements() if m[:-1] == opposite and m[-1] != "L"]
+    opposing = [m for m in intersection.movements_inside() if m[:-1] == opposite and m[-1] != "L"]
     flow_vph = max(1, sum(peak_cars_vph(site, place, movement) for movement in opposing))
     lanes = sum(lane != "L" for lane in intersection.approaches[opposite].lanes) if opposite else 1
     lane_vph = flow_vph / max(1, lanes)
     queue_s = lane_vph * (cycle_s - green_s) / max(1, _SATURATION_VPH - lane_vph)
-    per_s = flow_vph / 3600
-    in_gaps_vph = flow_vph * math.exp(-_CRITICAL_GAP_S * per_s) / -math.expm1(-_FOLLOW_UP_S * per_s)
+    in_gaps_vph = _in_gaps_vph(flow_vph, _CRITICAL_GAP_S, _FOLLOW_UP_S)
     return (in_gaps_vph * max(0, green_s - queue_s) + 3600 * _AT_THE_END_OF_GREEN) / cycle_s
+
+
+def capacity_at_a_sign_vph(site: Site, place: str, movement: str) -> float:
+    """The HCM's gap acceptance, against all that crosses the movement's path."""
+    junction = site.street.intersections[place]
+    against = (m for m in junction.movements() if junction.conflict(movement, m))
+    flow_vph = max(1, sum(peak_cars_vph(site, place, other) for other in against))
+    return _in_gaps_vph(flow_vph, *GAPS_AT_A_SIGN_S[movement[-1]])
+
+
+def _in_gaps_vph(flow_vph: float, critical_s: float, follow_up_s: float) -> float:
+    per_s = flow_vph / 3600
+    return flow_vph * math.exp(-critical_s * per_s) / -math.expm1(-follow_up_s * per_s)

@@ -1,4 +1,4 @@
-"""What the hand calculation starts from: a crossing's distances, and the railroad's times."""
+"""What the hand calculation starts from: a track approach's distances, and the railroad's times."""
 
 import math
 from collections.abc import Collection, Sequence
@@ -7,11 +7,13 @@ from functools import cached_property
 
 from cosim.core.units import FOOT
 from cosim.model.design_vehicles import BUILDS, STANDARD_VEHICLES, grade_factor
+from cosim.model.network.track_approaches import TrackApproach
 from cosim.model.preempt import Preempt
 from cosim.model.rail import Crossing, Detection
+from cosim.model.signals import Controller
 from cosim.model.site import Site
-from cosim.model.street import ZONE_MARGIN_M
 from cosim.model.trains import ListedTrain, Route
+from cosim.model.treatments import PreSignal, QueueCutter
 
 LEAST_WARNING_S = 20
 LEAST_GATES_DOWN_S = 5
@@ -27,11 +29,39 @@ def whole_seconds(time_s: float) -> int:
 @dataclass(frozen=True)
 class CrossingFacts:
     site: Site
-    crossing: str
+    approach: TrackApproach
     preempt: Preempt
     listed: Sequence[ListedTrain] = ()
     routed: Collection[tuple[str, str]] = ()
     """The movements and classes of the user's own vehicles."""
+    is_signed: bool = False
+    """Its intersection has signs. `site` then holds the signal that would be needed to preempt."""
+
+    @property
+    def name(self) -> str:
+        return self.approach.name
+
+    @property
+    def crossing(self) -> str:
+        return self.approach.crossing
+
+    @cached_property
+    def controller_name(self) -> str:
+        return self.site.controller_of(self.place) or self.place
+
+    @cached_property
+    def controller(self) -> Controller:
+        """With only the movements of this approach's intersection."""
+        return self.site.controller_at(self.place)
+
+    @property
+    def gate_signals(self) -> dict[str, PreSignal | QueueCutter]:
+        return self.site.gate_signals(self.approach)
+
+    @property
+    def other_crossings(self) -> list[str]:
+        """Those that call the same controller."""
+        return [n for n in self.site.crossings_of(self.controller_name) if n != self.crossing]
 
     @property
     def railroad(self) -> Crossing:
@@ -40,29 +70,25 @@ class CrossingFacts:
 
     @property
     def place(self) -> str:
-        return self.site.street.crossings[self.crossing].place
+        return self.approach.place
 
-    @cached_property
+    @property
     def track_clearance_ft(self) -> float:
         """MTCD: from the gate to 6 ft past the far rail, along the worst lane edge."""
-        street, layout = self.site.street, self.site.street.crossings[self.crossing]
-        skew, approach = math.radians(street.skew_deg(self.crossing)), street.leg(self.crossing)[1]
-        zone_m = 2 * layout.half_zone_m(len(self.site.rail.tracks))
-        square_m = zone_m - ZONE_MARGIN_M + layout.gate_setback_m
-        lanes_m = len(approach.lanes) * approach.lane_width_m
-        return (square_m / math.cos(skew) + lanes_m * abs(math.tan(skew))) / FOOT
+        return self.approach.track_clearance_m / FOOT
 
     @property
     def storage_ft(self) -> float:
-        return (self.site.street.crossings[self.crossing].storage_m or 0) / FOOT
+        return (self.approach.storage_m or 0) / FOOT
 
     @property
     def setback_ft(self) -> float:
-        return self.site.street.crossings[self.crossing].stop_bar_setback_m / FOOT
+        layout = self.site.street.crossings[self.crossing]
+        return 0 if layout.through else layout.stop_bar_setback_m / FOOT
 
     @property
     def limit_ft_s(self) -> float:
-        return self.site.street.leg(self.crossing)[1].speed_mps / FOOT
+        return self.approach.leg.approach.speed_mps / FOOT
 
     @property
     def gate_m(self) -> float:
@@ -71,7 +97,7 @@ class CrossingFacts:
 
     def begins_past_gate(self, turn: str) -> bool:
         """Whether a turn's lanes are a bay that lies wholly beyond the gate."""
-        bay_m = self.site.street.leg(self.crossing)[1].bay_m(turn)
+        bay_m = self.approach.leg.approach.bay_m(turn)
         return bay_m is not None and bay_m < self.gate_m + 1
 
     @property
@@ -83,7 +109,7 @@ class CrossingFacts:
 
     @property
     def grade(self) -> float:
-        return self.site.street.crossings[self.crossing].grade
+        return self.approach.grade
 
     @property
     def grade_factor(self) -> float:
@@ -91,7 +117,7 @@ class CrossingFacts:
 
     @property
     def over_the_tracks(self) -> set[str]:
-        return set(self.site.street.from_over_the_tracks(self.crossing))
+        return set(self.approach.movements)
 
     @property
     def arm_descends_s(self) -> float:
@@ -108,8 +134,9 @@ class CrossingFacts:
 
     @property
     def clearance_time_s(self) -> int:
-        """What a wide crossing adds to the warning."""
-        return max(0, whole_seconds((self.track_clearance_ft - 35) / 10))
+        """What a wide crossing adds to the warning, by the longest MTCD of any direction."""
+        longest_m = max(each.track_clearance_m for each in self.site.network.over(self.crossing))
+        return max(0, whole_seconds((longest_m / FOOT - 35) / 10))
 
     @property
     def min_warning_s(self) -> int:
@@ -146,7 +173,7 @@ class CrossingFacts:
     @property
     def longest_call_s(self) -> float:
         """From the call until the slowest, longest train has passed, without a stop."""
-        crossing, edges_m = self.railroad, self.site.street.roadway_m
+        crossing, edges_m = self.railroad, self.site.roadway_m
         road_m = max(edges_m(self.crossing)) - min(edges_m(self.crossing))
         passing_s = [(r.length_m[1] + road_m) / r.speed_mps[0] for r in self._routes]
         passing_s += [(t.length_m + road_m) / t.speed_mps for t in self.listed]
@@ -208,8 +235,23 @@ class CrossingFacts:
         return (crossing.gate_delay_ms + crossing.gate_lowering_ms) / 1000
 
     def longest_advance_s(self, advance_s: float) -> float:
+        """From the controller's first call until this crossing's flashers, at the most.
+
+        The call may be another crossing's, which the slowest train reaches first.
+        """
+        times_s = [self._stretched_s(self.railroad, advance_s)]
+        for name in self.other_crossings:
+            other = self.site.crossings[name]
+            edges_m = zip(
+                self.site.roadway_m(name), self.site.roadway_m(self.crossing), strict=True
+            )
+            between_s = max(abs(a - b) for a, b in edges_m) / (self.slowest_mps or math.inf)
+            sooner_s = (other.warning_time_ms - self.railroad.warning_time_ms) / 1000 + between_s
+            times_s.append(self._stretched_s(other, other.advance_time_ms / 1000) + sooner_s)
+        return max(times_s)
+
+    def _stretched_s(self, crossing: Crossing, advance_s: float) -> float:
         """A timer's limit is sure, where the stretch is a guess."""
-        limit_ms = self.railroad.advance_limit_ms
-        if limit_ms and advance_s:
-            return limit_ms / 1000
+        if crossing.advance_limit_ms and advance_s:
+            return crossing.advance_limit_ms / 1000
         return advance_s * self.site.worksheet.advance_stretch

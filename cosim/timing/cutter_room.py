@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from cosim.core.units import FOOT
+from cosim.model.network.track_approaches import TrackApproach
 from cosim.model.site import Site
 from cosim.model.treatments import QueueCutter
 
@@ -22,7 +23,7 @@ def entering_ft(time_ms: int) -> float:
 @dataclass(frozen=True)
 class CutterRoom:
     site: Site
-    crossing: str
+    approach: TrackApproach
     storage_ft: float
     longest_vehicle_ft: float
     spare_ft: float = 0
@@ -35,7 +36,7 @@ class CutterRoom:
     @property
     def longest_lag_s(self) -> float:
         """How long a queue may go on flowing in after the green, and still leave that room."""
-        limit_ft_s = self.site.street.leg(self.crossing)[1].speed_mps / FOOT
+        limit_ft_s = self.approach.leg.approach.speed_mps / FOOT
         places = (self.storage_ft - self.detector_ft) / QUEUED_CAR_FT
         return max(0, _HEADWAY_S * (places - 1) - self.storage_ft / limit_ft_s)
 
@@ -50,9 +51,7 @@ class CutterRoom:
         """With the phase that empties the storage, and never for long after it."""
         if cutter.follows is None:
             return False
-        street = self.site.street
-        controller = self.site.controllers[street.crossings[self.crossing].place]
-        over = street.from_over_the_tracks(self.crossing)
+        controller, over = self.site.controller_at(self.approach.place), self.approach.movements
         served = controller.served_by([cutter.follows]).intersection(over)
         through = {movement for movement in over if movement.endswith("T")}
         phase = controller.phases[cutter.follows]

@@ -35,6 +35,8 @@ class Treatment(NamedTuple):
 PRE_SIGNAL = Treatment("pre-signal", "a pre-signal", 0, 200)
 COORDINATED_CUTTER = Treatment("coordinated-queue-cutter", "a coordinated queue cutter", 200, 400)
 DETECTING_CUTTER = Treatment("queue-cutter", "a queue cutter with a detector", 400, math.inf)
+NEW_SIGNAL = Treatment("signal", "a new traffic signal", 0, math.inf)
+"""For an intersection that has signs."""
 TREATMENTS = (PRE_SIGNAL, COORDINATED_CUTTER, DETECTING_CUTTER)
 
 
@@ -45,7 +47,7 @@ def treatment_of(signal: PreSignal | QueueCutter) -> Treatment:
 
 
 def out_of_range(c: HandCalculation) -> Iterator[str]:
-    for treatment in dict.fromkeys(map(treatment_of, c.site.gate_signals(c.crossing).values())):
+    for treatment in dict.fromkeys(map(treatment_of, c.gate_signals.values())):
         if not treatment.suits(c.storage_ft):
             yield (
                 f"{treatment.name} is meant for {treatment.range} of storage, "
@@ -58,7 +60,7 @@ def missing_detectors(c: HandCalculation, if_others_call: bool = True) -> Iterat
 
     It is only delayed, and not stranded, where other approaches' traffic calls the same phase.
     """
-    controller = c.site.controllers[c.place]
+    controller = c.controller
 
     def is_called(name: str) -> bool:
         phase = controller.phases[name]
@@ -70,12 +72,12 @@ def missing_detectors(c: HandCalculation, if_others_call: bool = True) -> Iterat
                 return True
         return has_recall or name in controller.coordinated or reach_m > c.gate_m + 1
 
-    needed = [[s.follows] for s in c.site.gate_signals(c.crossing).values() if s.follows]
-    needed.append([name for name, phase in controller.phases.items() if phase.before_tracks])
+    needed = [[s.follows] for s in c.gate_signals.values() if s.follows]
+    needed.append(c.site.repeated_at_gate(c.approach))
     for names in needed:
         if names and not any(map(is_called, names)):
             yield KeyProblem(
-                f"controllers.{c.place}.phases.{names[0]}.detectors",
+                f"controllers.{c.controller_name}.phases.{names[0]}.detectors",
                 "none reaches the traffic that waits at the gate, so it cannot call this phase; "
                 f'add {{ setback = "{c.gate_m / FOOT:.0f} ft" }} to the list, or recall = "min"',
             )

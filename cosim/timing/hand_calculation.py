@@ -10,6 +10,8 @@ from cosim.model.trains import ListedTrain
 from cosim.model.treatments import QueueCutter
 from cosim.timing.crossing_facts import CrossingFacts
 from cosim.timing.cutter_room import PREEMPT_WITHIN_FT, QUEUED_CAR_FT, CutterRoom
+from cosim.timing.new_signal import with_a_signal
+from cosim.timing.queue_reach import needs_a_worksheet
 from cosim.timing.starting import START_UP_S, START_WAVE_FT_S, from_rest_s, start_wave_ft_s
 from cosim.timing.toward_tracks import LeftTurn, TowardTracks
 from cosim.timing.usual_preempt import usual_preempt
@@ -29,7 +31,10 @@ class HandCalculation(CrossingFacts):
     @property
     def holds_longest_vehicle(self) -> bool:
         """Whether one that waits at the stop line is clear of the tracks."""
-        return round(self.storage_ft - self.longest.vehicle_ft, 1) >= 0
+        return (
+            self.approach.stops_before_tracks
+            or round(self.storage_ft - self.longest.vehicle_ft, 1) >= 0
+        )
 
     def _for_each_class(self) -> list["HandCalculation"]:
         demand = self.site.demand
@@ -50,8 +55,10 @@ class HandCalculation(CrossingFacts):
     def with_preempt(self, **settings: int | None) -> "HandCalculation":
         return replace(self, preempt=self.preempt.model_copy(update=settings))
 
-    def with_railroad(self, **settings: int) -> "HandCalculation":
-        crossings = self.site.crossings | {self.crossing: self.railroad.model_copy(update=settings)}
+    def with_railroad(self, crossing: str = "", /, **settings: int) -> "HandCalculation":
+        """With other settings at its own crossing, or at another."""
+        name, crossings = crossing or self.crossing, dict(self.site.crossings)
+        crossings[name] = crossings[name].model_copy(update=settings)
         return replace(self, site=self.site.model_copy(update={"crossings": crossings}))
 
     def _clearance_s(self, name: str, phase: Phase) -> float:
@@ -61,7 +68,7 @@ class HandCalculation(CrossingFacts):
     def vehicle_transfers_s(self) -> dict[str, float]:
         """Entry minimum green, yellow and red. A track phase may be caught in its yellow, and
         then shows red for at least the red revert."""
-        controller = self.site.controllers[self.place]
+        controller = self.controller
         transfers_s = {}
         for name, phase in controller.phases.items():
             if name in self.preempt.track_phases:
@@ -84,7 +91,7 @@ class HandCalculation(CrossingFacts):
     def pedestrian_transfers_s(self) -> dict[str, float]:
         return {
             name: sum(self.crosswalk_left_s(phase)) + self._clearance_s(name, phase)
-            for name, phase in self.site.controllers[self.place].phases.items()
+            for name, phase in self.controller.phases.items()
             if phase.walk_ms and phase.ped_clearance_ms
         }
 
@@ -103,29 +110,39 @@ class HandCalculation(CrossingFacts):
         times_s = [*self.vehicle_transfers_s.values(), *self.pedestrian_transfers_s.values()]
         return self.shortest_transfer_s + max(times_s)
 
-    def _cleared_by(self, phases: Collection[str]) -> set[str]:
-        return self.over_the_tracks & self.site.controllers[self.place].served_by(phases)
+    @cached_property
+    def cleared_by_the_first(self) -> set[str]:
+        """The movements from over the tracks that can go in the first track clearance."""
+        return self.site.cleared_by(self.approach, self.preempt.track_phases)
+
+    @cached_property
+    def cleared_by_the_second(self) -> set[str]:
+        second = self.preempt.second_track_phases
+        return self.site.cleared_by(self.approach, second) if second else set()
 
     @property
     def until_second_green_s(self) -> float:
         """What a movement waits that only the second track clearance serves, or 0."""
         first, second = self.preempt.track_phases, self.preempt.second_track_phases
-        if self._cleared_by(second) <= self._cleared_by(first):
+        if (
+            self.approach.stops_before_tracks
+            or self.cleared_by_the_second <= self.cleared_by_the_first
+        ):
             return 0
-        phases = self.site.controllers[self.place].phases
+        phases = self.controller.phases
         change_ms = max((phases[n].clearance_ms for n in first if n not in second), default=0)
         return (self.preempt.track_green_ms + change_ms) / 1000
 
     @property
     def track_green_provided_s(self) -> float:
         """The least that any movement from over the tracks gets."""
-        first, second = self.preempt.track_phases, self.preempt.second_track_phases
-        if not second:
+        first, second = self.cleared_by_the_first, self.cleared_by_the_second
+        if not self.preempt.second_track_phases:
             return self.preempt.track_green_ms / 1000
         greens_ms = (
-            self.preempt.track_green_ms * (movement in self._cleared_by(first))
-            + (self.preempt.second_track_green_ms or 0) * (movement in self._cleared_by(second))
-            for movement in self._cleared_by(first + second)
+            self.preempt.track_green_ms * (movement in first)
+            + (self.preempt.second_track_green_ms or 0) * (movement in second)
+            for movement in first | second
         )
         return min(greens_ms, default=0) / 1000
 
@@ -137,18 +154,23 @@ class HandCalculation(CrossingFacts):
     @property
     def cleared_only_by_the_first(self) -> set[str]:
         """The movements whose green ends when a second track clearance begins."""
-        first, second = self.preempt.track_phases, self.preempt.second_track_phases
-        return self._cleared_by(first) - self._cleared_by(second or first)
+        if not self.preempt.second_track_phases:
+            return set()
+        return self.cleared_by_the_first - self.cleared_by_the_second
+
+    @property
+    def is_cleared_before_another(self) -> bool:
+        """Whether its green ends by a timer, so that another crossing can be cleared in turn."""
+        return bool(self.is_preempted and self.other_crossings and self.cleared_only_by_the_first)
 
     @cached_property
     def cutter_room(self) -> CutterRoom:
-        return CutterRoom(self.site, self.crossing, self.storage_ft, self.longest.vehicle_ft)
+        return CutterRoom(self.site, self.approach, self.storage_ft, self.longest.vehicle_ft)
 
     @cached_property
     def cutter(self) -> QueueCutter | None:
         """A queue cutter that has the room to keep the tracks clear, and so counts."""
-        cutters = self.site.active_queue_cutters().values()
-        own = (cutter for cutter in cutters if cutter.crossing == self.crossing)
+        own = (each for each in self.gate_signals.values() if isinstance(each, QueueCutter))
         return next((cutter for cutter in own if self.cutter_room.is_enough_for(cutter)), None)
 
     @property
@@ -158,15 +180,15 @@ class HandCalculation(CrossingFacts):
 
     def _toward_the_tracks(self, turns: str) -> dict[str, dict[str, float]]:
         """Each such movement that has a green, with when each of its greens ends after a call."""
-        controller = self.site.controllers[self.place]
+        controller = self.controller
         greens_end_s = {
             movement: {
                 name: self._green_ends_s(phase)
                 for name, phase in controller.phases.items()
                 if movement in controller.served_by([name])
             }
-            for movement in self.site.street.toward_the_tracks(self.crossing)
-            if movement[-1] in turns
+            for movement in self.site.network.toward_the_tracks(self.approach)
+            if movement[-1] in turns and not self.approach.stops_before_tracks
         }
         return {movement: own for movement, own in greens_end_s.items() if own}
 
@@ -174,7 +196,7 @@ class HandCalculation(CrossingFacts):
     def left_turn(self) -> LeftTurn | None:
         """The left turn toward the tracks, if there is one."""
         for movement, ends_s in self._toward_the_tracks("L").items():
-            return LeftTurn(self.site, self.crossing, movement, self.vehicle_ft, ends_s)
+            return LeftTurn(self.site, self.approach, movement, self.vehicle_ft, ends_s)
         return None
 
     @cached_property
@@ -183,7 +205,7 @@ class HandCalculation(CrossingFacts):
         heading_there: list[TowardTracks] = [self.left_turn] if self.left_turn else []
         if any(movement.endswith("L") for movement in self.over_the_tracks):
             heading_there += [
-                TowardTracks(self.site, self.crossing, movement, self.vehicle_ft, ends_s)
+                TowardTracks(self.site, self.approach, movement, self.vehicle_ft, ends_s)
                 for movement, ends_s in self._toward_the_tracks("T").items()
             ]
         return [each for each in heading_there if each.blocks_from_the_gate]
@@ -233,6 +255,8 @@ class HandCalculation(CrossingFacts):
 
     @property
     def until_it_moves_s(self) -> float:
+        if self.approach.stops_before_tracks:
+            return 0
         return START_UP_S + self.start_up_ft / start_wave_ft_s(self.site)
 
     def accelerating_s(self, distance_ft: float) -> float:
@@ -260,6 +284,8 @@ class HandCalculation(CrossingFacts):
 
     @property
     def storage_clearance_s(self) -> float:
+        if self.approach.stops_before_tracks:
+            return 0
         return self._green_to_cover_s(self.clearance_distance_ft + self.storage_to_clear_ft)
 
     @property
@@ -292,7 +318,9 @@ class HandCalculation(CrossingFacts):
     @property
     def least_advance_s(self) -> float:
         """What no warning time can replace: a queue cutter is red by the flashers, and a vehicle
-        that heads toward the tracks is past the gate."""
+        that heads toward the tracks is past the gate. A signal before the tracks is red too."""
+        if self.approach.stops_before_tracks:
+            return self.transfer_s
         return max(self.cutter.yellow_ms / 1000 if self.cutter else 0, self.to_gate_advance_s)
 
     @property
@@ -316,7 +344,7 @@ class HandCalculation(CrossingFacts):
 
     @property
     def is_preempted(self) -> bool:
-        return self.site.controllers[self.place].active_preempt is not None
+        return self.site.preempt_for(self.approach) is not None
 
     @property
     def is_called(self) -> bool:
@@ -335,7 +363,12 @@ class HandCalculation(CrossingFacts):
         return round(self.advance_s - self.advance_provided_s, 6) > 0
 
     def green_against_trap_s(self, advance_s: float) -> float:
-        return self.longest_advance_s(advance_s) + self.gates_down_s - self.shortest_transfer_s
+        if self.approach.stops_before_tracks:
+            return 0
+        soonest_s = self.shortest_transfer_s
+        if not self.cleared_by_the_first:
+            soonest_s += self.until_second_green_s
+        return self.longest_advance_s(advance_s) + self.gates_down_s - soonest_s
 
     def track_green_s(self, advance_s: float) -> float:
         if self.waits_for_the_gates:
@@ -363,8 +396,14 @@ class HandCalculation(CrossingFacts):
 def hand_calculations(
     site: Site, listed: Sequence[ListedTrain] = (), routed: Collection[tuple[str, str]] = ()
 ) -> list[HandCalculation]:
-    """One for each signalised crossing."""
-    return [
-        HandCalculation(site, site.crossing_at(place), usual_preempt(site, place), listed, routed)
-        for place in site.controllers
-    ]
+    """One for each track approach whose queue can be on the tracks, or whose signal is at them."""
+    found = []
+    for approach in site.network.approaches.values():
+        if needs_a_worksheet(site, approach):
+            own = (
+                site if site.controller_of(approach.place) else with_a_signal(site, approach.place)
+            )
+            preempt = usual_preempt(own, own.controller_of(approach.place) or approach.place)
+            there = own.network.approaches[approach.name]
+            found.append(HandCalculation(own, there, preempt, listed, routed, own is not site))
+    return found

@@ -1,5 +1,6 @@
 """Settings that are left for the timing rules to work out, and how changes are written."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from cosim.model.overrides import Raw, leaves
@@ -43,8 +44,29 @@ def railroad_changes(c: HandCalculation, **settings: object) -> Raw:
 
 
 def controller_changes(c: HandCalculation, **settings: object) -> Raw:
-    return {"controllers": {c.place: settings}}
+    return {"controllers": {c.controller_name: settings}}
 
 
 def preempt_changes(c: HandCalculation, **settings: object) -> Raw:
     return controller_changes(c, preempt=settings)
+
+
+def also_called_by(c: HandCalculation) -> Raw:
+    """The setting that adds its crossing to a preempt's own list, if that lacks it."""
+    listed = c.preempt.crossings
+    return {"crossings": [*listed, c.crossing]} if listed and c.crossing not in listed else {}
+
+
+def once_for_each(
+    key: Callable[[HandCalculation], str], rule: Callable[[HandCalculation], Raw]
+) -> Callable[[HandCalculation], Raw]:
+    """For a rule that adds to a setting which several track approaches share."""
+    done: set[str] = set()
+
+    def once(c: HandCalculation) -> Raw:
+        if key(c) in done:
+            return {}
+        done.add(key(c))
+        return rule(c)
+
+    return once

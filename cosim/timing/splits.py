@@ -34,14 +34,14 @@ class _Need(NamedTuple):
         return max(self.least_ms, min(wanted_ms, self.written_ms + self.trailing_ms))
 
 
-def shared_out_ms(site: Site, place: str) -> dict[str, int]:
+def shared_out_ms(site: Site, signal: str) -> dict[str, int]:
     """Each phase's `max_green`, where a pre-signal takes its lead from some.
 
     Those get back what their traffic needs, from the phases with the most to spare. The cycle and
     the offset stay, and no green is cut below its minimum or into its crosswalk's time.
     """
-    controller = site.controllers[place]
-    needs = {name: _need(site, place, name) for name in controller.phases}
+    controller = site.controllers[signal]
+    needs = {name: _need(site, signal, name) for name in controller.phases}
     written_ms = {name: need.written_ms for name, need in needs.items()}
     if not controller.has_fixed_cycle:
         return {name: need.written_ms + need.trailing_ms for name, need in needs.items()}
@@ -53,14 +53,18 @@ def shared_out_ms(site: Site, place: str) -> dict[str, int]:
     return written_ms
 
 
-def _need(site: Site, place: str, name: str) -> _Need:
-    controller, crossing = site.controllers[place], site.crossing_at(place)
+def _need(site: Site, signal: str, name: str) -> _Need:
+    controller = site.controllers[signal]
     phase = controller.phases[name]
-    signals = [s for s in site.active_pre_signals().values() if s.crossing == crossing]
+    signals = [
+        s
+        for s in site.active_pre_signals().values()
+        if site.approach_at(s).place in site.places_of(signal)
+    ]
     trailing_ms = max((s.trailing_ms(phase) for s in signals if s.follows == name), default=0)
     # The crosswalk must be done before the pre-signal's green can end.
     least_ms = max(phase.min_green_ms, min(phase.crossing_ms, phase.max_green_ms)) + trailing_ms
-    arrivals = busiest_lane_vph(site, place, name) * controller.longest_cycle_ms / HOUR_MS
+    arrivals = busiest_lane_vph(site, signal, name) * controller.longest_cycle_ms / HOUR_MS
     if site.demand.routes:
         # The user's own vehicles have no volumes to go by, so each green is taken to be full.
         arrivals = max(0, phase.max_green_ms / 1000 - LOST_S) / HEADWAY_S
@@ -76,9 +80,14 @@ def peak_cars_vph(site: Site, place: str, movement: str) -> float:
     return peak_vph * (1 + heavy) * _CARS_IN_A_TURN[movement[-1]]
 
 
-def busiest_lane_vph(site: Site, place: str, name: str) -> float:
+def busiest_lane_vph(site: Site, signal: str, name: str) -> float:
+    """Of a phase of the controller named `signal`."""
+    return max(_busiest_lane_vph(site, place, name) for place in site.places_of(signal))
+
+
+def _busiest_lane_vph(site: Site, place: str, name: str) -> float:
     """In cars, at each movement's peak. A turn that has a green of its own is counted there."""
-    controller = site.controllers[place]
+    controller = site.controller_at(place)
     phase, flows_vph = controller.phases[name], [0.0]
     protected = {m for other in controller.phases.values() for m in other.movements}
     own = [*phase.movements, *(m for m in phase.permitted if m not in protected)]
@@ -93,7 +102,7 @@ def busiest_lane_vph(site: Site, place: str, name: str) -> float:
         # The busiest of each turn in its own lanes, and of all of them spread evenly.
         for together in [*([turn] for turn in turns), turns] if turns else ():
             lanes = sum(any(turn in lane for turn in together) for lane in approach.lanes)
-            flows_vph.append(sum(cars_vph(leg + turn) for turn in together) / lanes)
+            flows_vph.append(sum(cars_vph(leg + turn) for turn in together) / max(1, lanes))
     return max(flows_vph)
 
 
@@ -141,11 +150,11 @@ class NoRoomError(Exception):
     """The minimum greens and clearances are longer than the cycle."""
 
 
-def fitted_to_cycle_ms(site: Site, place: str, cycle_ms: int) -> tuple[dict[str, int], bool]:
+def fitted_to_cycle_ms(site: Site, signal: str, cycle_ms: int) -> tuple[dict[str, int], bool]:
     """Greens that load the phases alike, and whether each holds its crosswalk's time."""
-    controller = site.controllers[place]
+    controller = site.controllers[signal]
     phases = controller.phases
-    cars = {name: busiest_lane_vph(site, place, name) * cycle_ms / HOUR_MS for name in phases}
+    cars = {name: busiest_lane_vph(site, signal, name) * cycle_ms / HOUR_MS for name in phases}
     for holds_crosswalks in (True, False):
         least_ms = {
             name: max(phase.min_green_ms, phase.crossing_ms if holds_crosswalks else 0)

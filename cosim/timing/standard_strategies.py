@@ -1,4 +1,4 @@
-"""The treatments in use today, for any signalised site.
+"""The treatments in use today, for any site with a signal or a sign beyond the tracks.
 
 Each gives the tables that a scenario's own strategy would, with its times left `Open` for
 `timing_rules`. A scenario's own strategy wins on a name.
@@ -8,14 +8,23 @@ from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
 
+from cosim.model.intersection import Control
 from cosim.model.overrides import Raw, merged
 from cosim.model.signals import Detector
 from cosim.model.site import Site
 from cosim.timing.cutter_room import PREEMPT_WITHIN_FT
-from cosim.timing.gate_signals import COORDINATED_CUTTER, DETECTING_CUTTER, PRE_SIGNAL, Treatment
+from cosim.timing.gate_signals import (
+    COORDINATED_CUTTER,
+    DETECTING_CUTTER,
+    NEW_SIGNAL,
+    PRE_SIGNAL,
+    Treatment,
+)
 from cosim.timing.hand_calculation import HandCalculation, hand_calculations
+from cosim.timing.new_signal import new_signal
 from cosim.timing.open_settings import (
     Open,
+    also_called_by,
     controller_changes,
     exactly,
     preempt_changes,
@@ -30,26 +39,32 @@ _LEAST_ADVANCE = Open("5 s")
 class Standard(NamedTuple):
     description: str
     extends: str | None
-    at_crossing: Callable[[HandCalculation], Raw]
+    at_approach: Callable[[HandCalculation], Raw]
+    needs_a_signal: bool = False
+    """If so, an intersection that has signs first gets one, with simultaneous preemption."""
 
     def changes(self, site: Site) -> Raw:
         changes: Raw = {}
         for calculation in hand_calculations(site):
-            changes = merged(changes, self.at_crossing(calculation))
+            if self.needs_a_signal and calculation.is_signed:
+                changes = merged(changes, _simultaneous(calculation))
+            changes = merged(changes, self.at_approach(calculation))
         return changes
 
 
 def _none(calculation: HandCalculation) -> Raw:
     site, crossing = calculation.site, calculation.crossing
-    controller = site.controllers[calculation.place]
-    off = {"enabled": False}
-    changes = {
-        "phases": {name: {"before_tracks": False} for name in controller.phases},
-        "transition": False,
-        **({"preempt": off} if controller.preempt else {}),
-    }
+    off, controllers = {"enabled": False}, {}
+    for name, controller in site.controllers.items():
+        is_own = name == calculation.controller_name
+        if not calculation.is_signed if is_own else crossing in site.crossings_of(name):
+            controllers[name] = {
+                "phases": {phase: {"before_tracks": False} for phase in controller.phases},
+                "transition": False,
+                **({"preempt": off} if controller.preempt else {}),
+            }
     return {
-        "controllers": {calculation.place: changes},
+        "controllers": controllers,
         "crossings": {crossing: {"advance_time": "0 s", "pedestrian_advance_time": "0 s"}},
         "pre_signals": {n: off for n, s in site.pre_signals.items() if s.crossing == crossing},
         "queue_cutters": {n: off for n, s in site.queue_cutters.items() if s.crossing == crossing},
@@ -57,19 +72,33 @@ def _none(calculation: HandCalculation) -> Raw:
 
 
 def _simultaneous(calculation: HandCalculation) -> Raw:
-    phases = phase_lists(calculation.preempt)
-    return preempt_changes(calculation, **phases, enabled=True, track_green=_FROM_NOTHING)
+    settings = phase_lists(calculation.preempt) | also_called_by(calculation)
+    changes = preempt_changes(calculation, **settings, enabled=True, **_open_greens(calculation))
+    if calculation.is_signed:
+        return merged(new_signal(calculation.site, calculation.place), changes)
+    return changes
+
+
+def _open_greens(calculation: HandCalculation) -> Raw:
+    in_turn = calculation.other_crossings and calculation.preempt.second_track_phases
+    return {"track_green": _FROM_NOTHING} | ({"second_track_green": Open("1 s")} if in_turn else {})
 
 
 def _advance(calculation: HandCalculation) -> Raw:
-    green = preempt_changes(calculation, track_green=_FROM_NOTHING)
-    limit_ms = calculation.railroad.advance_limit_ms
-    limit = {"advance_limit": Open(exactly(limit_ms))} if limit_ms else {}
-    return railroad_changes(calculation, advance_time=_LEAST_ADVANCE, **limit) | green
+    railroad, settings = calculation.railroad, {"advance_time": _LEAST_ADVANCE}
+    if railroad.advance_limit_ms:
+        settings["advance_limit"] = Open(exactly(railroad.advance_limit_ms))
+    if calculation.is_cleared_before_another:
+        settings["warning_time"] = Open(exactly(railroad.warning_time_ms))
+        settings["buffer_time"] = Open(exactly(round(1000 * calculation.buffer_s)))
+    green = preempt_changes(calculation, **_open_greens(calculation))
+    return railroad_changes(calculation, **settings) | green
 
 
 def _gate_down(calculation: HandCalculation) -> Raw:
-    return preempt_changes(calculation, gate_down_circuit=True, track_green=_FROM_NOTHING)
+    if calculation.approach.stops_before_tracks:
+        return {}
+    return preempt_changes(calculation, gate_down_circuit=True, **_open_greens(calculation))
 
 
 def _advance_pedestrian(calculation: HandCalculation) -> Raw:
@@ -80,20 +109,48 @@ def _advance_pedestrian(calculation: HandCalculation) -> Raw:
 
 
 def _named(calculation: HandCalculation, device: str) -> str:
-    return device if len(calculation.site.controllers) == 1 else f"{calculation.crossing}-{device}"
+    stopped = [each for each in calculation.site.network.approaches.values() if each.control]
+    return f"{calculation.name.replace(' ', '-')}-{device}" if stopped[1:] else device
+
+
+def _at_its_gate(calculation: HandCalculation) -> Raw:
+    is_one_of_several = calculation.name != calculation.crossing
+    direction = {"approach": calculation.approach.direction} if is_one_of_several else {}
+    return {"crossing": calculation.crossing, **direction}
 
 
 def _detected(calculation: HandCalculation) -> Raw:
-    """A detector before the gate, for each phase that clears the tracks."""
-    site, length_m = calculation.site, calculation.site.worksheet.gate_detector_m
-    gate_m, phases = calculation.gate_m, {}
-    for name in calculation.preempt.clearing_phases:
-        phase = site.controllers[calculation.place].phases[name]
-        if all(calculation.begins_past_gate(m[-1]) for m in phase.movements + phase.permitted):
+    """A detector before the gate, for each phase that clears the tracks.
+
+    A phase that serves several track approaches gets one for each, in that approach's lanes alone.
+    """
+    site, controller = calculation.site, calculation.site.controllers[calculation.controller_name]
+    queued = [each for each in site.approaches_of(calculation.controller_name) if each.storage_m]
+    length, phases = f"{site.worksheet.gate_detector_m:.3f} m", {}
+    for name in _clearing_phases(calculation):
+        own = calculation.controller.phases[name]
+        if all(calculation.begins_past_gate(m[-1]) for m in own.movements + own.permitted):
             continue
-        at_gate = {"setback": f"{gate_m:.3f} m", "length": f"{length_m:.3f} m", "extends": True}
-        phases[name] = {"detectors": [*map(_as_written, phase.detectors), at_gate]}
-    return {"controllers": {calculation.place: {"phases": phases}}}
+        loops = [*map(_as_written, controller.phases[name].detectors)]
+        for each in queued:
+            gate_m = (each.storage_m or 0) + each.track_clearance_m
+            loop = {"setback": f"{gate_m:.3f} m", "length": length, "extends": True}
+            cleared = [site.written(each.place, m) for m in sorted(site.cleared_by(each, [name]))]
+            if each.control is Control.SIGNAL and cleared:
+                loops.append(loop | ({"movements": cleared} if queued[1:] else {}))
+        phases[name] = {"detectors": loops}
+    return controller_changes(calculation, phases=phases)
+
+
+def _clearing_phases(calculation: HandCalculation) -> list[str]:
+    """Those of the preempt's that are for this approach, and not for another."""
+    site, names = calculation.site, calculation.preempt.clearing_phases
+    own = [name for name in names if site.cleared_by(calculation.approach, [name])]
+    if site.approaches_of(calculation.controller_name)[1:] or not names:
+        return own or [
+            n for n in calculation.controller.phases if site.cleared_by(calculation.approach, [n])
+        ]
+    return list(names)
 
 
 def _as_written(loop: Detector) -> Raw:
@@ -105,24 +162,30 @@ def _as_written(loop: Detector) -> Raw:
 
 
 def _through_phase(calculation: HandCalculation) -> str:
-    phases = calculation.site.controllers[calculation.place].phases
-    through = calculation.site.street.leg(calculation.crossing)[0] + "T"
-    return max(calculation.preempt.clearing_phases, key=lambda n: through in phases[n].movements)
+    phases = calculation.controller.phases
+    through = calculation.approach.approach + "T"
+    return max(_clearing_phases(calculation), key=lambda n: through in phases[n].movements)
 
 
 def _pre_signal(calculation: HandCalculation) -> Raw:
-    site, crossing = calculation.site, calculation.crossing
-    if own := [name for name, signal in site.pre_signals.items() if signal.crossing == crossing]:
+    site = calculation.site
+    if not site.network.has_leg_gates(calculation.crossing):
+        return {}
+    if own := [
+        n for n, s in site.pre_signals.items() if site.approach_at(s).name == calculation.name
+    ]:
         return {"pre_signals": {name: {"enabled": True} for name in own}}
-    phases, track_phases = (
-        site.controllers[calculation.place].phases,
-        calculation.preempt.clearing_phases,
-    )
-    direction, approach = site.street.leg(crossing)
+    phases, track_phases = (calculation.controller.phases, _clearing_phases(calculation))
+    direction, approach = calculation.approach.approach, calculation.approach.leg.approach
 
     def following(name: str) -> Raw:
         yellow = f"{phases[name].yellow_ms} ms"
-        return {"crossing": crossing, "follows": name, "lead": _FROM_NOTHING, "yellow": yellow}
+        return {
+            **_at_its_gate(calculation),
+            "follows": name,
+            "lead": _FROM_NOTHING,
+            "yellow": yellow,
+        }
 
     through = _through_phase(calculation)
     signals = {_named(calculation, "pre-signal"): following(through)}
@@ -138,7 +201,9 @@ def _pre_signal(calculation: HandCalculation) -> Raw:
         }
         changes = merged(changes, _lagging(calculation, protected[0], through))
     # It takes the place of any head at the gate that repeats the intersection's.
-    repeated = {name: {"before_tracks": False} for name, p in phases.items() if p.before_tracks}
+    repeated = {
+        name: {"before_tracks": False} for name in site.repeated_at_gate(calculation.approach)
+    }
     changes = merged(changes, controller_changes(calculation, phases=repeated))
     return merged(changes, {"pre_signals": signals})
 
@@ -148,7 +213,7 @@ def _lagging(calculation: HandCalculation, left: str, through: str) -> Raw:
 
     Held at the gate, each would otherwise stand in the way of the other's green.
     """
-    controller = calculation.site.controllers[calculation.place]
+    controller = calculation.controller
     (index, ring), (other_index, other_ring) = controller.slots[left], controller.slots[through]
     group = controller.groups[index]
     names = [name for own in group for name in own]
@@ -169,23 +234,25 @@ def _lagging(calculation: HandCalculation, left: str, through: str) -> Raw:
 
 
 def _open_splits(calculation: HandCalculation) -> Raw:
-    phases = calculation.site.controllers[calculation.place].phases
+    phases = calculation.controller.phases
     greens = {name: {"max_green": Open(exactly(p.max_green_ms))} for name, p in phases.items()}
     return controller_changes(calculation, phases=greens)
 
 
 def _queue_cutter(calculation: HandCalculation, coordinated: bool = False) -> Raw:
-    site, crossing = calculation.site, calculation.crossing
+    site = calculation.site
+    if not site.network.has_leg_gates(calculation.crossing):
+        return {}
     own = {
-        name: signal for name, signal in site.queue_cutters.items() if signal.crossing == crossing
+        n: s for n, s in site.queue_cutters.items() if site.approach_at(s).name == calculation.name
     }
     if alike := [name for name, signal in own.items() if not coordinated or signal.follows]:
         return {"queue_cutters": {name: {"enabled": True} for name in alike}}
     through = _through_phase(calculation)
     signal: Raw = {
         "enabled": True,
-        "crossing": crossing,
-        "yellow": f"{site.controllers[calculation.place].phases[through].yellow_ms} ms",
+        **_at_its_gate(calculation),
+        "yellow": f"{calculation.controller.phases[through].yellow_ms} ms",
     }
     if coordinated:
         signal |= {"follows": through, "lag": _FROM_NOTHING}
@@ -195,7 +262,16 @@ def _queue_cutter(calculation: HandCalculation, coordinated: bool = False) -> Ra
     return {"queue_cutters": cutters, **_detected(calculation)}
 
 
+def _new_signal(calculation: HandCalculation) -> Raw:
+    """With a pre-signal too, if the storage cannot hold the longest vehicle."""
+    changes = _simultaneous(calculation)
+    return (
+        changes if calculation.holds_longest_vehicle else merged(changes, _pre_signal(calculation))
+    )
+
+
 SIGNALS_AT_THE_GATE: dict[Treatment, Callable[[HandCalculation], Raw]] = {
+    NEW_SIGNAL: _new_signal,
     PRE_SIGNAL: _pre_signal,
     DETECTING_CUTTER: _queue_cutter,
     COORDINATED_CUTTER: partial(_queue_cutter, coordinated=True),
@@ -217,9 +293,8 @@ def _cutter_with_advance(treatment: Treatment, calculation: HandCalculation) -> 
 
 
 def _transition(calculation: HandCalculation) -> Raw:
-    preempted = calculation.site.controllers[calculation.place].active_preempt
-    changes = {"controllers": {calculation.place: {"transition": True}}}
-    return changes if preempted else merged(_simultaneous(calculation), changes)
+    changes = controller_changes(calculation, transition=True)
+    return changes if calculation.is_preempted else merged(_simultaneous(calculation), changes)
 
 
 def _exit_gates(mode: str, calculation: HandCalculation) -> Raw:
@@ -244,16 +319,20 @@ STANDARD_STRATEGIES = {
         "advance-gate-down",
         _advance_pedestrian,
     ),
-    "pre-signal": Standard("Adds a pre-signal, which ends its green early", None, _pre_signal),
+    "pre-signal": Standard(
+        "Adds a pre-signal, which ends its green early", None, _pre_signal, needs_a_signal=True
+    ),
     "queue-cutter": Standard(
         "Adds a queue cutter, which stops traffic for a queue",
         None,
         partial(_cutter_with_advance, DETECTING_CUTTER),
+        needs_a_signal=True,
     ),
     "coordinated-queue-cutter": Standard(
         "Adds a queue cutter that keeps time with the intersection's",
         None,
         partial(_cutter_with_advance, COORDINATED_CUTTER),
+        needs_a_signal=True,
     ),
     "transition": Standard(
         "Adds a forecast of the train, to finish walks and serve blocked phases first",

@@ -12,6 +12,7 @@ Where the railroad may be asked, time is found in this order:
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from operator import attrgetter
 
 from cosim.core.units import MPH
 from cosim.model.overrides import Raw, merged
@@ -21,7 +22,13 @@ from cosim.timing.alternatives import Freedom
 from cosim.timing.crossing_facts import USUAL_BUFFER_S, whole_seconds
 from cosim.timing.gate_interaction import LEAST_ENTRY_GREEN_MS, easier_for_the_gate
 from cosim.timing.hand_calculation import HandCalculation
-from cosim.timing.open_settings import as_setting, exactly, preempt_changes, railroad_changes
+from cosim.timing.open_settings import (
+    as_setting,
+    exactly,
+    once_for_each,
+    preempt_changes,
+    railroad_changes,
+)
 
 _LEAST_DELAY_MS = 1000
 """A written delay may stand for the controller's own response, which no setting removes."""
@@ -35,7 +42,7 @@ class TimeBudget:
         return [
             _least_gate_delay,
             _design_speed,
-            self._warning,
+            once_for_each(attrgetter("crossing"), self._warning),
             self._whole_crosswalks,
             self._delay,
             self._guarantee_alone,
@@ -198,7 +205,7 @@ class TimeBudget:
 
 
 def _untruncated(c: HandCalculation) -> Raw:
-    phases = c.site.controllers[c.place].phases.values()
+    phases = c.controller.phases.values()
     if not any(map(c.truncated_s, phases)):
         return {}
     whole_ms = max(phase.ped_clearance_ms or 0 for phase in phases)
@@ -231,7 +238,7 @@ def _guaranteeing(c: HandCalculation, more_s: float) -> Raw:
 
 def _with_transfer(c: HandCalculation, wanted_s: float, may_truncate: bool) -> HandCalculation:
     """The entry times are shortened no further than it takes, nor than would help."""
-    phases = c.site.controllers[c.place].phases.values()
+    phases = c.controller.phases.values()
     green_ms = min(c.preempt.min_green_ms, max(phase.min_green_ms for phase in phases))
     walk_ms = min(c.preempt.walk_ms, max(phase.walk_ms or 0 for phase in phases))
     clearance_ms = max(phase.ped_clearance_ms or 0 for phase in phases)

@@ -36,6 +36,7 @@ _IF_SET = {
     "design_speed": "Design speed",
     "advance_limit": "Limit on the advance",
     "hold_gates_on_advance_call": "Gates held for a second train",
+    "crossings": "Called by",
     "call": "Call equation",
     "track_green_until": "Track clearance ends on",
     "second_track_phases": "Second track clearance phases",
@@ -57,7 +58,7 @@ def provision(c: HandCalculation) -> Provision:
     if c.is_preempted:
         told.append("controller")
     # A preempted controller runs its own pre-signals.
-    signals = c.site.gate_signals(c.crossing).values()
+    signals = c.gate_signals.values()
     if any(isinstance(each, QueueCutter) or not c.is_preempted for each in signals):
         told.append("signal at the gate")
     return {
@@ -99,8 +100,9 @@ def timing_sheet(
     old: HandCalculation, new: HandCalculation, assumed: Collection[str] = ()
 ) -> Iterator[SheetRow]:
     """`assumed` has the keys of old values, or of whole tables, that nobody has confirmed."""
-    place, crossing = new.place, new.crossing
-    before, after = (c.site.controllers[place] for c in (old, new))
+    place, crossing = new.controller_name, new.crossing
+    before = None if old.is_signed else old.site.controllers.get(place)
+    after = new.site.controllers[place]
 
     def rows(
         equipment: _Equipment, table: str, was: Section | None, now: Section, whose: str = ""
@@ -136,16 +138,18 @@ def timing_sheet(
         old.site.crossings[crossing],
         new.site.crossings[crossing],
     )
+    if new.is_signed:
+        return
     if after.active_preempt:
         table = f"controllers.{place}.preempt"
-        yield from rows("controller", table, before.active_preempt, after.active_preempt)
+        yield from rows("controller", table, before and before.active_preempt, after.active_preempt)
     yield from rows("controller", f"controllers.{place}", before, after, "Sequence")
     for name, phase in after.phases.items():
         table = f"controllers.{place}.phases.{name}"
-        yield from rows("controller", table, before.phases[name], phase, f"Phase {name}")
-    for name, signal in new.site.gate_signals(crossing).items():
+        yield from rows("controller", table, before and before.phases[name], phase, f"Phase {name}")
+    for name, signal in new.gate_signals.items():
         table = f"{'pre_signals' if name in new.site.pre_signals else 'queue_cutters'}.{name}"
-        was = old.site.gate_signals(crossing).get(name)
+        was = old.gate_signals.get(name)
         yield from rows(
             "signal at the gate", table, was, signal, name.replace("-left", " (left)").capitalize()
         )
@@ -177,7 +181,7 @@ def _text(c: HandCalculation, key: str, field: str, value: object) -> str:
 
 def longest_cut_s(c: HandCalculation) -> float:
     """The most that a call takes from any pedestrian clearance."""
-    return max(map(c.truncated_s, c.site.controllers[c.place].phases.values()))
+    return max(map(c.truncated_s, c.controller.phases.values()))
 
 
 def clearances_cut_a_train(c: HandCalculation) -> float | None:
@@ -185,7 +189,7 @@ def clearances_cut_a_train(c: HandCalculation) -> float | None:
 
     None where a clearance can be cut, but nobody is said to cross there.
     """
-    controller = c.site.controllers[c.place]
+    controller = c.controller
     cycle_ms, count = controller.longest_cycle_ms, 0.0
     for phase in controller.phases.values():
         if c.truncated_s(phase):

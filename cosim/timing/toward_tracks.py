@@ -11,8 +11,10 @@ from dataclasses import dataclass
 
 from cosim.core.units import FOOT
 from cosim.model.design_vehicles import BUILDS, STANDARD_VEHICLES
+from cosim.model.intersection import Intersection, turn_deg
+from cosim.model.network.track_approaches import TrackApproach
 from cosim.model.site import Site
-from cosim.model.street import ZONE_MARGIN_M, CrossingLayout, Intersection, turn_deg
+from cosim.model.street import ZONE_MARGIN_M, CrossingLayout
 from cosim.timing.starting import from_rest_s
 
 CAR_FT = STANDARD_VEHICLES["P"].length_ft
@@ -25,7 +27,7 @@ class TowardTracks:
     """One that goes straight on, across the left turn from over the tracks."""
 
     site: Site
-    crossing: str
+    approach: TrackApproach
     movement: str
     vehicle_ft: float
     greens_end_s: Mapping[str, float]
@@ -33,11 +35,11 @@ class TowardTracks:
 
     @property
     def _layout(self) -> CrossingLayout:
-        return self.site.street.crossings[self.crossing]
+        return self.site.street.crossings[self.approach.crossing]
 
     @property
     def _intersection(self) -> Intersection:
-        return self.site.street.intersections[self._layout.place]
+        return self.site.street.intersections[self.approach.place]
 
     @property
     def _path_ft(self) -> float:
@@ -47,14 +49,14 @@ class TowardTracks:
             leg.width_m
             / abs(math.sin(math.radians(junction.heading(name) - junction.heading(own))))
             for name, leg in junction.approaches.items()
-            if name not in (own, self._layout.approach)
+            if name not in (own, self.approach.approach)
         )
         return (across_m + 2 * junction.corner_m) / FOOT
 
     @property
     def _on_to_gate_ft(self) -> float:
         layout = self._layout
-        return ((layout.storage_m or 0) + ZONE_MARGIN_M - layout.gate_setback_m) / FOOT
+        return ((self.approach.storage_m or 0) + ZONE_MARGIN_M - layout.gate_setback_m) / FOOT
 
     @property
     def clear_ft(self) -> float:
@@ -88,8 +90,8 @@ class TowardTracks:
         return max(self.greens_end_s.values()) + distance_ft / self._speed_ft_s
 
     def _from_rest_s(self, distance_ft: float) -> float:
-        limit_ft_s = self.site.street.leg(self.crossing)[1].speed_mps / FOOT
-        return from_rest_s(self.site, distance_ft, -self._layout.grade, limit_ft_s)
+        limit_ft_s = self.approach.leg.approach.speed_mps / FOOT
+        return from_rest_s(self.site, distance_ft, -self.approach.grade, limit_ft_s)
 
 
 class LeftTurn(TowardTracks):
@@ -97,7 +99,7 @@ class LeftTurn(TowardTracks):
 
     @property
     def receiving_width_ft(self) -> float:
-        leg = self.site.street.leg(self.crossing)[1]
+        leg = self.approach.leg.approach
         return (self._layout.receiving_width_m or leg.width_m) / FOOT
 
     @property
@@ -107,7 +109,7 @@ class LeftTurn(TowardTracks):
 
     @property
     def angle_deg(self) -> float:
-        heading, leg = self._intersection.heading, self.site.street.leg(self.crossing)[0]
+        heading, leg = self._intersection.heading, self.approach.approach
         return abs(turn_deg(heading(self.movement[:-1]), heading(leg) + 180))
 
     @property
@@ -126,7 +128,7 @@ class LeftTurn(TowardTracks):
         return straight_ft + self.arc_ft
 
     def covers_s(self, distance_ft: float) -> float:
-        phases = self.site.controllers[self._layout.place].phases
+        phases = self.site.controller_at(self.approach.place).phases
         from_the_curb_s = self._from_rest_s(max(0, distance_ft - self.offset_ft))
         after_waiting_s = (
             end_s + phases[name].yellow_ms / 1000 + from_the_curb_s
@@ -138,7 +140,7 @@ class LeftTurn(TowardTracks):
     @property
     def change_s(self) -> float:
         """The yellow and red that end the turn's green."""
-        phases = self.site.controllers[self._layout.place].phases
+        phases = self.site.controller_at(self.approach.place).phases
         return min(phases[name].clearance_ms for name in self.greens_end_s) / 1000
 
     @property

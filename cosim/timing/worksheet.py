@@ -6,6 +6,7 @@ from itertools import accumulate
 from statistics import median
 from typing import cast
 
+from cosim.model.network.track_approaches import TrackApproach
 from cosim.results.runs.records import WorksheetRow
 from cosim.results.runs.trains import SimulatedTrain
 from cosim.timing.hand_calculation import HandCalculation
@@ -17,7 +18,7 @@ def worksheet_rows(
 ) -> list[WorksheetRow]:
     """`trains` are rows of trains.csv from runs of this site under this strategy."""
     return [
-        _row(strategy, calculation.crossing, section, line, trains)
+        _row(strategy, calculation.approach, section, line, trains)
         for calculation in calculations
         for section, lines in sections_of(calculation).items()
         for line in lines
@@ -25,9 +26,13 @@ def worksheet_rows(
 
 
 def _row(
-    strategy: str, crossing: str, section: str, line: Line, trains: Sequence[SimulatedTrain]
+    strategy: str,
+    approach: TrackApproach,
+    section: str,
+    line: Line,
+    trains: Sequence[SimulatedTrain],
 ) -> WorksheetRow:
-    own = [train for train in trains if train["crossing"] == crossing]
+    own = [train for train in trains if approach.is_of(train)]
     weighted = [
         (value, cast(float | None, train.get("weight")))
         for train in own
@@ -36,7 +41,7 @@ def _row(
     known = [value for value, _ in weighted]
     return {
         "strategy": strategy,
-        "crossing": crossing,
+        "crossing": approach.crossing,
         "key": line.key,
         "quantity": line.quantity,
         "value": round(line.value, 2 if line.unit == "factor" else 1),
@@ -50,6 +55,7 @@ def _row(
         "short_by": line.short_by,
         "section": section,
         "basis": line.basis,
+        "approach": approach.direction,
     }
 
 

@@ -70,6 +70,8 @@ def lines_of(c: HandCalculation) -> list[Line]:
 
 def _geometry(c: HandCalculation) -> Iterator[Line]:
     rule = "6 ft past the far rail to the stop line"
+    if c.approach.stops_before_tracks:
+        rule = "none: the stop line is before the tracks"
     yield Line("clear_storage_ft", "Clear storage distance (CSD)", c.storage_ft, "input", rule)
     name, rule = "Minimum track clearance distance (MTCD)", "gate to 6 ft past the far rail"
     yield Line("track_clearance_ft", name, c.track_clearance_ft, "input", rule)
@@ -112,7 +114,7 @@ def _transfer(c: HandCalculation) -> Iterator[Line]:
 def _conflicting_vehicles(c: HandCalculation) -> Iterator[Line]:
     times_s = c.vehicle_transfers_s
     name = max(times_s, key=times_s.__getitem__)
-    phase, which = c.site.controllers[c.place].phases[name], f"phase {name}"
+    phase, which = c.controller.phases[name], f"phase {name}"
     green_s, yellow_s = (
         min(phase.min_green_ms, c.preempt.min_green_ms) / 1000,
         phase.yellow_ms / 1000,
@@ -133,7 +135,7 @@ def _conflicting_pedestrians(c: HandCalculation) -> Iterator[Line]:
         yield Line(key, quantity, 0, "TxDOT", "no crosswalk")
         return
     name = max(times_s, key=times_s.__getitem__)
-    walk_s, clearance_s = c.crosswalk_left_s(c.site.controllers[c.place].phases[name])
+    walk_s, clearance_s = c.crosswalk_left_s(c.controller.phases[name])
     which = left = f"phase {name}"
     if lead_s := c.pedestrian_advance_provided_s:
         left += f": what is left {lead_s:.3g} s after the pedestrian call"
@@ -171,10 +173,11 @@ def _left_turn(c: HandCalculation) -> Iterator[Line]:
 
 def _queue(c: HandCalculation) -> Iterator[Line]:
     yield from _left_turn(c)
-    rule = "MTCD + SBD; the queue cutter keeps CSD clear" if c.cutter else "CSD + MTCD + SBD"
-    yield Line("start_up_ft", "Queue start-up distance (L)", c.start_up_ft, "assumed", rule)
-    name = "Time for design vehicle to start moving"
-    rule = f"2 s + L at {start_wave_ft_s(c.site):.3g} ft/s"
+    name, rule = "Time for design vehicle to start moving", "it sets off as the transfer ends"
+    if not c.approach.stops_before_tracks:
+        rule = "MTCD + SBD; the queue cutter keeps CSD clear" if c.cutter else "CSD + MTCD + SBD"
+        yield Line("start_up_ft", "Queue start-up distance (L)", c.start_up_ft, "assumed", rule)
+        rule = f"2 s + L at {start_wave_ft_s(c.site):.3g} ft/s"
     yield Line("until_it_moves_s", name, c.until_it_moves_s, "assumed", rule)
     name, distance_ft = "Design vehicle clearance distance (DVCD)", c.clearance_distance_ft
     yield Line("clearance_distance_ft", name, distance_ft, "assumed", "MTCD + SBD + DVL")
@@ -207,6 +210,11 @@ def _warning(c: HandCalculation) -> Iterator[Line]:
     advance_s = round(c.advance_provided_s, 3) if c.is_called else None
     yield Line("minimum_time_s", "Required minimum time (MT)", LEAST_WARNING_S, "MUTCD")
     rule = "1 s for each 10 ft of MTCD, or part, over 35 ft"
+    if any(
+        a.track_clearance_m > c.approach.track_clearance_m + 0.1
+        for a in c.site.network.over(c.crossing)
+    ):
+        rule += ", in the direction with the longest"
     yield Line("clearance_time_s", "Clearance time (CT)", c.clearance_time_s, "TxDOT", rule)
     basis: Basis = "TxDOT"
     rule = "MT + CT"
@@ -224,6 +232,8 @@ def _warning(c: HandCalculation) -> Iterator[Line]:
     if c.least_advance_s and c.advance_s == c.least_advance_s:
         least = "the queue cutter's yellow" if c.cutter else "the line above"
         basis, rule = "assumed", f"{least}, which is more than {rule}"
+        if c.approach.stops_before_tracks:
+            basis, rule = "TxDOT", "the transfer time, so that all is red when the flashers start"
     name = "Advance preemption time"
     yield Line("advance_s", name, c.advance_s, basis, rule, "advance_s", advance_s)
     if c.pedestrian_transfers_s and not c.cutter:
@@ -248,19 +258,26 @@ def _to_the_gate(c: HandCalculation) -> Iterator[Line]:
 
 
 def _track_green(c: HandCalculation) -> Iterator[Line]:
-    preempt = c.site.controllers[c.place].active_preempt
+    preempt = c.site.preempt_for(c.approach)
+    if c.approach.stops_before_tracks:
+        yield Line("storage_clearance_s", "Time to clear the storage", 0, "TxDOT", "there is none")
+        return
     if c.cutter and preempt is None:
         return
     advance_s = c.railroad.advance_time_ms / 1000
     rule = f"{c.site.worksheet.advance_stretch:g} x the advance provided, for a slowing train"
     if c.railroad.advance_limit_ms:
         rule = "the limit on the advance"
+    if c.other_crossings:
+        rule += f", or the sooner call of {' or '.join(c.other_crossings)}"
     name = "Maximum advance preemption time"
     yield Line("longest_advance_s", name, c.longest_advance_s(advance_s), "assumed", rule)
     name, rule = (
         "Green to avoid the preempt trap",
         f"that + {c.gates_down_s:g} s from flashers to gates down - preempt delay",
     )
+    if c.until_second_green_s and not c.cleared_by_the_first:
+        rule += " - the wait for the second green"
     yield Line("green_against_trap_s", name, c.green_against_trap_s(advance_s), "assumed", rule)
     name, rule = "Portion of CSD to clear", "the lesser of CSD and DVL"
     yield Line("storage_to_clear_ft", name, c.storage_to_clear_ft, "assumed", rule)
@@ -293,7 +310,7 @@ def _gate_interaction(c: HandCalculation) -> Iterator[Line]:
 
 
 def _pre_signal(c: HandCalculation) -> Iterator[Line]:
-    signals = c.site.gate_signals(c.crossing).values()
+    signals = c.gate_signals.values()
     if leads_ms := [signal.lead_ms for signal in signals if isinstance(signal, PreSignal)]:
         rule = "the longest vehicle clears the tracks at the posted speed; a short CSD empties"
         provided_s = min(leads_ms) / 1000

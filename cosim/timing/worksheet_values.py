@@ -5,9 +5,10 @@ from cosim.timing.hand_calculation import hand_calculations
 
 
 def worksheet_value(site: Site, key: str) -> float | None:
-    """In seconds; None for a key that the calculation does not set."""
+    """In seconds, for the direction that needs most; None for a key that it does not set."""
+    found = []
     for calculation in hand_calculations(site):
-        name = calculation.crossing
+        name, signal = calculation.crossing, calculation.controller_name
         guaranteed_s = max(
             calculation.min_warning_s, calculation.max_preemption_s - calculation.advance_provided_s
         )
@@ -15,13 +16,13 @@ def worksheet_value(site: Site, key: str) -> float | None:
             f"crossings.{name}.advance_time": calculation.advance_s,
             f"crossings.{name}.warning_time": guaranteed_s + calculation.buffer_s,
             f"crossings.{name}.pedestrian_advance_time": calculation.pedestrian_advance_s,
-            f"controllers.{calculation.place}.preempt.track_green": calculation.own_track_green_s,
+            f"controllers.{signal}.preempt.track_green": calculation.own_track_green_s,
             **{
                 f"pre_signals.{signal}.lead": calculation.pre_signal_lead_s
                 for signal, settings in site.pre_signals.items()
-                if settings.crossing == name
+                if site.approach_at(settings).name == calculation.name
             },
         }
         if key in values:
-            return round(values[key], 1)
-    return None
+            found.append(round(values[key], 1))
+    return max(found, default=None)

@@ -18,7 +18,7 @@ def track_layout(site: Site) -> TrackLayout:
     return {
         "directions": [rail.direction_name(1), rail.direction_name(-1)],
         "tracks": list(rail.tracks),
-        "crossings": [stretch(n, *site.street.roadway_m(n)) for n in site.crossings],
+        "crossings": [stretch(n, *site.roadway_m(n)) for n in site.crossings],
         "circuits": [
             {
                 "name": c.name,

@@ -89,7 +89,7 @@ class Trials:
 
     def _judge(self, trains: Trains, passed: list[Passage], events: EventLog) -> None:
         arriving = {(p.crossing, p.train, p.arrival_ms): p for p in passed}
-        for time_ms, rule, crossing, detail, train in warning_violations(
+        for time_ms, rule, crossing, detail, train, _ in warning_violations(
             self._case.site, passed, events
         ):
             value_ms = 0

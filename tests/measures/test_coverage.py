@@ -20,6 +20,7 @@ def test_the_design_vehicle_counts_only_between_the_call_and_the_arrival(stood_s
     flashers = Span(175_000, 220_000)
     passage = Passage("main", "T1", "single", "east", 200_000, 210_000, flashers, None, None)
     case = ScenarioFile(ONE_LANE).case()
-    conditions = Conditions(case.site, "main", DemandLevels(case, "main"), [], zone)
+    approach = case.site.network.approaches["main"]
+    conditions = Conditions(case.site, approach, DemandLevels(case, approach), [], zone)
     exposure = conditions.met_by(passage, {"call_to_arrival_s": 40}, "local")
     assert exposure["design_vehicle_on_tracks"] is met

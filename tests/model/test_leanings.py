@@ -10,7 +10,7 @@ from helpers import ONE_LANE
 HARMLESS = {
     # Left out, each adds no device, time or protection, or errs toward more danger.
     "Site": "simulation vehicles trains controllers pre_signals queue_cutters exit_gates worksheet",
-    "Street": "intersections roads map",
+    "Street": "intersections links roads map",
     "Rail": "circuits relays signals stops inputs switches operators",
     "Relay": "pick_up release starts_up",
     "Crossing": "warn call hold_time advance_time advance_limit advance_ahead_of gate_contact "
@@ -43,11 +43,14 @@ EITHER_WAY = {
     "Site": "title source units project",
     "Project": "agency railroad dot_crossing_number milepost author",
     "Timing": "start",
-    "Intersection": "corner",
+    "Intersection": "corner control minor slips",
+    "Slip": "control speed",
+    "StreetLink": "return_approach",
     "Approach": "street exit_lanes lane_width median left_bay right_bay length speed heading "
     "left_bay_lanes right_bay_lanes",
     "Road": "street lanes one_way lane_width median length speed heading",
-    "CrossingLayout": "intersection approach storage road position street_heading",
+    "CrossingLayout": "intersection approach storage road position street_heading through offset "
+    "railroad_heading",
     "MapLeg": "stop_line enters leaves",
     "Join": "route",
     "TrainSignal": "otherwise",
@@ -62,14 +65,14 @@ EITHER_WAY = {
     "Step": "at through stop reverse ends speed on off",
     "Move": "dwell acceleration braking on steps arrival times start",
     "Route": "dwell",
-    "Controller": "cycle offset coordinated inhibit_max red_revert walking_speed",
+    "Controller": "intersections cycle offset coordinated inhibit_max red_revert walking_speed",
     "Phase": "number movements permitted before_tracks min_green extension recall locking "
     "dual_entry detectors",
     "Detector": "setback length extends calls delay carry_over movements",
-    "Preempt": "enabled",
+    "Preempt": "enabled crossings",
     "Forecast": "horizon",
-    "PreSignal": "enabled",
-    "QueueCutter": "enabled detector_past_zone follows detector_length min_red",
+    "PreSignal": "enabled approach",
+    "QueueCutter": "enabled approach detector_past_zone follows detector_length min_red",
     "ExitGates": "enabled",
     "WorksheetInputs": "gate_detector",
 }

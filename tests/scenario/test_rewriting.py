@@ -63,8 +63,8 @@ def test_settings_and_a_trains_file_become_part_of_the_site(tmp_path):
     (tmp_path / "my-trains.csv").rename(tmp_path / "gone.csv")
     assert_same_site(new.case(), case)
     assert new.case("as-built").site.crossings["main"].advance_time_ms == 3000
-    assert not new.case("as-built").site.has_signal_at_gate("main")
-    assert new.case().site.has_signal_at_gate("main")
+    assert not new.case("as-built").site.has_any_signal_at_a_gate
+    assert new.case().site.has_any_signal_at_a_gate
     bases = {entry.key: entry.basis for entry in provenance(new)}
     assert bases["crossings.main.warning_time"] == "assumed"
 

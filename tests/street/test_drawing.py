@@ -12,7 +12,9 @@ from cosim.street.view.drawing import Drawing
 @pytest.mark.parametrize("name", ["suburban-arterial", "laramie-cermak", "ashkum"])
 def test_every_lane_that_sumo_drives_is_on_the_pavement(tmp_path, name):
     site = ScenarioFile(name).case().site
-    shapes = [shape for each in site.crossings for shape in Drawing(site, each).shapes()]
+    shapes = [
+        shape for each in site.network.approaches.values() for shape in Drawing(site, each).shapes()
+    ]
     paved = [Path(shape.points) for shape in shapes if shape.kind == "pavement"]
     for points, _ in build_network(site, tmp_path).lane_outlines():
         line = Polyline(points)
@@ -23,7 +25,7 @@ def test_every_lane_that_sumo_drives_is_on_the_pavement(tmp_path, name):
 def test_a_bay_tapers_and_only_a_walk_has_a_crosswalk():
     """Two streets meet square. Each bay closes one 12 ft lane in over 6 m."""
     site = ScenarioFile("short-storage").case().site
-    shapes = list(Drawing(site, "side-road").shapes())
+    shapes = list(Drawing(site, site.network.approaches["side-road"]).shapes())
     bays = [s.points for s in shapes if s.kind == "centre-line" and len(s.points) == 4]
     tapers = [(abs(b[0] - a[0]), abs(b[1] - a[1])) for _, a, b, _ in bays]
     assert tapers == [pytest.approx((6, 3.6576))] * 2

@@ -5,8 +5,8 @@ from itertools import product
 from hypothesis import HealthCheck, assume, given, settings
 from hypothesis import strategies as st
 
+from cosim.model.intersection import Intersection
 from cosim.model.signals import Controller
-from cosim.model.street import Intersection
 from cosim.scenario.loading import ScenarioFile
 from cosim.street.build.network import build_network
 from cosim.street.build.vehicles_file import write_vehicles

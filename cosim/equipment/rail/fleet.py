@@ -59,7 +59,7 @@ class Fleet:
         ]
         self.inbox = wires.watch({proceed_contact(signal.name) for signal in self._signals})
         self._roadways = [
-            TrackCircuit(name, track, *site.street.roadway_m(name))
+            TrackCircuit(name, track, *site.roadway_m(name))
             for name in site.crossings
             for track in site.rail.tracks
         ]

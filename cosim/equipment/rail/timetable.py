@@ -160,7 +160,7 @@ def _waypoints(site: Site, working: Working) -> Iterator[Waypoint]:
 
 
 def _plan(site: Site, train: ListedTrain, handling: Handling) -> TrainPlan:
-    edges = [edge for name in site.crossings for edge in site.street.roadway_m(name)]
+    edges = [edge for name in site.crossings for edge in site.roadway_m(name)]
     return TrainPlan(
         name="",
         track=train.track,
@@ -194,8 +194,7 @@ def _own_stop_m(site: Site, train: ListedTrain, station_m: float) -> float:
     The train's middle is at the station, unless that would leave it over a road.
     """
     roads_m = sorted(
-        sorted(train.direction * edge for edge in site.street.roadway_m(name))
-        for name in site.crossings
+        sorted(train.direction * edge for edge in site.roadway_m(name)) for name in site.crossings
     )
     middle_m = roads_m[0][0] + station_m
     front_m = middle_m + train.length_m / 2

@@ -76,7 +76,7 @@ class _CrossingWiring:
     def __init__(self, site: Site, name: str, wiring: Wiring) -> None:
         self._site, self._name, self._wiring = site, name, wiring
         self._crossing = site.crossings[name]
-        low, high = site.street.roadway_m(name)
+        low, high = site.roadway_m(name)
         self._near_edge_m = {1: low, -1: high}
         """The edge of the roadway that a train meets first, by its direction."""
         self._holds: list[Expression] = []

@@ -3,7 +3,7 @@
 Theory of operation
 -------------------
 
-Each intersection has a *cabinet* (`controller`), a discrete-event model that does no I/O and counts
+Each controller has a *cabinet* (`controller`), a discrete-event model that does no I/O and counts
 whole milliseconds. It acts when its `due_ms` comes, a detector changes, or a *contact* that it
 watches changes (`equipment.wires`). It logs what it shows, and the simulation asks it for each
 movement's *permission* to go.

@@ -1,6 +1,7 @@
 """One intersection's cabinet: its rings, its preemptor and the signals at the gate."""
 
 from collections.abc import Iterable
+from typing import NamedTuple
 
 from cosim.core.advice import Advice, Adviser, SignalView
 from cosim.core.events import NEVER, Aspect, EventLog, Permission, PreemptState
@@ -14,8 +15,10 @@ from cosim.equipment.signals.queue_cutter import QueueCutterHead
 from cosim.equipment.signals.rings import NO_ADVICE, Rings
 from cosim.equipment.signals.transition import transition
 from cosim.equipment.wires import Wires
+from cosim.model.network.track_approaches import TrackApproach
 from cosim.model.rail import CrossingContact
 from cosim.model.site import Site
+from cosim.model.treatments import PreSignal, QueueCutter
 
 ADVISED_EVERY_MS = 1000
 _PERMISSIONS = {
@@ -23,6 +26,25 @@ _PERMISSIONS = {
     Aspect.GREEN: Permission.GO,
     Aspect.YELLOW: Permission.STOP_IF_ABLE,
 }
+
+
+class _AtGate(NamedTuple):
+    """The signals at one track approach's gate."""
+
+    repeated: list[str]
+    over_left: list[PreSignalHead | QueueCutterHead]
+    over_others: list[PreSignalHead | QueueCutterHead]
+
+
+def _turns_to_sign(site: Site, controller: str) -> list[str]:
+    """A blank-out sign prohibits a turn toward the tracks. It cannot stop through traffic that has
+    a green, and must not hold a queue that is being cleared off another crossing."""
+    own = site.approaches_of(controller)
+    clearing = {(each.place, m) for each in own if each.storage_m for m in each.movements}
+    toward = [(each.place, m) for each in own for m in site.network.toward_the_tracks(each)]
+    return [
+        site.written(*m) for m in dict.fromkeys(toward) if m[1][-1] != "T" and m not in clearing
+    ]
 
 
 class Cabinet:
@@ -38,9 +60,10 @@ class Cabinet:
         self._lead_ms = site.simulation.signal_lead_ms
         offset_ms = site.controllers[place].offset_ms - self._lead_ms
         settings = site.controllers[place].model_copy(update={"offset_ms": offset_ms})
-        crossing = site.crossing_at(place)
+        crossings, approaches = site.crossings_of(place), site.approaches_of(place)
         self._settings, self._wires = settings, wires
-        pre_signals = {n: s for n, s in site.active_pre_signals().items() if s.crossing == crossing}
+        at_gates = {n: s for each in approaches for n, s in site.gate_signals(each).items()}
+        pre_signals = {n: s for n, s in at_gates.items() if isinstance(s, PreSignal)}
         self.phases = {}
         for name, phase in settings.phases.items():
             trailing_ms = [s.trailing_ms(phase) for s in pre_signals.values() if s.follows == name]
@@ -56,25 +79,22 @@ class Cabinet:
             PreSignalHead(name, signal, self._rings, wires, log)
             for name, signal in pre_signals.items()
         ]
-        for name, cutter in site.active_queue_cutters().items():
-            if cutter.crossing == crossing:
-                self._gate_heads.append(
-                    QueueCutterHead(name, place, cutter, self._rings, wires, log)
-                )
-        left = site.left_pre_signals(crossing)
-        # Left-turn lanes with a pre-signal of their own ignore the other pre-signals.
-        not_over_left = pre_signals.keys() - left if left else set()
-        self._heads_over_left = [h for h in self._gate_heads if h.name not in not_over_left]
-        self._heads_over_others = [h for h in self._gate_heads if h.name not in left]
+        self._gate_heads += [
+            QueueCutterHead(name, place, cutter, self._rings, wires, log)
+            for name, cutter in at_gates.items()
+            if isinstance(cutter, QueueCutter)
+        ]
+        self._at_gates = {each.name: self._shown_at_gate(site, each) for each in approaches}
         self._preemptor: Preemptor | None = None
         self._signed_turns: list[str] = []
         if preempt := settings.active_preempt:
-            self._preemptor = Preemptor(place, crossing, preempt, self._rings, wires, log)
-            # A blank-out sign prohibits a turn; it cannot stop through traffic that has a green.
-            turns = (m for m in site.street.toward_the_tracks(crossing) if not m.endswith("T"))
-            self._signed_turns = [turn for turn in turns if turn in preempt.dwell_prohibits]
-        self._call = CrossingContact.CALL.of(crossing)
-        self._flashers = CrossingContact.FLASHERS.of(crossing)
+            self._preemptor = Preemptor(place, crossings, preempt, self._rings, wires, log)
+            self._signed_turns = [
+                m for m in _turns_to_sign(site, place) if m in preempt.dwell_prohibits
+            ]
+        self._calls = [CrossingContact.CALL.of(crossing) for crossing in crossings]
+        self._flashers = [CrossingContact.FLASHERS.of(crossing) for crossing in crossings]
+        self._shown: dict[str, Permission] | None = None
         self._was_called = False
         self.forecasts = Forecasts(settings.forecast)
         self._own_adviser = adviser
@@ -83,7 +103,7 @@ class Cabinet:
             self._advisers.append(transition(settings))
         if adviser:
             self._advisers.append(adviser)
-        watched = {self._call}
+        watched = set(self._calls)
         for head in self._gate_heads:
             watched |= head.contacts
         if self._preemptor:
@@ -129,12 +149,14 @@ class Cabinet:
 
     def update(self, now_ms: int) -> None:
         self.inbox.clear()
+        self._shown = None
         self._rings.run_timers(now_ms)
         if self._next_press_ms <= now_ms:
             self._press_buttons(now_ms)
-        if self._wires[self._call] and not self._was_called:
+        is_called = any(map(self._wires.__getitem__, self._calls))
+        if is_called and not self._was_called:
             self.forecasts.fulfilled(now_ms)
-        self._was_called = self._wires[self._call]
+        self._was_called = is_called
         timers_ms = [self._next_press_ms]
         min_green_ms = NEVER
         if preemptor := self._preemptor:
@@ -151,6 +173,14 @@ class Cabinet:
 
     def permissions(self) -> dict[str, Permission]:
         """What each movement is shown at the intersection; one not listed must stop."""
+        # The flashers can light the blank-out signs with no update.
+        if self._shown is None or (
+            self._preemptor and self._preemptor.state is not PreemptState.NORMAL
+        ):
+            self._shown = self._permissions()
+        return self._shown
+
+    def _permissions(self) -> dict[str, Permission]:
         shown: dict[str, Permission] = {}
         if not self._preempted:
             shown = dict.fromkeys(self._settings.right_on_red, Permission.AFTER_STOPPING)
@@ -177,14 +207,25 @@ class Cabinet:
             shown |= dict.fromkeys(self._preemptor.settings.dwell_prohibits, Permission.STOP)
         return shown
 
-    def permission_before_tracks(self, left: bool = False) -> Permission:
+    def permission_before_tracks(self, approach: str, left: bool = False) -> Permission:
         """What the signals at the gate, if there are any, show to approaching traffic."""
-        repeated = [p.aspect for p in self.phases.values() if p.settings.before_tracks]
-        heads = self._heads_over_left if left else self._heads_over_others
+        at_gate = self._at_gates[approach]
+        repeated = [self.phases[name].aspect for name in at_gate.repeated]
+        heads = at_gate.over_left if left else at_gate.over_others
         shown = [_PERMISSIONS.get(head.aspect, Permission.STOP) for head in heads]
         if repeated:
             shown.append(max(_PERMISSIONS.get(aspect, Permission.STOP) for aspect in repeated))
         return min(shown, default=Permission.GO)
+
+    def _shown_at_gate(self, site: Site, approach: TrackApproach) -> _AtGate:
+        own, left = site.gate_signals(approach), site.left_pre_signals(approach)
+        heads = [head for head in self._gate_heads if head.name in own]
+        return _AtGate(
+            site.repeated_at_gate(approach),
+            # Left-turn lanes with a pre-signal of their own ignore the other pre-signals.
+            [h for h in heads if not left or h.name in left or isinstance(h, QueueCutterHead)],
+            [head for head in heads if head.name not in left],
+        )
 
     @property
     def _preempted(self) -> bool:
@@ -205,7 +246,7 @@ class Cabinet:
                 name for name, phase in self.phases.items() if self._rings.called(phase)
             ),
             call_due_in_s=None if due_in_ms is None else due_in_ms / 1000,
-            flashers=self._wires[self._flashers],
+            flashers=any(self._wires[contact] for contact in self._flashers),
         )
         given = [adviser(view) or NO_ADVICE for adviser in self._advisers]
         return Advice(

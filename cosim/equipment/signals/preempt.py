@@ -1,5 +1,7 @@
 """The preemption sequence: transfer, track clearance, dwell and exit."""
 
+from collections.abc import Sequence
+
 from cosim.core.advice import Advice
 from cosim.core.events import (
     NEVER,
@@ -27,7 +29,7 @@ class Preemptor:
     def __init__(
         self,
         place: str,
-        crossing: str,
+        crossings: Sequence[str],
         settings: Preempt,
         rings: Rings,
         wires: Wires,
@@ -35,17 +37,27 @@ class Preemptor:
     ) -> None:
         self._place, self.settings = place, settings
         self._rings, self._wires, self._log = rings, wires, log
-        self._call = settings.call or Contact(CrossingContact.CALL.of(crossing))
-        self._connected = CrossingContact.INTERCONNECTED.of(crossing)
-        self._gates_confirmed = (
-            CrossingContact.GATES_DOWN.of(crossing),
-            train_on_crossing(crossing),
-        )
-        self._flashers = CrossingContact.FLASHERS.of(crossing)
-        self._pedestrian_call = CrossingContact.PEDESTRIAN_CALL.of(crossing)
+        self._crossings = crossings
+        self._calls = {
+            name: settings.call or Contact(CrossingContact.CALL.of(name)) for name in crossings
+        }
+        self._confirmed: set[str] = set()
+        """The crossings whose gates have been down, or whose train has come, since the call."""
         self._walks_held_from_ms = NEVER
-        self.contacts = self._call.names() | {self._connected, self._pedestrian_call}
-        self.contacts |= set(self._gates_confirmed)
+        heard = (
+            CrossingContact.INTERCONNECTED,
+            CrossingContact.PEDESTRIAN_CALL,
+            CrossingContact.GATES_DOWN,
+        )
+        self.contacts = frozenset(
+            contact
+            for name, call in self._calls.items()
+            for contact in (
+                *call.names(),
+                *(each.of(name) for each in heard),
+                train_on_crossing(name),
+            )
+        )
         if settings.track_green_until:
             self.contacts |= settings.track_green_until.names()
         self._timed_ms = [(call.at_ms, call.at_ms + call.lasts_ms) for call in settings.calls]
@@ -82,12 +94,13 @@ class Preemptor:
         """Whether the blank-out signs are lit: from track clearance or the flashers, whichever is
         first, until the exit."""
         if self.state in (PreemptState.CALL, PreemptState.TRANSFER):
-            return self._wires[self._flashers]
+            return any(self._wires[CrossingContact.FLASHERS.of(name)] for name in self._crossings)
         return self.state in (*CLEARING, PreemptState.DWELL)
 
     def update(self, now_ms: int) -> None:
         self._answer_pedestrian_call(now_ms)
         self._read_call(now_ms)
+        self._read_gates()
         while (state := self._next_state(now_ms)) is not self.state:
             if state is PreemptState.NORMAL and self.in_control:
                 self._rings.resume(now_ms, in_step=self._rejoins_the_cycle)
@@ -107,7 +120,9 @@ class Preemptor:
 
         This applies in any state, and the vehicle phases run as usual.
         """
-        calling = self._wires[self._pedestrian_call] and self._wires[self._connected]
+        calling = any(
+            self._wires[CrossingContact.PEDESTRIAN_CALL.of(name)] for name in self._heard()
+        )
         if calling != (self._walks_held_from_ms != NEVER):
             self._walks_held_from_ms = now_ms + self.settings.delay_ms if calling else NEVER
             state = "up" if calling else "down"
@@ -118,12 +133,13 @@ class Preemptor:
                 phase.crosswalk.cut(now_ms, self.settings.walk_ms, NEVER)
 
     def _read_call(self, now_ms: int) -> None:
-        by_train = self._call.value(self._wires) and self._wires[self._connected]
+        by_train = any(self._calls[name].value(self._wires) for name in self._heard())
         calling = by_train or any(start <= now_ms < end for start, end in self._timed_ms)
         was_calling = self._call_since_ms is not None
         if calling == was_calling:
             return
         self._call_since_ms = now_ms if calling else None
+        self._confirmed.clear()
         self._log.append(
             Event(now_ms, Kind.RELAY, preempt_input(self._place), "up" if calling else "down")
         )
@@ -133,6 +149,20 @@ class Preemptor:
             self._enter(now_ms, PreemptState.CALL)
             if restarting:
                 self._enter(now_ms, PreemptState.TRANSFER)
+
+    def _heard(self) -> list[str]:
+        return [n for n in self._crossings if self._wires[CrossingContact.INTERCONNECTED.of(n)]]
+
+    def _read_gates(self) -> None:
+        """A crossing that the train has passed stays confirmed, while it comes to the next."""
+        for name, call in self._calls.items():
+            if (
+                self._wires[CrossingContact.GATES_DOWN.of(name)]
+                or self._wires[train_on_crossing(name)]
+            ):
+                self._confirmed.add(name)
+            elif call.value(self._wires):
+                self._confirmed.discard(name)
 
     def _stuck_ms(self) -> int:
         if self._call_since_ms is None or self.settings.max_presence_ms is None:
@@ -200,8 +230,7 @@ class Preemptor:
 
     def _released(self) -> bool:
         """Whether all that the track green waits for, besides its own time, has happened."""
-        confirmed = any(self._wires[contact] for contact in self._gates_confirmed)
-        if self.settings.gate_down_circuit and not confirmed:
+        if self.settings.gate_down_circuit and len(self._confirmed) < len(self._crossings):
             return False
         until = self.settings.track_green_until
         return until is None or until.value(self._wires)

@@ -13,7 +13,7 @@ from cosim.files.sheets import Sheet, SheetLine, read_sheets, squeezed
 from cosim.importers.counts.by_sheet import joined
 from cosim.importers.counts.count import CountedInterval
 from cosim.importers.counts.labels import NOT_VEHICLES, TOTAL, UNASSIGNED, Label, label
-from cosim.model.street import opposite
+from cosim.model.intersection import opposite
 
 _SITE = r"(site|location|intersection|station|signal|device|node|study|int|camera|counter|count)"
 _COLUMNS = {

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from cosim.files.sheets import words
 from cosim.importers.drafting.compass import COMPASS_WORDS
-from cosim.model.street import opposite
+from cosim.model.intersection import opposite
 
 UNASSIGNED = "unassigned"
 NOT_VEHICLES = "pedestrians and bicycles"

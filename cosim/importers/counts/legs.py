@@ -10,7 +10,7 @@ from cosim.importers.drafting.compass import Headings, apart_deg, exits, matched
 from cosim.importers.drafting.dimensions import open_turns
 from cosim.importers.drafting.draft import Draft, assumed, leg_table
 from cosim.importers.drafting.traffic import Traffic
-from cosim.model.street import HEADINGS_DEG, TURN_ANGLES_DEG
+from cosim.model.intersection import HEADINGS_DEG, TURN_ANGLES_DEG
 
 _STRAY_SHARE = 0.02
 """Counters put a few vehicles on movements that do not exist. More means the wrong site."""

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from cosim.core.errors import InputError
 from cosim.files.sheets import squeezed
-from cosim.model.street import HEADINGS_DEG, Approach, Intersection, turn_deg
+from cosim.model.intersection import HEADINGS_DEG, Approach, Intersection, turn_deg
 
 Headings = dict[str, float]
 """By leg, the compass heading of the traffic that approaches on it."""

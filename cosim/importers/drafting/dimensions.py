@@ -16,15 +16,12 @@ from cosim.importers.drafting.draft import (
 )
 from cosim.importers.drafting.lanes import BAY_KEYS
 from cosim.importers.drafting.request import Request, parsed
+from cosim.model.intersection import HEADINGS_DEG, opposite
 from cosim.model.quantities import LENGTH
-from cosim.model.street import HEADINGS_DEG, opposite
 from cosim.scenario.provenance import GIVEN
 
 LEG_M = 1500 * FOOT
 CROSSING_LEG_M = 2000 * FOOT
-_QUEUES_REACH_M = 750 * FOOT
-_TO_CENTRES_M = 20.0
-"""Roughly what the storage lacks of the distance from the intersection's centre to the tracks'."""
 PAST_BAY_M = 35.0
 _THROUGH_LANE_VPH = 500
 _LEFT_LANE_VPH = 300
@@ -168,15 +165,3 @@ def place_tracks(draft: Draft, request: Request, headings: Headings, approach: s
         assumed("square to the street; give --skew") if request.skew_deg is None else GIVEN,
         railroad_heading=angle_text((headings[approach] + 90 + (request.skew_deg or 0)) % 180),
     )
-    skew = math.radians(request.skew_deg or 0)
-    square_m = (LENGTH.parse(draft.get(LAYOUT, "storage")) + _TO_CENTRES_M) * math.cos(skew)
-    for leg in headings:
-        if leg == approach:
-            continue
-        toward = math.cos(math.radians(headings[leg] - headings[approach]) - skew)
-        if toward * _QUEUES_REACH_M > square_m:
-            draft.notes.append(
-                f"Straight tracks also cross the {leg} leg, "
-                f"about {draft.length(square_m / toward)} out. "
-                "The model has no gates there and counts nobody trapped there"
-            )

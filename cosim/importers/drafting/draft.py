@@ -11,9 +11,9 @@ from pydantic import ValidationError
 
 from cosim.core.errors import InputError
 from cosim.core.units import FOOT, KMH, MPH
+from cosim.model.intersection import Intersection
 from cosim.model.overrides import Raw, merged, nested
 from cosim.model.problems import problems_in
-from cosim.model.street import Intersection
 
 PLACE = "main"
 CROSSING = "tracks"

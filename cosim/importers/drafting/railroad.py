@@ -2,6 +2,8 @@
 
 from pydantic import ValidationError
 
+from cosim.core.errors import InputError
+from cosim.core.key_problems import KeyProblem
 from cosim.core.units import FOOT, MPH
 from cosim.importers.drafting.compass import COMPASS_WORDS, nearest_name
 from cosim.importers.drafting.dimensions import USUAL
@@ -14,9 +16,9 @@ from cosim.importers.drafting.draft import (
     refusal,
     time_text,
 )
+from cosim.model.intersection import opposite
 from cosim.model.quantities import ANGLE
 from cosim.model.site import Site
-from cosim.model.street import opposite
 from cosim.timing.crossing_facts import USUAL_BUFFER_S, whole_seconds
 from cosim.timing.gate_signals import TREATMENTS
 from cosim.timing.hand_calculation import hand_calculations
@@ -64,9 +66,13 @@ def assume_railroad(draft: Draft, tracks: int, mark: str) -> None:
 def site_of(draft: Draft) -> Site:
     try:
         tables = {key: value for key, value in draft.raw().items() if key != "strategies"}
-        return Site.model_validate({"name": "new", **tables})
+        site = Site.model_validate({"name": "new", **tables})
+        assert site.network
     except ValidationError as error:
         raise refusal(error) from None
+    except KeyProblem as problem:
+        raise InputError(f"the site cannot be built: {problem.key}: {problem}") from None
+    return site
 
 
 def assume_preemption(draft: Draft) -> None:

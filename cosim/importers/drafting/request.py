@@ -9,6 +9,7 @@ from typing import TypeVar
 from cosim.core.errors import InputError
 from cosim.importers.drafting.compass import direction_named
 from cosim.model.quantities import FLOW, STEEPEST_GRADE, in_seconds
+from cosim.model.street import MAX_SKEW_DEG
 
 T = TypeVar("T")
 
@@ -87,8 +88,10 @@ class Request:
             )
         if self.tracks is not None and not 1 <= self.tracks <= 12:
             raise InputError(f"--tracks: {self.tracks} will not do; give 1 to 12")
-        if self.skew_deg is not None and not abs(self.skew_deg) <= 60:
-            raise InputError("--skew: is the degrees from square; give -60 to 60")
+        if self.skew_deg is not None and not abs(self.skew_deg) <= MAX_SKEW_DEG:
+            raise InputError(
+                f"--skew: is the degrees from square; give -{MAX_SKEW_DEG} to {MAX_SKEW_DEG}"
+            )
         if self.trains_per_day is not None and not 0 < self.trains_per_day <= 1000:
             raise InputError("--trains-per-day: give a number above 0, and 1,000 at most")
         if self.units not in (None, "us", "metric"):

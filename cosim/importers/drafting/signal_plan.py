@@ -6,14 +6,13 @@ from itertools import combinations
 from cosim.core.units import FOOT
 from cosim.importers.drafting.compass import apart_deg
 from cosim.importers.drafting.draft import CONTROLLER, Draft, assumed, time_text
+from cosim.model.intersection import Intersection
 from cosim.model.signals import Controller
-from cosim.model.street import Intersection
+from cosim.timing.new_signal import yellow_s
 
 _NEMA = ((("2", "5"), ("6", "1")), (("4", "7"), ("8", "3")))
 """For each street, each direction's through and left phase."""
 _RINGS = ((("1", "2"), ("3", "4")), (("5", "6"), ("7", "8")))
-_REACTION_S = 1.0
-_BRAKING_MPS2 = 10 * FOOT
 _WALKING_MPS = 3.5 * FOOT
 _CAR_M = 20 * FOOT
 _GREEN_PER_VPH_S = 0.08
@@ -83,12 +82,11 @@ def _timed(
     approach = place.approaches[name]
     lanes = sum(any(m[-1] in lane for m in movements) for lane in approach.lanes)
     green_s = _GREEN_PER_VPH_S * sum(volumes.get(m, 0) for m in movements) / lanes
-    yellow_s = _REACTION_S + approach.speed_mps / (2 * _BRAKING_MPS2)
     red_s = (_across_m(place, name) + place.corner_m + _CAR_M) / approach.speed_mps
     return {
         "movements": movements,
         "max_green": time_text(round(min(70, max(least_s, green_s)))),
-        "yellow": time_text(round(min(6, max(3, yellow_s)), 1)),
+        "yellow": time_text(yellow_s(approach.speed_mps)),
         "red": time_text(round(min(4, max(1, red_s)), 1)),
     }
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from cosim.core.geometry import Polyline
 from cosim.importers.maps.legs import RealLeg
 from cosim.importers.maps.walk import Chain, is_signalised
-from cosim.street.build.geometry import ROOM_BEFORE_GATE_M
+from cosim.model.network.room import ROOM_BEFORE_GATE_M
 from cosim.street.maps.files import Stub
 from cosim.street.maps.graph import Edge, Node
 

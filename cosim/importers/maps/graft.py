@@ -13,10 +13,11 @@ from cosim.importers.maps.ends import LegEnd, Reach
 from cosim.importers.maps.legs import RealLeg
 from cosim.importers.maps.routes import Rerouter
 from cosim.importers.maps.walk import is_junction, is_signalised
+from cosim.model.intersection import opposite
+from cosim.model.network.cuts import Cut
+from cosim.model.network.placing import Place
 from cosim.model.quantities import LENGTH
-from cosim.model.street import opposite
 from cosim.scenario.routes_file import ELSEWHERE, ListedVehicle, routes_text
-from cosim.street.build.geometry import PlaceGeometry
 from cosim.street.build.joins import MAP_PREFIX, end_node
 from cosim.street.maps.files import surroundings
 from cosim.street.maps.graph import Edge, MapGraph, Node
@@ -40,7 +41,7 @@ class Graft:
     draft: Draft
     legs: Mapping[str, RealLeg]
     paths: Mapping[str, Polyline]
-    geometry: PlaceGeometry
+    geometry: Place
     approach: str
 
     @property
@@ -69,15 +70,20 @@ class Graft:
         removed = {edge.id for edge in (*within, *replaced)} - {stub.edge for stub in stubs}
         box = None
         if self.graph.from_osm:
-            x, y = self.geometry.crossing.centre
+            x, y = self._cut.centre
             reach_m = _MAP_KEPT_WITHIN_M
             box = (x - reach_m, y - reach_m, x + reach_m, y + reach_m)
         self.draft.files[self.NETWORK_FILE] = surroundings(folder, removed, stubs, box)
         if vehicles:
             self._put_routes(vehicles, Rerouter(ends, removed, self._movements()))
 
+    @property
+    def _cut(self) -> Cut:
+        (cut,) = self.geometry.cuts.values()
+        return cut
+
     def _reach(self, name: str) -> Reach:
-        crossing = self.geometry.crossing
+        crossing = self._cut
         if self._is_road:
             gates_m = (crossing.inbound_gate_m, crossing.outbound_clear_m)
             near_m = min(crossing.outbound_gate_m, crossing.inbound_clear_m)

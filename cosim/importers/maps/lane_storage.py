@@ -8,7 +8,8 @@ from cosim.core.units import FOOT
 from cosim.importers.maps.crossings import MapCrossing
 from cosim.importers.maps.legs import RealLeg
 from cosim.importers.maps.walk import bearing_from
-from cosim.model.street import Street, turn_deg
+from cosim.model.intersection import turn_deg
+from cosim.model.street import Street
 
 _LANE_M = 12 * FOOT
 
@@ -19,7 +20,8 @@ def along_the_lanes_m(
     """The least of any lane, from the zone to a stop line that runs with the cross street."""
     layout = street.crossings[name]
     intersection = street.intersections[layout.place]
-    direction, approach = street.leg(name)
+    direction = layout.approach or ""
+    approach = intersection.approaches[direction]
     inbound, turns = legs[direction].inbound, intersection.exits(direction)
     beside = next((legs[turns[turn]] for turn in "RL" if turn in turns), None)
     if inbound is None or beside is None or not beside.chains:

@@ -13,6 +13,7 @@ from pydantic import ValidationError
 
 from cosim.core.errors import InputError
 from cosim.core.geometry import Point, Polyline, bearing_deg, shifted
+from cosim.core.key_problems import KeyProblem
 from cosim.core.units import FOOT, HOUR_MS, MPH, feet
 from cosim.importers.drafting.compass import (
     FileLegs,
@@ -51,11 +52,13 @@ from cosim.importers.maps.legs import (
 )
 from cosim.importers.maps.own_program import put_program
 from cosim.importers.maps.walk import centre_of, stop_line_signal
+from cosim.model.intersection import HEADINGS_DEG, opposite
+from cosim.model.network.cuts import Cut
+from cosim.model.network.placing import Place, Placing
 from cosim.model.quantities import LENGTH
-from cosim.model.street import GAUGE_M, HEADINGS_DEG, Street, opposite
+from cosim.model.street import GAUGE_M, Street
 from cosim.scenario.provenance import GIVEN
 from cosim.scenario.routes_file import ListedVehicle
-from cosim.street.build.geometry import PlaceGeometry, place_geometry
 from cosim.street.maps.files import routed_vehicles
 from cosim.street.maps.graph import Edge, Node, load_map
 
@@ -306,8 +309,15 @@ class MapSite:
                 along_m = max(1.0, self._paths[name].nearest_m(at))
                 self._draft.put(map_table(name), self.mark, stop_line=f"{along_m:.2f} m")
 
-    def _geometry(self) -> PlaceGeometry:
-        return place_geometry(self._street(), self.tracks, CROSSING)
+    def _geometry(self) -> Place:
+        try:
+            return Placing(self._street(), self.tracks).places[PLACE]
+        except KeyProblem as problem:
+            raise self._beyond(f"{problem.key.removeprefix('street.')}: {problem}") from None
+
+    def _cut(self) -> Cut:
+        (cut,) = self._geometry().cuts.values()
+        return cut
 
     def _street(self) -> Street:
         try:
@@ -354,9 +364,7 @@ class MapSite:
             self._note(
                 f"shows {feet(storage_m)} of storage; the stop line was moved to give {given}"
             )
-            stop_line_m = (
-                self._geometry().crossing.leg.stop_line_m + storage_m - LENGTH.parse(given)
-            )
+            stop_line_m = self._cut().leg.stop_line_m + storage_m - LENGTH.parse(given)
             draft.put(table, GIVEN, stop_line=f"{max(1.0, stop_line_m):.2f} m")
             draft.put(LAYOUT, GIVEN, storage=given)
         self._make_room_for_gate(storage_m)
@@ -368,7 +376,7 @@ class MapSite:
         for _ in range(4):
             tried_m = max(storage_m, 0.1)
             self._draft.put(LAYOUT, self.mark, storage=f"{tried_m} m")
-            centre = self._geometry().crossing.centre
+            centre = self._cut().centre
             off_m = past_tracks_m(centre)
             off_per_m = past_tracks_m(shifted(centre, heading_deg, -1)) - off_m
             storage_m = tried_m - off_m / off_per_m
@@ -376,10 +384,10 @@ class MapSite:
 
     def _make_room_for_gate(self, storage_m: float) -> None:
         draft = self._draft
-        if (lacking_m := self._geometry().crossing.lacking_storage_m) > 0:
+        if (lacking_m := self._cut().lacking_storage_m) > 0:
             setback = draft.length(max(_LEAST_SETBACK_M, 15 * FOOT - lacking_m - 0.1))
             draft.put(LAYOUT, assumed("all that there is room for"), gate_setback=setback)
-        if self._geometry().crossing.lacking_storage_m > 0:
+        if self._cut().lacking_storage_m > 0:
             raise self._beyond(
                 f"there is no storage to speak of ({feet(max(0, storage_m))}), so a gate would "
                 "stand in the intersection; if you have measured more, give --storage"

@@ -12,7 +12,7 @@ from cosim.importers.drafting.ids import node_id
 from cosim.importers.drafting.lanes import BAY_KEYS, in_order
 from cosim.importers.drafting.traffic import Traffic
 from cosim.importers.synchro.file import Utdf
-from cosim.model.street import HEADINGS_DEG
+from cosim.model.intersection import HEADINGS_DEG
 
 _TURNS_DEG = {"U": -180, "L2": -135, "L": -90, "T": 0, "R": 90, "R2": 135}
 LANE_COLUMN = re.compile(f"({'|'.join(HEADINGS_DEG)})({'|'.join(_TURNS_DEG)})")

@@ -21,9 +21,10 @@ from cosim.model.site import Site
 _ROUNDING_MS = 50
 
 
-def pedestrian_violations(site: Site, crossing: str, events: EventLog) -> Iterator[Violation]:
+def pedestrian_violations(
+    site: Site, place: str, crossing: str, events: EventLog
+) -> Iterator[Violation]:
     """The pedestrian call must end the walks, and come as early as the design relies on."""
-    place = site.street.crossings[crossing].place
     controller = site.controllers[place]
     preempt, lead_ms = (
         controller.active_preempt,

@@ -6,16 +6,17 @@ from cosim.core.events import NEVER, Aspect, EventLog, Kind, PreemptState, Span,
 from cosim.core.units import seconds
 from cosim.measures.audit.violation import Violation, about
 from cosim.measures.passages import Passage
+from cosim.model.network.track_approaches import TrackApproach
+from cosim.model.preempt import Preempt
 from cosim.model.site import Site
 
 
 def preempt_violations(
-    site: Site, crossing: str, passed: list[Passage], events: EventLog
+    site: Site, approach: TrackApproach, passed: list[Passage], events: EventLog
 ) -> Iterator[Violation]:
     """Every closure needs a track green that began for it, and a preemption that outlasts it."""
-    place = site.street.crossings[crossing].place
-    preempt = site.controllers[place].active_preempt
-    if preempt is None:
+    place, preempt = site.controller_of(approach.place), site.preempt_for(approach)
+    if place is None or preempt is None:
         return
     clearances = spans(events, Kind.PREEMPT, place, PreemptState.TRACK_CLEARANCE)
     exits = spans(events, Kind.PREEMPT, place, PreemptState.EXIT)
@@ -25,13 +26,15 @@ def preempt_violations(
         s.start_ms for s in spans(events, Kind.PREEMPT, place, PreemptState.SECOND_CLEARANCE)
     ]
     # With a second clearance, a first green may end early only if its lanes go on to have one.
-    handed_on = site.controllers[place].served_by(preempt.second_track_phases)
+    second = preempt.second_track_phases
+    handed_on = site.cleared_by(approach, second) if second else set()
     must_last = [
         name
         for name in preempt.track_phases
-        if not handed_on or _over_tracks(site, crossing, (name,)) - handed_on
+        if not second or site.cleared_by(approach, [name]) - handed_on
     ]
-    unserved = _unserved_movements(site, crossing, preempt.clearing_phases)
+    waits_for_the_second = handed_on and not site.cleared_by(approach, preempt.track_phases)
+    unserved = _unserved_movements(site, approach, preempt)
     dark_ms, before = -NEVER, None
     for passage in passed:
         if before and before.flashers and before.flashers != passage.flashers:
@@ -42,26 +45,19 @@ def preempt_violations(
         for_it = touching(clearances, Span(reopened_ms, passage.arrival_ms))
         began_ms = for_it[-1].start_ms if for_it else None
         yield from _early_exit(passage, began_ms, exits)
-        if same_closure:
+        if same_closure or approach.stops_before_tracks:
             continue
-        if began_ms is None:
+        second_ms = next((ms for ms in seconds_ms if ms >= (began_ms or -NEVER)), NEVER)
+        if began_ms is None or (waits_for_the_second and second_ms > passage.arrival_ms):
             detail = "no track clearance green began before the train"
             yield about(passage, "no-track-clearance", detail)
             continue
         ends_ms = [_green_ends_ms(greens[name], began_ms) for name in must_last]
-        if preempt.second_track_phases:
-            second_ms = next((ms for ms in seconds_ms if ms >= began_ms), NEVER)
-            ends_ms += [_green_ends_ms(greens[n], second_ms) for n in preempt.second_track_phases]
-        yield from _trap(passage, min(ends_ms))
+        ends_ms += [_green_ends_ms(greens[name], second_ms) for name in second]
+        yield from _trap(passage, min(ends_ms, default=for_it[-1].end_ms))
         if unserved:
             detail = f"track_phases give no green to {', '.join(unserved)}, queued over the tracks"
             yield about(passage, "wrong-track-phases", detail, began_ms)
-
-
-def _over_tracks(site: Site, crossing: str, phases: tuple[str, ...]) -> set[str]:
-    """The movements from over the tracks that these phases serve."""
-    served = site.controllers[site.street.crossings[crossing].place].served_by(phases)
-    return {movement for movement in served if movement[:-1] == site.street.leg(crossing)[0]}
 
 
 def _green_ends_ms(greens: list[Span], from_ms: int) -> int:
@@ -69,15 +65,15 @@ def _green_ends_ms(greens: list[Span], from_ms: int) -> int:
     return next((end_ms for _, end_ms in greens if end_ms >= from_ms), NEVER)
 
 
-def _unserved_movements(site: Site, crossing: str, track_phases: tuple[str, ...]) -> list[str]:
+def _unserved_movements(site: Site, approach: TrackApproach, preempt: Preempt) -> list[str]:
     """Those of each lane that reaches back over the tracks and gets no green at all."""
-    layout = site.street.crossings[crossing]
-    served = _over_tracks(site, crossing, track_phases)
-    direction, approach = site.street.leg(crossing)
+    greens = (preempt.track_phases, preempt.second_track_phases or preempt.track_phases)
+    served = {movement for phases in greens for movement in site.cleared_by(approach, phases)}
+    leg = approach.leg.approach
     unserved: list[str] = []
-    for lane, bay_m in zip(approach.lanes, approach.bays_m, strict=True):
-        movements = [direction + turn for turn in lane]
-        over_tracks = bay_m is None or bay_m > (layout.storage_m or 0)
+    for lane, bay_m in zip(leg.lanes, leg.bays_m, strict=True):
+        movements = [movement for movement in approach.movements if movement[-1] in lane]
+        over_tracks = bay_m is None or bay_m > (approach.storage_m or 0)
         if over_tracks and served.isdisjoint(movements):
             unserved += movements
     return list(dict.fromkeys(unserved))

@@ -1,5 +1,6 @@
 """Today's rules, checked against an event log. It shares no logic with the controllers."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 
 from cosim.core.events import EventLog, GateState, Kind, Span, spans, touching
@@ -7,7 +8,7 @@ from cosim.core.units import seconds
 from cosim.measures.audit.neighbours import Neighbours
 from cosim.measures.audit.pedestrian_rules import pedestrian_violations
 from cosim.measures.audit.preempt_rules import preempt_violations
-from cosim.measures.audit.signal_rules import signal_violations
+from cosim.measures.audit.signal_rules import greens_under_flashers, signal_violations
 from cosim.measures.audit.violation import Violation, about
 from cosim.measures.passages import Passage, passages
 from cosim.model.site import Site
@@ -23,12 +24,22 @@ def audit(site: Site, events: EventLog) -> list[ViolationRow]:
     """Each violation with its time, and the train whose passage is nearest to it."""
     passed = passages(events)
     violations = list(warning_violations(site, passed, events))
-    for crossing, layout in site.street.crossings.items():
-        if layout.place in site.controllers:
-            violations += signal_violations(site, crossing, events)
-            violations += pedestrian_violations(site, crossing, events)
-            here = [passage for passage in passed if passage.crossing == crossing]
-            violations += preempt_violations(site, crossing, here, events)
+    by_place = defaultdict[str, EventLog](list)
+    for event in events:
+        by_place[event.place if event.kind in (Kind.SIGNAL, Kind.PEDESTRIAN) else ""].append(event)
+    for name in site.controllers:
+        shown, others = by_place[name], by_place[""]
+        violations += signal_violations(site, name, shown)
+        for crossing in site.crossings_of(name):
+            violations += pedestrian_violations(site, name, crossing, shown + others)
+        for approach in site.approaches_of(name):
+            here = [passage for passage in passed if passage.crossing == approach.crossing]
+            own = [
+                *greens_under_flashers(site, approach, shown + others),
+                *preempt_violations(site, approach, here, shown + others),
+            ]
+            direction = approach.direction if approach.name != approach.crossing else ""
+            violations += [violation._replace(approach=direction) for violation in own]
     near = Neighbours(passed)
     return [
         {
@@ -37,6 +48,7 @@ def audit(site: Site, events: EventLog) -> list[ViolationRow]:
             "crossing": violation.crossing,
             "train": violation.train or _nearest_train(violation, near.to(violation)),
             "detail": violation.detail,
+            "approach": violation.approach,
         }
         for violation in sorted(violations)
     ]

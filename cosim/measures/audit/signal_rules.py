@@ -9,8 +9,10 @@ from typing import NamedTuple
 from cosim.core.events import NEVER, Aspect, EventLog, Kind, Span, spans, touching
 from cosim.core.units import seconds
 from cosim.measures.audit.violation import Violation
+from cosim.model.intersection import Intersection
+from cosim.model.network.track_approaches import TrackApproach
+from cosim.model.signals import Controller
 from cosim.model.site import Site
-from cosim.model.street import Intersection
 
 LEAST_YELLOW_MS = 3000
 LEAST_RED_REVERT_MS = 2000
@@ -23,9 +25,31 @@ class _Head(NamedTuple):
     red_ms: int
 
 
-def signal_violations(site: Site, crossing: str, events: EventLog) -> Iterator[Violation]:
-    place = site.street.crossings[crossing].place
-    controller, at_gate = site.controllers[place], site.gate_signals(crossing)
+def signal_violations(site: Site, name: str, events: EventLog) -> Iterator[Violation]:
+    """Those of one controller, given as at the first crossing that it is near."""
+    controller, places = site.controllers[name], site.places_of(name)
+    crossing = next(iter(site.crossings_of(name)), site.network.places[places[0]].group)
+    at_gates = {
+        signal: _Head((), (), settings.yellow_ms, 0)
+        for approach in site.approaches_of(name)
+        for signal, settings in site.gate_signals(approach).items()
+    }
+    heads = _heads(controller) | at_gates
+    shown = [e for e in events if e.kind == Kind.SIGNAL and e.place == name and e.name in heads]
+    found = list(_short_yellows(crossing, heads, shown))
+    revert_ms = max(LEAST_RED_REVERT_MS, controller.red_revert_ms)
+    for signal, head in heads.items():
+        own = [event for event in shown if event.name == signal]
+        for repeated in (_brief_yellows(crossing, head, own), _reverts(crossing, revert_ms, own)):
+            found += _once(list(repeated))
+    for place in places:
+        here = _heads(controller.at(place)) | at_gates
+        found += _conflicts(crossing, site.street.intersections[place], here, shown)
+    where = f"at {name}, " if len(site.controllers) > len(site.crossings) else ""
+    return (each._replace(detail=where + each.detail) for each in dict.fromkeys(found))
+
+
+def _heads(controller: Controller) -> dict[str, _Head]:
     heads = {
         n: _Head(p.movements, p.permitted, p.yellow_ms, p.red_ms)
         for n, p in controller.phases.items()
@@ -35,18 +59,16 @@ def signal_violations(site: Site, crossing: str, events: EventLog) -> Iterator[V
         heads[name] = _Head(
             overlap.movements, (), min(p.yellow_ms for p in parents), min(p.red_ms for p in parents)
         )
-    heads |= {name: _Head((), (), signal.yellow_ms, 0) for name, signal in at_gate.items()}
-    shown = [e for e in events if e.kind == Kind.SIGNAL and e.place == place and e.name in heads]
-    yield from _short_yellows(crossing, heads, shown)
-    revert_ms = max(LEAST_RED_REVERT_MS, controller.red_revert_ms)
-    for name, head in heads.items():
-        own = [event for event in shown if event.name == name]
-        for repeated in (_brief_yellows(crossing, head, own), _reverts(crossing, revert_ms, own)):
-            yield from _once(list(repeated))
-    yield from _conflicts(crossing, site.street.intersections[place], heads, shown)
-    flashing = spans(events, Kind.FLASHERS, crossing, "on")
-    for name in [*at_gate, *(n for n, phase in controller.phases.items() if phase.before_tracks)]:
-        greens = spans(shown, Kind.SIGNAL, name, Aspect.GREEN)
+    return heads
+
+
+def greens_under_flashers(
+    site: Site, approach: TrackApproach, events: EventLog
+) -> Iterator[Violation]:
+    """`events` has the signals of the approach's controller alone."""
+    flashing = spans(events, Kind.FLASHERS, approach.crossing, "on")
+    for name in _before_the_tracks(site, approach):
+        greens = spans(events, Kind.SIGNAL, name, Aspect.GREEN)
         for on_ms, off_ms in flashing:
             for start_ms, end_ms in (
                 (max(a, on_ms), min(b, off_ms))
@@ -54,12 +76,23 @@ def signal_violations(site: Site, crossing: str, events: EventLog) -> Iterator[V
                 if a < off_ms and b > on_ms
             ):
                 length = "" if end_ms == NEVER else f" for {seconds(end_ms - start_ms)}"
-                yield Violation(
-                    start_ms,
-                    "green-under-flashers",
-                    crossing,
-                    f"{name} was green under the flashers{length}",
-                )
+                detail = f"{name} was green under the flashers{length}"
+                yield Violation(start_ms, "green-under-flashers", approach.crossing, detail)
+
+
+def _before_the_tracks(site: Site, approach: TrackApproach) -> list[str]:
+    """The signals that send its traffic onto the tracks. A prohibited turn is not sent."""
+    if not approach.stops_before_tracks:
+        return [*site.gate_signals(approach), *site.repeated_at_gate(approach)]
+    controller = site.controller_at(approach.place)
+    preempt = controller.preempt if site.preempt_for(approach) else None
+    signed = {m for m in (preempt.dwell_prohibits if preempt else ()) if m[-1] != "T"}
+    sent = set(approach.movements) - signed
+    return [
+        name
+        for name, head in _heads(controller).items()
+        if sent & {*head.protected, *head.permitted}
+    ]
 
 
 def _short_yellows(crossing: str, heads: dict[str, _Head], shown: EventLog) -> Iterator[Violation]:

@@ -12,6 +12,8 @@ class Violation(NamedTuple):
     detail: str
     train: str = ""
     """Where the rule itself knows which."""
+    approach: str = ""
+    """Where the crossing has several directions, and the rule was broken for one."""
 
 
 def about(passage: Passage, rule: str, detail: str, time_ms: int | None = None) -> Violation:

@@ -5,10 +5,12 @@ from itertools import combinations
 from cosim.core.key_problems import KeyProblem, require
 from cosim.core.units import FOOT, seconds
 from cosim.model.design_vehicles import STANDARD_VEHICLES
+from cosim.model.intersection import Control, Intersection
+from cosim.model.network.track_approaches import TrackApproach
 from cosim.model.signals import Controller
 from cosim.model.site import Site
-from cosim.model.street import Intersection
-from cosim.model.treatments import GateSignal
+from cosim.model.street import LegName
+from cosim.model.treatments import PreSignal, QueueCutter
 
 MAX_MOVEMENT_VPH = 20_000
 
@@ -16,20 +18,22 @@ MAX_MOVEMENT_VPH = 20_000
 def check_street(site: Site) -> None:
     movements = site.street.movements()
     _check_demand(site, movements)
-    for name in site.street.intersections:
-        if name not in site.controllers:
-            raise KeyProblem(f"controllers.{name}", "is missing; every intersection needs one")
+    _check_links_have_volumes(site)
+    _check_controllers(site)
     for name, controller in site.controllers.items():
-        require(f"controllers.{name}", name, site.street.intersections, "intersection")
-        _check_movements(f"controllers.{name}", controller, movements[name])
-        _check_conflicts(f"controllers.{name}", controller, site.street.intersections[name])
+        _check_movements(site, name)
+        for place in site.places_of(name):
+            _check_conflicts(
+                f"controllers.{name}", controller.at(place), site.street.intersections[place]
+            )
+        _check_preempt(site, name)
     for name in site.pre_signals:
         _check_pre_signal(site, name)
     for name, cutter in site.queue_cutters.items():
-        _check_gate_signal(site, f"queue_cutters.{name}", name, cutter)
-        storage_m = site.street.crossings[cutter.crossing].storage_m or 0
+        approach = _check_gate_signal(site, f"queue_cutters.{name}", name, cutter)
+        storage_m = approach.storage_m or 0
         if cutter.follows is not None:
-            phases = site.controllers[site.street.crossings[cutter.crossing].place].phases
+            phases = site.controller_at(approach.place).phases
             require(f"queue_cutters.{name}.follows", cutter.follows, phases, "phase")
         if cutter.detector_past_zone_m is not None and cutter.detector_past_zone_m > storage_m - 2:
             raise KeyProblem(
@@ -37,6 +41,10 @@ def check_street(site: Site) -> None:
             )
     for name in site.exit_gates:
         require(f"exit_gates.{name}", name, site.street.crossings, "crossing")
+        if site.has_exit_gates(name) and site.street.crossings[name].through:
+            raise KeyProblem(
+                f"exit_gates.{name}", "cannot be built inside an intersection; remove them"
+            )
     if site.drivers.following_time_ms < min(site.simulation.step_ms, 250):
         raise KeyProblem("drivers.following_time", "is closer than anyone follows; raise it")
     for name, controller in site.controllers.items():
@@ -70,7 +78,72 @@ def _check_demand(site: Site, movements: dict[str, list[str]]) -> None:
                 )
 
 
-def _check_movements(key: str, controller: Controller, movements: list[str]) -> None:
+def _check_links_have_volumes(site: Site) -> None:
+    """Without them, those who come from the intersection before could not choose their turn."""
+    volumes = site.demand.volumes
+    for place, approach in site.network.far_ends:
+        feeding = site.network.feeding(LegName(place, approach))
+        own = [vph for name, vph in volumes.get(place, {}).items() if name[:-1] == approach]
+        if not any(own) and any(volumes.get(m.place, {}).get(m.name) for m in feeding):
+            raise KeyProblem(
+                f"demand.volumes.{place}",
+                f"has no {approach} traffic, though some comes from {feeding[0].place}; "
+                f"give the {approach} volumes",
+            )
+
+
+def _check_controllers(site: Site) -> None:
+    """Each signalised intersection has exactly one."""
+    intersections, run_by = site.street.intersections, dict[str, str]()
+    for name, controller in site.controllers.items():
+        key = f"controllers.{name}" + (".intersections" if controller.intersections else "")
+        for place in site.places_of(name):
+            require(key, place, intersections, "intersection")
+            if intersections[place].control is not Control.SIGNAL:
+                raise KeyProblem(
+                    key, f"{place} has {intersections[place].control} signs, not a signal"
+                )
+            if place in run_by:
+                raise KeyProblem(key, f"{place} is run by controller {run_by[place]} already")
+            run_by[place] = name
+    for place, intersection in intersections.items():
+        if intersection.control is Control.SIGNAL and place not in run_by:
+            raise KeyProblem(
+                f"controllers.{place}",
+                "is missing; every signal needs one. If the intersection has signs, give it "
+                'control = "stop" or "yield"',
+            )
+
+
+def _check_preempt(site: Site, name: str) -> None:
+    key, preempt = f"controllers.{name}.preempt", site.controllers[name].preempt
+    if preempt is None:
+        return
+    for crossing in preempt.crossings:
+        require(f"{key}.crossings", crossing, site.street.crossings, "crossing")
+    if not (calling := site.crossings_of(name)):
+        raise KeyProblem(
+            f"{key}.crossings",
+            "is missing; no tracks are beside this signal, so name those that call it",
+        )
+    own = [each for each in site.approaches_of(name) if each.crossing in calling]
+    if not preempt.track_phases and any(a.storage_m and a.control is Control.SIGNAL for a in own):
+        raise KeyProblem(f"{key}.track_phases", "is empty; name the phases that clear")
+
+
+def _check_movements(site: Site, own: str) -> None:
+    key, controller = f"controllers.{own}", site.controllers[own]
+    places = {place: site.street.intersections[place] for place in site.places_of(own)}
+    movements = [controller.written(n, m) for n, place in places.items() for m in place.signalled()]
+    every = [controller.written(n, m) for n, place in places.items() for m in place.movements()]
+    for movement in sorted(
+        controller.served_by(controller.phases).intersection(every) - set(movements)
+    ):
+        raise KeyProblem(
+            f"{key}.phases",
+            f"{movement} uses a slip road that has a sign; remove it, "
+            'or give the slip control = "signal"',
+        )
     served: set[str] = set()
     for name, phase in controller.phases.items():
         for field, listed in (("movements", phase.movements), ("permitted", phase.permitted)):
@@ -91,7 +164,7 @@ def _check_movements(key: str, controller: Controller, movements: list[str]) -> 
             raise KeyProblem(f"{key}.phases", f"no phase serves {movement}; add it to one")
     if controller.preempt:
         for movement in controller.preempt.dwell_prohibits:
-            require(f"{key}.preempt.dwell_prohibits", movement, movements, "lane for movement")
+            require(f"{key}.preempt.dwell_prohibits", movement, every, "lane for movement")
 
 
 def _check_conflicts(key: str, controller: Controller, intersection: Intersection) -> None:
@@ -113,18 +186,33 @@ def _check_conflicts(key: str, controller: Controller, intersection: Intersectio
             )
 
 
-def _check_gate_signal(site: Site, key: str, name: str, signal: GateSignal) -> None:
-    at_signals = [n for n, layout in site.street.crossings.items() if layout.intersection]
-    require(f"{key}.crossing", signal.crossing, at_signals, "crossing beside an intersection")
+def _check_gate_signal(
+    site: Site, key: str, name: str, signal: PreSignal | QueueCutter
+) -> TrackApproach:
+    """Returns the track approach that it stands on."""
+    every = site.network.approaches.values()
+    at_signals = [each for each in every if site.controller_of(each.place)]
+    crossings = dict.fromkeys(each.crossing for each in at_signals)
+    require(f"{key}.crossing", signal.crossing, crossings, "crossing beside a signal")
+    if signal.approach is not None:
+        directions = [each.direction for each in site.network.over(signal.crossing)]
+        require(f"{key}.approach", signal.approach, directions, "direction over that crossing")
+    approach = site.approach_at(signal)
+    if not site.controller_of(approach.place):
+        raise KeyProblem(
+            f"{key}.approach", f"{approach.direction} traffic meets no signal beyond the tracks"
+        )
+    if not site.network.has_leg_gates(signal.crossing):
+        raise KeyProblem(key, "the intersection's own signal is before these tracks; remove it")
     others = [n for c in site.controllers.values() for n in (*c.phases, *c.overlaps)]
     if [*others, *site.pre_signals, *site.queue_cutters].count(name) > 1:
         raise KeyProblem(key, "another signal has this name too; rename one")
+    return approach
 
 
 def _check_pre_signal(site: Site, name: str) -> None:
     key, signal = f"pre_signals.{name}", site.pre_signals[name]
-    _check_gate_signal(site, key, name, signal)
-    phases = site.controllers[site.street.crossings[signal.crossing].place].phases
+    phases = site.controller_at(_check_gate_signal(site, key, name, signal).place).phases
     require(f"{key}.follows", signal.follows, phases, "phase")
     phase = phases[signal.follows]
     green_ms = phase.max_green_ms - signal.trailing_ms(phase)

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from cosim.model.checks.rail import equations
+from cosim.model.preempt import Preempt
 from cosim.model.rail import CrossingContact, Detection
 from cosim.model.rail_events import Sight
 from cosim.model.site import Site
@@ -23,10 +24,7 @@ def unused_rail_keys(site: Site) -> Iterator[Unused]:
         if site.crossings[name].advance_limit_ms and not site.crossings[name].advance_time_ms:
             advance = f"crossings.{name}.advance_time"
             yield Unused(f"crossings.{name}.advance_limit", "there is no advance time", advance)
-        controller = site.controllers.get(site.street.crossings[name].place)
-        if site.crossings[name].pedestrian_advance_time_ms and not (
-            controller and controller.active_preempt
-        ):
+        if site.crossings[name].pedestrian_advance_time_ms and not _preempted_by(site, name):
             yield Unused(f"crossings.{name}.pedestrian_advance_time", "no signal is preempted")
     yield from _hidden_stops(site)
     for name, operator in site.rail.operators.items():
@@ -54,11 +52,21 @@ def _beside_detection(site: Site, name: str) -> Iterator[Unused]:
         yield Unused(f"{key}.design_speed", why, detection)
 
 
+def _preempted_by(site: Site, crossing: str) -> dict[str, Preempt]:
+    """By controller."""
+    return {
+        name: controller.active_preempt
+        for name, controller in site.controllers.items()
+        if controller.active_preempt and crossing in site.crossings_of(name)
+    }
+
+
 def _unheard_call(site: Site, name: str) -> Iterator[Unused]:
-    crossing, place = site.crossings[name], site.street.crossings[name].place
-    preempt = site.controllers[place].active_preempt if place in site.controllers else None
-    if preempt is None or preempt.call is None or site.gate_signals(name):
+    crossing, preempts = site.crossings[name], _preempted_by(site, name)
+    is_heard = any(map(site.gate_signals, site.network.over(name)))
+    if is_heard or not preempts or any(each.call is None for each in preempts.values()):
         return
+    place, preempt = next(iter(preempts.items()))
     read = {contact for _, equation in equations(site) for contact in equation.names()}
     call = CrossingContact.CALL.of(name)
     if call not in read:

@@ -130,8 +130,8 @@ def _vehicle(track: pd.DataFrame) -> dict[str, Any]:
 def _timing_rows(detail: Detail, from_s: float, to_s: float) -> Iterator[dict[str, Any]]:
     """Each device's changes, from the one in force at `from_s` to the one after `to_s`."""
     events, crossing = detail.events, detail.crossing
-    here = events["place"].isin([crossing["name"], crossing["place"]])
-    here |= events["name"].isin([crossing["name"], crossing["place"]]) & (
+    here = events["place"].isin([crossing["name"], detail.controller])
+    here |= events["name"].isin([crossing["name"], detail.controller]) & (
         events["kind"] != "signal"
     )
     for kind in _ROW_KINDS:

@@ -13,22 +13,17 @@ def design_in_words(
     signals: Sequence[str],
     cuts_s: tuple[float, float],
 ) -> str:
-    """`signals` names the pre-signal or queue cutter that each crossing would get. `cuts_s` has
+    """`signals` names those that it adds. `cuts_s` has
     the most that a call takes from a pedestrian clearance, now and with the design."""
     if not changed_keys:
         return "existing conditions"
-    adds_signal = any(
-        key.startswith(("pre_signals.", "queue_cutters."))
-        and key.endswith((".crossing", ".enabled"))
-        for key in changed_keys
-    )
     more_warning = request["warning_s"] > provided["warning_s"]
     more_advance = "more advance preemption time" if provided["advance_s"] else "advance preemption"
     is_newly_preempted = "controller" in set(request["interconnections"]) - set(
         provided["interconnections"]
     )
     parts = [
-        *((adds_signal, signal) for signal in dict.fromkeys(signals)),
+        *((True, signal) for signal in signals),
         (is_newly_preempted and not request["advance_s"], "simultaneous preemption"),
         (more_warning, "more warning time"),
         (

@@ -17,6 +17,8 @@ class Example(TypedDict):
     """Its seed, likewise."""
     crossing: str
     """Where it had the least margin."""
+    approach: NotRequired[str]
+    """In which direction of travel."""
     train: str
     """Its name."""
     sampled: NotRequired[str]

@@ -33,7 +33,7 @@ GapName = Literal[
 
 
 class Coverage(TypedDict):
-    """What the trains at one crossing met, against what they could meet."""
+    """What the trains met in one direction over one crossing, against what they could meet."""
 
     crossing: str
     """The crossing."""
@@ -75,6 +75,8 @@ class Coverage(TypedDict):
     """The least clearance margin."""
     separation_s: float
     """The margin that the worksheet asks for."""
+    approach: NotRequired[str]
+    """The direction of travel."""
 
 
 class Reason(TypedDict):
@@ -101,7 +103,7 @@ class EquipmentEvidence(TypedDict):
     """What a verdict rests on even with no vehicles."""
 
     hand_calculation: list[Adequacy]
-    """For each signalised crossing."""
+    """For each crossing and direction that has a worksheet."""
     untried: list[str]
     """The scenario's trains of a kind that never came."""
 
@@ -110,7 +112,7 @@ class Evidence(EquipmentEvidence):
     """What a verdict rests on, beside the figures."""
 
     coverage: list[Coverage]
-    """For each crossing."""
+    """For each crossing and direction."""
     unserved: list[str] | None
     """Movements whose queues kept growing; null if the runs were too short to tell."""
     derived: dict[str, str]

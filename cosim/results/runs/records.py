@@ -44,6 +44,8 @@ class WorksheetRow(TypedDict):
     basis: Basis
     """`input` is the scenario's value or its default. `TxDOT` and `MUTCD` mark a rule from that
     manual. `assumed` marks one that could not be checked against a source."""
+    approach: str
+    """The direction of travel that it is worked for."""
 
 
 class RailroadRequest(TypedDict):
@@ -62,7 +64,7 @@ class RailroadRequest(TypedDict):
 
 
 class Adequacy(TypedDict):
-    """The worksheet's verdict on one crossing."""
+    """The worksheet's verdict on one direction of travel over one crossing."""
 
     crossing: str
     """The crossing."""
@@ -71,13 +73,15 @@ class Adequacy(TypedDict):
     shortfalls: list[str]
     """What does."""
     request: RailroadRequest
-    """What would meet the calculation."""
+    """What would meet the calculation in every direction over the crossing."""
     track_green_s: int
     """The least track clearance green that goes with the request."""
     notes: list[str]
     """What the times do not tell."""
     out_of_range: NotRequired[list[str]]
     """In words, each pre-signal or queue cutter that is meant for another length of storage."""
+    approach: NotRequired[str]
+    """The direction of travel."""
 
 
 class UnconservativeDefault(TypedDict):
@@ -95,7 +99,7 @@ class Worksheet(CaseName):
     """What `cosim worksheet --json` prints."""
 
     lines: list[WorksheetRow]
-    """The lines of each signalised crossing."""
+    """The lines of each crossing and direction that has a worksheet."""
     adequate: bool
     """Whether nothing falls short at any of them."""
     request: RailroadRequest

@@ -123,14 +123,14 @@ class RunFigures(TrainFigures, TrafficFigures, PreemptFigures, PedestrianFigures
 
 
 class BuiltCrossing(TypedDict):
-    """A crossing as it was built."""
+    """A crossing as it was built, for one direction of travel over it."""
 
     name: str
     """Its name."""
     zone: list[list[float]]
     """The track zone: a convex polygon in network coordinates."""
     place: str
-    """Its intersection or road."""
+    """The intersection that this traffic meets, or its road."""
     centre: list[float]
     """Its centre in network coordinates."""
     railroad_heading_deg: float
@@ -155,6 +155,8 @@ class BuiltCrossing(TypedDict):
     """The phases that serve the through traffic."""
     gate_signals: list[str]
     """The signals at the gate."""
+    controller: NotRequired[str | None]
+    """The controller of that intersection, if it has one."""
 
 
 class MeasuredCrossing(BuiltCrossing):
@@ -166,6 +168,12 @@ class MeasuredCrossing(BuiltCrossing):
     """The time with its arms not upright."""
     gate_down_share: float
     """The same as a share."""
+    trains_with_trapped: NotRequired[int]
+    """Trains that trapped a vehicle in this direction."""
+    vehicles_trapped: NotRequired[int]
+    """Vehicles of this direction in the zone at an arrival."""
+    min_clearance_margin_s: NotRequired[float | None]
+    """The least clearance margin in this direction."""
 
 
 class RunSummary(Heading[Literal["run"]], CaseName, RunSettings, RunFigures, Judged, Ending):
@@ -176,6 +184,6 @@ class RunSummary(Heading[Literal["run"]], CaseName, RunSettings, RunFigures, Jud
     violations: list[ViolationRow]
     """The rules broken."""
     crossings: list[MeasuredCrossing]
-    """Each crossing."""
+    """Each crossing, once for each direction of travel that meets a stop line."""
     example: NotRequired[Example]
     """The train that is replayed."""

@@ -60,6 +60,8 @@ class ViolationRow(TypedDict):
     """The train concerned, or else the nearest in time."""
     detail: str
     """What happened."""
+    approach: str
+    """The direction of travel, if the crossing has several and the rule was broken for one."""
 
 
 class HiresRow(TypedDict):

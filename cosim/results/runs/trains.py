@@ -121,8 +121,16 @@ class Explanation(TypedDict):
     """Each [cause](measures.md#causes) that applied; empty if it met none."""
 
 
-class TrainRow(Passing, Trapping, Recovery, Preempting, Explanation, Exposure):
-    """A row for each train and crossing."""
+class Direction(TypedDict):
+    """Which of a crossing's traffic."""
+
+    approach: str
+    """The direction of travel that crosses the tracks and then meets a stop line. Traffic that
+    meets none is counted in the crossing's first row."""
+
+
+class TrainRow(Passing, Trapping, Recovery, Preempting, Explanation, Exposure, Direction):
+    """A row for each train, crossing and direction of travel."""
 
 
 class Clearing(Arrival):
@@ -134,8 +142,8 @@ class Clearing(Arrival):
     """How long it was on the roadway with the flashers dark."""
 
 
-class SweptTrainRow(Clearing, Trapping, Preempting, Explanation, Exposure):
-    """A row for each swept train and crossing."""
+class SweptTrainRow(Clearing, Trapping, Preempting, Explanation, Exposure, Direction):
+    """A row for each swept train, crossing and direction of travel."""
 
 
 class TracedTrainRow(Passing):

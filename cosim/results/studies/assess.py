@@ -93,6 +93,21 @@ class TimelineBar(TypedDict):
     """Whether it should end before the train arrives, and does not."""
 
 
+class DirectionRequest(TypedDict):
+    """What the design does for one direction of travel over a crossing."""
+
+    approach: str
+    """The direction."""
+    intersection: str
+    """The one whose stop line it meets."""
+    storage_m: float | None
+    """Its clear storage distance; null where the stop line is before the tracks."""
+    treatments: list[str]
+    """In words, what keeps its traffic off the tracks."""
+    worksheet_advance_s: int
+    """The advance preemption time that the worksheet needs for this direction alone."""
+
+
 class CrossingRequest(TypedDict):
     """One crossing's part of the request."""
 
@@ -111,7 +126,9 @@ class CrossingRequest(TypedDict):
     advance_for_whole_clearance_s: NotRequired[int]
     """The advance preemption time that the worksheet needs if nothing is truncated."""
     timeline: NotRequired[list[TimelineBar]]
-    """The worksheet's worst case under that design."""
+    """The worksheet's worst case under that design, in the direction that needs most."""
+    directions: NotRequired[list[DirectionRequest]]
+    """Each direction that has a worksheet."""
 
 
 class Check(TypedDict):

@@ -100,6 +100,17 @@ class Tally(TypedDict):
     """Those times by rule."""
 
 
+class DirectionTotals(TypedDict):
+    """One direction of travel over one crossing."""
+
+    crossing: str
+    """The crossing."""
+    approach: str
+    """The direction."""
+    levels: Levels
+    """The [four levels](risk.md#four-levels), counting only the vehicles of that direction."""
+
+
 class Totals(Tally, Judged):
     """The runs of one strategy, at one value of each varied key."""
 
@@ -107,6 +118,8 @@ class Totals(Tally, Judged):
     """From sampled trains; null if there were none."""
     counted_levels: NotRequired[Levels]
     """Where no train was sampled: the [four levels](risk.md#four-levels) of the runs' trains."""
+    directions: NotRequired[list[DirectionTotals]]
+    """Where the site has several crossings or directions: each one's share of trains."""
 
 
 def risk_in(entry: Totals) -> Compared:
@@ -136,7 +149,7 @@ class StrategySite(TypedDict):
     strategy: str
     """The strategy."""
     crossings: list[BuiltCrossing]
-    """Each crossing."""
+    """Each crossing and direction."""
 
 
 class Opening(Heading[K], SiteName, RunSettings):

@@ -25,7 +25,10 @@ class Weighted(TypedDict):
 
 
 class SampledRow(Weighted, SweptTrainRow):
-    """A row for each sampled train, at the crossing where its margin was least."""
+    """A row for each sampled train, at the crossing and direction where its margin was least."""
+
+    levels: str
+    """Each crossing and direction in which a vehicle reached a level, like `main EB stopped`."""
 
 
 SAMPLED = TableType("risk", SampledRow)

@@ -58,6 +58,8 @@ class SweepRow(TypedDict):
     left_turn_began_s: float | None
     """From the call until a second one began its left turn toward the tracks; empty if it had no
     green then."""
+    approach: str
+    """The direction of travel that had the least margin."""
 
 
 class DesignVehicleTimes(TypedDict):
@@ -102,6 +104,10 @@ class DesignVehicleResult(TypedDict):
     """For how many trains the gate came down on the design vehicle."""
     longest_under_gate_s: NotRequired[float]
     """The longest that it was then still under the arm."""
+    crossing: NotRequired[str]
+    """The crossing."""
+    approach: NotRequired[str]
+    """Its direction of travel."""
 
 
 class SweptSecond(TypedDict):
@@ -163,6 +169,8 @@ class SweepSummary(Opening[Literal["sweep"]], SweepTotals, Judged, StudyEnding):
     """Each second."""
     staged: NotRequired[DesignVehicleResult]
     """With `--design-vehicle`."""
+    staged_by_direction: NotRequired[list[DesignVehicleResult]]
+    """The same for each crossing and direction, where there are several."""
 
 
 SWEEP = TableType("sweep", SweepRow)

@@ -11,9 +11,11 @@ from typing import NamedTuple
 from cosim.core.key_problems import KeyProblem
 from cosim.core.randomness import stream
 from cosim.core.units import HOUR_MS
+from cosim.model.intersection import Movement
 from cosim.model.site import Site
-from cosim.scenario.routes_file import ELSEWHERE, ROUTES_KEY, parse_routes
-from cosim.street.build.blueprint import Movement
+from cosim.scenario.routes_file import ROUTES_KEY, parse_routes
+from cosim.street.build.blueprint import Blueprint
+from cosim.street.build.turns import Turns
 
 MAX_VEHICLES = 5_000_000
 SPEED_SPREADS = 2
@@ -31,6 +33,8 @@ class Habits(NamedTuple):
     blocks_intersection: bool
     enters_late: bool
     runs_pre_signal: bool
+    blocks_it_too: bool = False
+    """Where streets are joined, whether one who stops on the tracks also blocks intersections."""
 
 
 class Traits(NamedTuple):
@@ -75,6 +79,12 @@ class Vehicle(NamedTuple):
     edges: tuple[str, ...] = ()
     """For one of the user's own, its route."""
     staged: Staged | None = None
+    onward: tuple[Movement, ...] = ()
+    """The movements that it makes after its first, where streets are joined."""
+
+    @property
+    def movements(self) -> tuple[Movement, ...]:
+        return (self.movement, *self.onward)
 
 
 def draw_vehicles(site: Site, seed: int, attachments: Mapping[str, bytes] = {}) -> list[Vehicle]:
@@ -111,7 +121,7 @@ def _refuse_too_many(site: Site) -> None:
 def _arrivals(site: Site, movement: Movement, seed: int) -> Iterator[Vehicle]:
     draw, drivers = stream(seed, "vehicles", *movement), stream(seed, "drivers", *movement)
     timing = site.simulation
-    shares = dict(site.demand.mix_of(*movement))
+    shares, turns = dict(site.demand.mix_of(*movement)), Turns(site, seed, movement)
     for start_ms, end_ms, flow_vph in site.demand.periods(
         *movement, timing.warmup_ms, timing.end_ms
     ):
@@ -120,7 +130,10 @@ def _arrivals(site: Site, movement: Movement, seed: int) -> Iterator[Vehicle]:
         per_ms = flow_vph / HOUR_MS
         time_ms = float(start_ms)
         while (time_ms := time_ms + draw.expovariate(per_ms)) < end_ms:
-            yield _vehicle(site, time_ms, movement, _kind(draw.random(), shares), drivers)
+            vehicle = _vehicle(site, time_ms, movement, _kind(draw.random(), shares), drivers)
+            if turns.starts_here(vehicle.kind, vehicle.depart_ms):
+                onward = turns.onward(vehicle.kind, vehicle.depart_ms)
+                yield vehicle._replace(onward=onward) if onward else vehicle
 
 
 def _listed(site: Site, seed: int, routes: bytes) -> Iterator[Vehicle]:
@@ -148,6 +161,7 @@ def _vehicle(site: Site, time_ms: float, movement: Movement, kind: str, draw: Ra
         blocks_intersection=draw.random() < drivers.block_intersection_share,
         enters_late=draw.random() < drivers.late_entry_share,
         runs_pre_signal=heedlessness < drivers.pre_signal_violation_share,
+        blocks_it_too=heedlessness < drivers.block_intersection_share,
     )
     traits = Traits(
         speed=round(1 + drivers.speed_spread * _standard_normal(draw, SPEED_SPREADS), 3),
@@ -177,8 +191,6 @@ def _kind(draw: float, shares: dict[str, float]) -> str:
     return "car"
 
 
-def stops_before_tracks(site: Site, vehicle: Vehicle) -> bool:
-    place, movement = vehicle.movement
-    if vehicle.kind != "school_bus" or movement == ELSEWHERE or vehicle.staged:
-        return False
-    return site.street.grade_of(site.crossing_at(place), movement) is not None
+def stops_before_tracks(blueprint: Blueprint, vehicle: Vehicle) -> bool:
+    is_due_to = vehicle.kind == "school_bus" and not vehicle.staged
+    return is_due_to and bool(blueprint.gates_on(vehicle.movements))

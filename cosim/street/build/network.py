@@ -20,7 +20,7 @@ from cosim.street.xml_files import write_xml
 
 NETWORK_FILE = "site.net.xml"
 STORAGE_TOLERANCE_M = 0.1
-MAPPED_STORAGE_TOLERANCE_M = 1.0
+BENDING_STORAGE_TOLERANCE_M = 1.0
 _ZONE_SLACK_M = 0.3
 _AROUND_FILE = "around.net.xml"
 _MAX_KEPT_BYTES = 16 * 2**20
@@ -37,7 +37,7 @@ def build_network(site: Site, folder: Path, attachments: Mapping[str, bytes] = {
     right_of_way = RightOfWay(site, survey, folder / NETWORK_FILE)
     if blind := right_of_way.blind_waits():
         for path in blind:
-            layout.wait_at_stop_line(path.from_lane, path.to_lane)
+            layout.plain.wait_at_stop_line(path.from_lane, path.to_lane)
         survey = _convert(site, layout, folder, attachments)
         right_of_way = RightOfWay(site, survey, folder / NETWORK_FILE)
     right_of_way.write()
@@ -48,7 +48,8 @@ def build_network(site: Site, folder: Path, attachments: Mapping[str, bytes] = {
 
 
 def _convert(site: Site, layout: Layout, folder: Path, attachments: Mapping[str, bytes]) -> Survey:
-    parts = {"node": layout.nodes, "edge": layout.edges, "connection": layout.connections}
+    plain = layout.plain
+    parts = {"node": plain.nodes, "edge": plain.edges, "connection": plain.connections}
     arguments = ["--output-file", NETWORK_FILE, "--precision", "3", "--xml-validation", "never"]
     arguments += ["--no-turnarounds", "--offset.disable-normalization"]
     inputs = []
@@ -106,10 +107,10 @@ def _surroundings(around: StreetMap, attachments: Mapping[str, bytes]) -> bytes:
 
 def _check_gates(site: Site, survey: Survey) -> None:
     """On a map nothing is square, so make sure that every lane is stopped short of the zone."""
-    for name, plan in survey.blueprint.crossings.items():
+    for name, plan in site.network.crossings.items():
         half_m = site.street.crossings[name].half_zone_m(len(site.rail.tracks))
         across_deg = plan.railroad_heading_deg + 90
-        lane_ends = [ends for gate in plan.gates for ends in survey.gate_ends(gate)]
+        lane_ends = [ends for gate in survey.blueprint.gates for ends in survey.gate_ends(gate)]
         for stop, clear in lane_ends:
             stop_m = ahead_m(plan.centre, across_deg, stop)
             clear_m = ahead_m(plan.centre, across_deg, clear)
@@ -130,11 +131,12 @@ def drop_time_stamp(path: Path) -> None:
 
 
 def _check_storage(site: Site, survey: Survey) -> None:
-    for name, layout in site.street.crossings.items():
-        built_m = survey.storage_m(name)
-        tolerance_m = MAPPED_STORAGE_TOLERANCE_M if site.street.map else STORAGE_TOLERANCE_M
-        if layout.storage_m and built_m and abs(built_m - layout.storage_m) > tolerance_m:
+    for approach in site.network.approaches.values():
+        built_m, wanted_m = survey.storage_m(approach), approach.storage_m
+        bends = site.street.map or approach.passes or approach.is_slip
+        tolerance_m = BENDING_STORAGE_TOLERANCE_M if bends else STORAGE_TOLERANCE_M
+        if wanted_m and built_m and abs(built_m - wanted_m) > tolerance_m:
             raise RunError(
-                f"netconvert built {feet(built_m)} of storage at {name}, "
-                f"not the {feet(layout.storage_m)} asked for; the layout is beyond the model"
+                f"netconvert built {feet(built_m)} of storage at {approach.name}, "
+                f"not the {feet(wanted_m)} asked for; the layout is beyond the model"
             )

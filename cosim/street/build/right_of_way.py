@@ -11,10 +11,12 @@ from pathlib import Path
 from xml.etree.ElementTree import Element, fromstring, tostring
 
 from cosim.core.errors import RunError
+from cosim.model.intersection import Movement
 from cosim.model.site import Site
-from cosim.street.build.blueprint import Movement
-from cosim.street.build.give_way import Duty, duties, permitted_together
+from cosim.street.build.give_way import Duty, duties, yielding_together
 from cosim.street.build.survey import Survey, TurnPath
+
+_JUNCTION = re.compile(r'<junction id="([^"]+)"[^>]*?(/>|>.*?</junction>)', re.DOTALL)
 
 
 class RightOfWay:
@@ -23,9 +25,14 @@ class RightOfWay:
     def __init__(self, site: Site, survey: Survey, path: Path) -> None:
         self._site, self._survey, self._path = site, survey, path
         self._text = path.read_text("utf-8")
+        self._junctions = {found[1]: found[0] for found in _JUNCTION.finditer(self._text)}
+        self._controllers = {
+            place: site.controller_at(place) if site.controller_of(place) else None
+            for place in survey.blueprint.signal_ids
+        }
         self._duties = {
-            place: duties(intersection, site.controllers[place])
-            for place, intersection in site.street.intersections.items()
+            place: duties(site.street.intersections[place], controller)
+            for place, controller in self._controllers.items()
         }
 
     def blind_waits(self) -> set[TurnPath]:
@@ -53,7 +60,9 @@ class RightOfWay:
             junction = self._junction(name)
             requests = _Requests(junction)
             # Where both have a yielding green, each would wait for the other.
-            together = permitted_together(self._site.controllers[place])
+            together = yielding_together(
+                self._site.street.intersections[place], self._controllers[place]
+            )
             excused = {(first, second) for second, first in own & together} - own
             for path, other in self._path_pairs(place, excused):
                 requests.put("response", path, other, "0")
@@ -63,7 +72,20 @@ class RightOfWay:
                     requests.put("foes", path, other, "1")
                     requests.put("foes", other, path, "1")
             self._text = self._text.replace(self._written(name), tostring(junction, "unicode"))
+        for movement, name in self._survey.blueprint.slip_signal_ids.items():
+            self._write_slip(movement, name)
         self._path.write_text(self._text, "utf-8", newline="\n")
+
+    def _write_slip(self, movement: Movement, name: str) -> None:
+        junction = self._junction(name)
+        requests, (slip,) = _Requests(junction), self._survey.turn_paths(movement)
+        for other in self._survey.paths_joined_by(movement):
+            requests.put("response", other, slip, "0")
+            if _meet(slip, other):
+                requests.put("response", slip, other, "1")
+                requests.put("foes", slip, other, "1")
+                requests.put("foes", other, slip, "1")
+        self._text = self._text.replace(self._written(name), tostring(junction, "unicode"))
 
     def _path_pairs(self, place: str, pairs: set[Duty]) -> Iterator[tuple[TurnPath, TurnPath]]:
         for pair in pairs:
@@ -74,11 +96,9 @@ class RightOfWay:
         return fromstring(self._written(name))
 
     def _written(self, name: str) -> str:
-        pattern = rf'<junction id="{re.escape(name)}"[^>]*?(/>|>.*?</junction>)'
-        found = re.search(pattern, self._text, re.DOTALL)
-        if found is None:
+        if name not in self._junctions:
             raise RunError(f"netconvert built no junction {name}; the layout is beyond the model")
-        return found[0]
+        return self._junctions[name]
 
 
 class _Requests:

@@ -1,14 +1,16 @@
 """Measuring a built network: which link is which movement, and how far each lane runs."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import sumolib
 
 from cosim.core.geometry import Point
-from cosim.street.build.blueprint import Blueprint, Gate, Movement
+from cosim.model.intersection import Movement
+from cosim.model.network.track_approaches import TrackApproach
+from cosim.street.build.blueprint import Blueprint, Gate
 
 _SHORTEST_STRETCH_M = 0.05
 
@@ -68,9 +70,7 @@ class Survey:
     def __init__(self, path: Path, blueprint: Blueprint) -> None:
         self._net: Any = sumolib.net.readNet(str(path), withInternal=True)
         self.blueprint = blueprint
-        self._gate_edges = {
-            gate.edge for plan in blueprint.crossings.values() for gate in plan.gates
-        }
+        self._gate_edges = {gate.edge for gate in blueprint.gates}
         self.approach_lanes = self._follow_lanes()
 
     def link_count(self, signal_id: str) -> int:
@@ -80,22 +80,22 @@ class Survey:
         return [_link(connection) for connection in self._turn_connections(movement)]
 
     def turn_paths(self, movement: Movement) -> list[TurnPath]:
-        paths = []
-        for connection in self._turn_connections(movement):
-            first = connection.getViaLaneID()
-            second = self._net.getLane(first).getOutgoing()[0].getViaLaneID()
-            paths.append(
-                TurnPath(
-                    connection.getFromLane().getID(),
-                    connection.getTo().getID(),
-                    connection.getToLane().getID(),
-                    (first, second) if second else (first,),
-                )
-            )
-        return paths
+        return [self._path(connection) for connection in self._turn_connections(movement)]
+
+    def links_joined_by(self, slip: Movement) -> list[Link]:
+        """Those of the street that a slip road joins."""
+        return [_link(connection) for connection in self._joined_by(slip)]
+
+    def paths_joined_by(self, slip: Movement) -> list[TurnPath]:
+        return [self._path(connection) for connection in self._joined_by(slip)]
+
+    def lanes_of(self, approach: TrackApproach) -> list[ApproachLane]:
+        """Those at its stop line."""
+        own = {Movement(approach.place, name) for name in approach.movements}
+        return [lane for lane in self.approach_lanes if own.intersection(lane.movements)]
 
     def gate_links(self, gate: Gate) -> list[Link]:
-        return [_link(connection) for connection in self._connections_from(gate.edge)]
+        return [_link(connection) for connection in self._over_tracks(gate)]
 
     def left_links(self, gate: Gate) -> list[Link]:
         """Those of a gate's links that lead only to a left turn."""
@@ -103,19 +103,18 @@ class Survey:
         for lane in self.approach_lanes:
             for piece in lane.pieces:
                 turns.setdefault(piece.lane, set()).update(m.name[-1] for m in lane.movements)
-        over = self._connections_from(gate.edge)
+        over = self._over_tracks(gate)
         return [_link(c) for c in over if turns.get(c.getViaLaneID()) == {"L"}]
 
-    def lane_before_tracks(self, movement: Movement) -> str:
-        """The outermost lane in which a movement comes to its gate."""
-        route = self.blueprint.routes[movement]
-        edge = next(edge for edge in route.own_edges if edge in self._gate_edges)
-        if route.edges.index(edge) > route.edges.index(route.stop_edge):
-            return self.turn_paths(movement)[0].to_lane
-        lanes = (lane for lane in self.approach_lanes if movement in lane.movements)
-        return min(
-            p.lane for lane in lanes for p in lane.pieces if p.lane.rpartition("_")[0] == edge
+    def lane_before(self, gate: Gate, movements: Sequence[Movement]) -> str:
+        """The outermost lane in which a vehicle that makes these movements comes to a gate."""
+        lanes = (lane for lane in self.approach_lanes if set(movements) & set(lane.movements))
+        at_gate = (p.lane for lane in lanes for p in lane.pieces if _edge_of(p.lane) == gate.edge)
+        turning_in = (path.to_lane for path in self.turn_paths(movements[-1]))
+        outermost = next(
+            (lane for lane in turning_in if _edge_of(lane) == gate.edge), f"{gate.edge}_0"
         )
+        return min(at_gate, default=outermost)
 
     def leading_to(self, lane_id: str, reach_m: float) -> list[LanePiece]:
         """A lane and those that feed it, as far as there is only one and no signal between."""
@@ -131,34 +130,38 @@ class Survey:
         return pieces
 
     def edges_over_tracks(self, gate: Gate) -> list[str]:
-        vias = (self._net.getLane(c.getViaLaneID()) for c in self._connections_from(gate.edge))
-        return sorted({via.getEdge().getID() for via in vias})
+        paths = map(self._path, self._over_tracks(gate))
+        return sorted({_edge_of(lane) for path in paths for lane in path.inside})
 
     def lanes_over_tracks(self, gate: Gate) -> list[str]:
-        return [connection.getViaLaneID() for connection in self._connections_from(gate.edge)]
+        return [connection.getViaLaneID() for connection in self._over_tracks(gate)]
 
     def depth_m(self, gate: Gate) -> float:
-        """From the gate to the far side of the zone."""
-        return float(min(self._net.getEdge(e).getLength() for e in self.edges_over_tracks(gate)))
+        """From the gate to the far side of the zone, or of the intersection that holds it."""
+        paths = map(self._path, self._over_tracks(gate))
+        return float(min(sum(self._net.getLane(n).getLength() for n in p.inside) for p in paths))
 
     def edge_beyond(self, gate: Gate) -> tuple[str, float]:
         """The edge that starts at the far side of the zone, and its length."""
-        edge = self._connections_from(gate.edge)[0].getTo()
+        edge = self._over_tracks(gate)[0].getTo()
         return edge.getID(), edge.getLength()
 
-    def storage_m(self, crossing: str) -> float | None:
-        """From the zone to the stop line, along the lanes, if traffic meets a signal after it."""
-        gates = self.blueprint.crossings[crossing].gates
-        edges = [e for gate in gates if gate.toward_signal for e in self.edges_over_tracks(gate)]
-        over = {lane.getID() for edge in edges for lane in self._net.getEdge(edge).getLanes()}
-        pieces = (piece for lane in self.approach_lanes for piece in lane.pieces)
+    def storage_m(self, approach: TrackApproach) -> float | None:
+        """From the zone to the stop line, along the lanes, if the traffic meets one after it."""
+        gates = self.blueprint.gates_of(approach.name)
+        if gates[0].movement:
+            return approach.storage_m
+        over = {
+            lane for gate in gates if gate.toward_stop_line for lane in self.lanes_over_tracks(gate)
+        }
+        pieces = (piece for lane in self.lanes_of(approach) for piece in lane.pieces)
         return min((piece.near_m for piece in pieces if piece.lane in over), default=None)
 
     def gate_ends(self, gate: Gate) -> list[tuple[Point, Point]]:
         """For each lane, where it stops at the gate and where it goes on past the zone."""
         return [
             (c.getFromLane().getShape()[-1], c.getToLane().getShape()[0])
-            for c in self._connections_from(gate.edge)
+            for c in self._over_tracks(gate)
         ]
 
     def lane_shape(self, lane: str) -> list[Point]:
@@ -179,10 +182,33 @@ class Survey:
         lanes = (lane for lane in self._net.getEdge(edge).getLanes() if lane.allows("passenger"))
         return [c for lane in lanes for c in lane.getOutgoing() if c.getViaLaneID()]
 
+    def _over_tracks(self, gate: Gate) -> list[Any]:
+        if gate.movement:
+            return self._turn_connections(gate.movement)
+        return self._connections_from(gate.edge)
+
     def _turn_connections(self, movement: Movement) -> list[Any]:
         route = self.blueprint.routes[movement]
-        after = route.edges[route.edges.index(route.stop_edge) + 1]
+        after = route.edge_after
         return [c for c in self._connections_from(route.stop_edge) if c.getTo().getID() == after]
+
+    def _joined_by(self, slip: Movement) -> list[Any]:
+        route = self.blueprint.routes[slip]
+        entering = self._net.getEdge(route.stop_edge).getToNode().getIncoming()
+        street = (
+            e.getID() for e in entering if not e.getFunction() and e.getID() != route.stop_edge
+        )
+        return self._connections_from(next(street))
+
+    def _path(self, connection: Any) -> TurnPath:
+        first = connection.getViaLaneID()
+        second = self._net.getLane(first).getOutgoing()[0].getViaLaneID()
+        return TurnPath(
+            connection.getFromLane().getID(),
+            connection.getTo().getID(),
+            connection.getToLane().getID(),
+            (first, second) if second else (first,),
+        )
 
     def _follow_lanes(self) -> list[ApproachLane]:
         served: dict[Any, list[Movement]] = {}
@@ -195,7 +221,7 @@ class Survey:
 
     def _follow(self, lane: Any, movements: list[Movement]) -> ApproachLane:
         route = self.blueprint.routes[movements[0]]
-        upstream = route.edges[: route.edges.index(route.stop_edge)]
+        upstream = [*route.lead_in, *route.edges[: route.edges.index(route.stop_edge)]]
         has_gate = bool(self._gate_edges & set(upstream))
         pieces = [LanePiece(lane.getID(), 0.0, lane.getLength(), not has_gate)]
         bay_m = None
@@ -205,13 +231,23 @@ class Survey:
                 break
             lane = feeding[0].getFromLane()
             before_gate = pieces[-1].before_gate
-            branches = edge in route.own_edges and len(lane.getOutgoing()) > 1
+            branches = edge in route.own_edges and self._branches(lane, feeding[0], movements[0])
             if branches and not any(m.name.endswith("T") for m in movements):
                 bay_m = bay_m or pieces[-1].far_m
             via = self._net.getLane(feeding[0].getViaLaneID())
             pieces.append(_piece_behind(pieces[-1], via, before_gate))
             pieces.append(_piece_behind(pieces[-1], lane, before_gate or edge in self._gate_edges))
         return ApproachLane(tuple(movements), tuple(pieces), bay_m)
+
+    def _branches(self, lane: Any, taken: Any, movement: Movement) -> bool:
+        """Whether a bay or a slip road begins after this lane, for one who makes the movement."""
+        if movement in self.blueprint.slip_signal_ids:
+            return len(lane.getOutgoing()) > 1
+        return sum(each.getTo() is taken.getTo() for each in lane.getOutgoing()) > 1
+
+
+def _edge_of(lane: str) -> str:
+    return lane.rpartition("_")[0]
 
 
 def _piece_behind(ahead: LanePiece, lane: Any, before_gate: bool) -> LanePiece:

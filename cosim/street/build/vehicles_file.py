@@ -6,10 +6,11 @@ from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
 from cosim.model.design_vehicles import grade_factor
+from cosim.model.intersection import Movement
 from cosim.model.site import Site
 from cosim.model.traffic import VehicleClass
 from cosim.scenario.routes_file import THROUGH_SITE
-from cosim.street.build.blueprint import Movement
+from cosim.street.build.blueprint import Gate
 from cosim.street.build.demand import Role, Staged, Vehicle, stops_before_tracks
 from cosim.street.build.survey import Survey
 from cosim.street.xml_files import element, write_xml
@@ -41,6 +42,23 @@ class _Type(NamedTuple):
     steady_mps: float | None = None
 
 
+class _Way(NamedTuple):
+    """What is alike for all who make the same movements."""
+
+    edges: tuple[str, ...]
+    """Empty for a single movement, which has a route of its own."""
+    gates: list[Gate]
+    has_a_long_turn_lane: bool
+
+    @classmethod
+    def of(cls, site: Site, survey: Survey, movements: Sequence[Movement]) -> "_Way":
+        return cls(
+            tuple(survey.blueprint.edges_of(movements)) if movements[1:] else (),
+            survey.blueprint.gates_on(movements),
+            any(_has_a_long_turn_lane(site, movement) for movement in movements),
+        )
+
+
 def write_vehicles(
     site: Site,
     survey: Survey,
@@ -59,19 +77,22 @@ def _elements(
     route_ids = {movement: f"r{n}_{movement.name}" for n, movement in enumerate(routes)}
     for movement, route in routes.items():
         yield element("route", id=route_ids[movement], edges=" ".join(route.edges))
-    listed = {edges: f"own{n}" for n, edges in enumerate(dict.fromkeys(v.edges for v in vehicles))}
+    ways = {
+        movements: _Way.of(site, survey, movements) for movements in {v.movements for v in vehicles}
+    }
+    edges_of = [vehicle.edges or ways[vehicle.movements].edges for vehicle in vehicles]
+    listed = {edges: f"own{n}" for n, edges in enumerate(dict.fromkeys(edges_of))}
     own = {THROUGH_SITE + m.name: " ".join(route.own_edges) for m, route in routes.items()}
     for edges in filter(None, listed):
         yield element("route", id=listed[edges], edges=" ".join(own.get(e, e) for e in edges))
-    grades = {m: site.street.grade_of(site.crossing_at(m.place), m.name) for m in routes}
-    types = [_type_of(site, vehicle, grades.get(vehicle.movement)) for vehicle in vehicles]
+    types = [_type_of(site, vehicle, ways[vehicle.movements]) for vehicle in vehicles]
     type_ids = {each: f"{each.kind}-{n}" for n, each in enumerate(dict.fromkeys(types))}
     yield from (_type_element(site, each, name) for each, name in type_ids.items())
-    stopping = {each.movement for each in vehicles if stops_before_tracks(site, each)}
-    stops = {movement: _school_bus_stop(site, survey, movement) for movement in stopping}
+    stopping = {v.movements for v in vehicles if stops_before_tracks(survey.blueprint, v)}
+    stops = {movements: _school_bus_stops(site, survey, movements) for movements in stopping}
     for number, (vehicle, own_type) in enumerate(zip(vehicles, types, strict=True)):
-        route_id = listed[vehicle.edges] if vehicle.edges else route_ids[vehicle.movement]
-        stop = stops.get(vehicle.movement) if vehicle.kind == "school_bus" else None
+        route_id = listed[edges] if (edges := edges_of[number]) else route_ids[vehicle.movement]
+        stop = stops.get(vehicle.movements) if vehicle.kind == "school_bus" else None
         lane: int | str = "best"
         start = 'departSpeed="max"'
         if staged := vehicle.staged:
@@ -87,24 +108,24 @@ def _elements(
         )
 
 
-def _type_of(site: Site, vehicle: Vehicle, grade: float | None) -> _Type:
+def _type_of(site: Site, vehicle: Vehicle, way: _Way) -> _Type:
     drivers, traits, step_s = site.drivers, vehicle.traits, site.simulation.step_ms / 1000
     body: VehicleClass = getattr(site.vehicles, vehicle.kind)
     # Measured: with no delay of its own, a SUMO driver already takes this long to follow off.
     sumos_own_s = 0.2 + 0.6 * step_s
     startup_s = drivers.startup_delay_ms / 1000 * traits.startup_delay - sumos_own_s
     following_s = drivers.following_time_ms / 1000 * traits.following_time
-    climbing = grade_factor(vehicle.kind, grade or 0) ** 2
+    climbing = grade_factor(vehicle.kind, max((gate.grade for gate in way.gates), default=0)) ** 2
     own = _Type(
         vehicle.kind,
-        _keeps_clear(site, vehicle, crosses_tracks=grade is not None),
+        keeps_clear(site, vehicle, way.gates),
         startup_s=max(0, _nearest(startup_s, _STARTUP_GRAIN_S)),
         following_s=max(_CLOSEST_FOLLOWING_S, _nearest(following_s, _FOLLOWING_GRAIN_S)),
         acceleration_mps2=body.acceleration_mps2
         * _nearest(traits.acceleration, _ACCELERATION_GRAIN)
         / climbing,
         staged_gap_m=vehicle.staged.gap_m if vehicle.staged else None,
-        overtakes=not (vehicle.staged or _has_a_long_turn_lane(site, vehicle.movement)),
+        overtakes=not (vehicle.staged or way.has_a_long_turn_lane),
     )
     if vehicle.staged and vehicle.staged.role is Role.CROSSES_ROLLING:
         # Leaving its stop bar at full speed, it stands for one that rolls over it.
@@ -126,18 +147,23 @@ def _nearest(value: float, grain: float) -> float:
     return round(value / grain) * grain
 
 
-def _keeps_clear(site: Site, vehicle: Vehicle, crosses_tracks: bool) -> bool:
-    """SUMO has one setting for every junction, so it follows the one at which a queue can wait."""
-    habits, (place, movement) = vehicle.habits, vehicle.movement
-    if not crosses_tracks:
-        return not habits.blocks_intersection
-    layout = site.street.crossings[site.crossing_at(place)]
-    if layout.road or movement[:-1] == layout.approach:
+def keeps_clear(site: Site, vehicle: Vehicle, gates: Sequence[Gate]) -> bool:
+    """SUMO has one setting for every junction, so it follows the one at which a queue can wait.
+
+    Where a queue can wait at both, `junction_room` holds the driver out of the intersection.
+    """
+    habits = vehicle.habits
+    if vehicle.staged:
+        return False
+    if any(gate.movement for gate in gates):
+        return not (habits.stops_on_tracks or habits.blocks_it_too)
+    if any(gate.toward_stop_line for gate in gates) or (
+        gates and vehicle.movement.place in site.street.roads
+    ):
         return not habits.stops_on_tracks
-    # Leaving the intersection, only a network beyond the site can queue back onto the tracks.
-    queue_beyond = (
-        site.street.map is not None and site.street.map.legs[layout.approach or ""].leaves
-    )
+    # Leaving the site's streets, only a network beyond them can queue back onto the tracks.
+    legs = (site.street.crossings[gate.crossing].approach or "" for gate in gates)
+    queue_beyond = site.street.map is not None and any(site.street.map.legs[n].leaves for n in legs)
     return not (habits.blocks_intersection or (queue_beyond and habits.stops_on_tracks))
 
 
@@ -172,10 +198,10 @@ def _type_element(site: Site, own: _Type, name: str) -> Element:
     )
 
 
-def _school_bus_stop(site: Site, survey: Survey, movement: Movement) -> str:
-    lane = survey.lane_before_tracks(movement)
+def _school_bus_stops(site: Site, survey: Survey, movements: Sequence[Movement]) -> str:
+    lanes = (survey.lane_before(gate, movements) for gate in survey.blueprint.gates_on(movements))
     duration_s = site.drivers.school_bus_stop_ms / 1000
-    return f'<stop lane="{lane}" endPos="-1" duration="{duration_s}"/>'
+    return "".join(f'<stop lane="{lane}" endPos="-1" duration="{duration_s}"/>' for lane in lanes)
 
 
 def _staged_stop(staged: Staged, until_ms: int) -> str | None:

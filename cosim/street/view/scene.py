@@ -6,7 +6,8 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from cosim.core.geometry import Point, shifted
-from cosim.street.build.blueprint import Gate, Movement
+from cosim.model.intersection import Movement
+from cosim.street.build.blueprint import Gate
 from cosim.street.build.survey import Link, Survey
 from cosim.street.session import Sumo
 
@@ -20,12 +21,16 @@ class LaneEnd(NamedTuple):
 
 
 def lanes_near(
-    sumo: Sumo, centre: Point, reach_m: float, drawn: str
+    sumo: Sumo, centre: Point, reach_m: float, drawn: Sequence[str]
 ) -> Iterator[tuple[Sequence[Point], float]]:
     """The centre line and width of each road lane, but for those whose ids begin with `drawn`."""
-    for lane in (lane for lane in sumo.lane.getIDList() if not lane.startswith(f"{drawn}_")):
+    for lane in (lane for lane in sumo.lane.getIDList() if not lane.startswith(_starts(drawn))):
         if _is_road(sumo, lane) and _near(points := sumo.lane.getShape(lane), centre, reach_m):
             yield points, sumo.lane.getWidth(lane)
+
+
+def _starts(prefixes: Sequence[str]) -> tuple[str, ...]:
+    return tuple(f"{prefix}_" for prefix in prefixes)
 
 
 def _is_road(sumo: Sumo, lane: str) -> bool:
@@ -33,7 +38,7 @@ def _is_road(sumo: Sumo, lane: str) -> bool:
 
 
 def junctions_near(
-    sumo: Sumo, centre: Point, reach_m: float, drawn: str
+    sumo: Sumo, centre: Point, reach_m: float, drawn: Sequence[str]
 ) -> Iterator[Sequence[Point]]:
     on_roads = {
         sumo.edge.getToJunction(sumo.lane.getEdgeID(lane))
@@ -41,7 +46,7 @@ def junctions_near(
         if _is_road(sumo, lane)
     }
     for junction in sorted(on_roads):
-        if f"{junction}_".startswith(f"{drawn}_") and not junction.endswith("_end"):
+        if f"{junction}_".startswith(_starts(drawn)) and not junction.endswith("_end"):
             continue
         try:
             points = sumo.junction.getShape(junction)
@@ -59,15 +64,17 @@ def _near(points: Sequence[Point], centre: Point, reach_m: float) -> bool:
 
 
 def movement_ends(sumo: Sumo, survey: Survey, movement: Movement) -> list[LaneEnd]:
-    return _ends(sumo, survey.blueprint.signal_ids[movement.place], survey.movement_links(movement))
+    blueprint = survey.blueprint
+    signal_id = blueprint.slip_signal_ids.get(movement) or blueprint.signal_ids[movement.place]
+    return _ends(sumo, signal_id, survey.movement_links(movement))
 
 
-def gate_ends(sumo: Sumo, survey: Survey, signal_id: str, gate: Gate) -> list[LaneEnd]:
-    return _ends(sumo, signal_id, survey.gate_links(gate))
+def gate_ends(sumo: Sumo, survey: Survey, gate: Gate) -> list[LaneEnd]:
+    return _ends(sumo, gate.signal_id, survey.gate_links(gate))
 
 
-def left_lane_ends(sumo: Sumo, survey: Survey, signal_id: str, gate: Gate) -> list[LaneEnd]:
-    return _ends(sumo, signal_id, survey.left_links(gate))
+def left_lane_ends(sumo: Sumo, survey: Survey, gate: Gate) -> list[LaneEnd]:
+    return _ends(sumo, gate.signal_id, survey.left_links(gate))
 
 
 def arm(ends: Sequence[LaneEnd]) -> list[Point]:

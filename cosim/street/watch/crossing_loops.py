@@ -15,29 +15,27 @@ class CrossingLoops:
         self._under_arms = {
             name: [
                 self._loop(lane, 0.01, 0.0)
-                for gate in plan.gates
+                for gate in survey.blueprint.gates_of(name)
                 for lane in survey.lanes_over_tracks(gate)
             ]
-            for name, plan in survey.blueprint.crossings.items()
+            for name in site.network.approaches
         }
         self._queue_loops: dict[str, list[str]] = {}
         for name, cutter in site.active_queue_cutters().items():
             if cutter.detector_past_zone_m is None:
                 continue
-            layout = site.street.crossings[cutter.crossing]
-            far_m = (survey.storage_m(cutter.crossing) or 0) - cutter.detector_past_zone_m
+            approach = site.approach_at(cutter)
+            far_m = (survey.storage_m(approach) or 0) - cutter.detector_past_zone_m
             self._queue_loops[name] = [
                 self._loop(*part)
-                for lane in survey.approach_lanes
-                if (lane.movements[0].place, lane.movements[0].approach)
-                == (layout.place, layout.approach)
+                for lane in survey.lanes_of(approach)
                 for part in lane.stretch(far_m - cutter.detector_length_m, far_m)
             ]
 
-    def under_arms(self, sumo: Sumo, crossing: str) -> set[int]:
+    def under_arms(self, sumo: Sumo, approach: str) -> set[int]:
         """The vehicles with any part under an entrance gate in the last step."""
         names = sumo.inductionloop.getLastStepVehicleIDs
-        return {int(name) for loop in self._under_arms[crossing] for name in names(loop)}
+        return {int(name) for loop in self._under_arms[approach] for name in names(loop)}
 
     def queue_detectors(self, count: Callable[[str], int]) -> dict[str, bool]:
         return {name: any(map(count, loops)) for name, loops in self._queue_loops.items()}

@@ -70,7 +70,7 @@ class Detectors:
                 loops = PhaseLoops(place, name)
                 for detector in phase.detectors:
                     movements = detector.movements or phase.movements + phase.permitted
-                    served = {(place, movement) for movement in movements}
+                    served = {site.movement_of(place, movement) for movement in movements}
                     lanes = [own for own in survey.approach_lanes if served & set(own.movements)]
                     by_lane = [list(self._lay(detector, lane)) for lane in lanes]
                     if is_actuated and lanes and not any(by_lane):
@@ -81,7 +81,7 @@ class Detectors:
                     _connect(loops, detector, [loop for laid in by_lane for loop in laid])
                     for lane, laid in zip(lanes, by_lane, strict=True):
                         if logs_channels and laid:
-                            turns = " ".join(movement.name for movement in lane.movements)
+                            turns = " ".join(controller.written(*each) for each in lane.movements)
                             where = (turns, detector.setback_m, detector.length_m)
                             self._logged.append((DetectorChannel(place, name, *where, []), laid))
                 if is_actuated:

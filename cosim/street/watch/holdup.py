@@ -15,14 +15,12 @@ def holdups_of(
     sumo: Sumo,
     bodies: Sequence[Body],
     vehicles: Sequence[Vehicle],
-    signal_id: str | None,
-    green: Collection[str],
+    red: Collection[tuple[str, int]],
 ) -> dict[int, Holdup]:
-    """By vehicle. `green` has the movements that the intersection's signal lets go."""
+    """By vehicle. `red` has each signal, and link of it, that the controllers are holding."""
 
     def is_blocked(name: str) -> bool:
-        ahead = [found[0] for found in sumo.vehicle.getNextTLS(name)[:1]]
-        at_a_red = ahead == [signal_id] and vehicles[int(name)].movement.name not in green
+        at_a_red = any(tuple(ahead[:2]) in red for ahead in sumo.vehicle.getNextTLS(name)[:1])
         return sumo.vehicle.getWaitingTime(name) >= _STANDING_S and not at_a_red
 
     queues = {body.vehicle: _queue_from(sumo, str(body.vehicle)) for body in bodies}

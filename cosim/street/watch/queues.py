@@ -50,9 +50,9 @@ class QueueWatch:
                     longest_m = backs_m[number]
             lengths_m.append(longest_m)
 
-    def latest_m(self, place: str) -> dict[str, float]:
+    def latest_m(self, places: Sequence[str]) -> dict[Key, float]:
         """By movement."""
-        return {name: own[-1] for (at, name), own in self.record.length_m.items() if at == place}
+        return {key: own[-1] for key, own in self.record.length_m.items() if key[0] in places}
 
     def _scan(self, sumo: Sumo, lane: ApproachLane, present: list[str], waiting: set[str]) -> float:
         """From the stop line to the tail of the last slow vehicle, across any gap at the tracks."""

@@ -5,18 +5,36 @@ Its trip output holds the same figures, but the device that gathers them slows e
 
 from collections.abc import Sequence
 from pathlib import Path
-from xml.etree.ElementTree import ParseError, parse
+from typing import NamedTuple
+from xml.etree.ElementTree import Element, ParseError, parse
 
 from cosim.core.errors import RunError
-from cosim.core.observations import Mishaps, Trip
+from cosim.core.observations import LinkEntry, Mishaps, Trip
+from cosim.model.intersection import Movement
+from cosim.model.network.legs import SLIP_TAPER_M
 from cosim.model.site import Site
+from cosim.model.street import LegName
 from cosim.street.build.demand import Vehicle, stops_before_tracks
+from cosim.street.build.survey import Survey
 from cosim.street.session import Sumo
+from cosim.street.watch.detectors import induction_loop
 
 _STATISTICS_FILE = "statistics.xml"
 _COLLISIONS_FILE = "collisions.xml"
 _KEPT_S = 10
 """How long SUMO can still be asked about a vehicle that has finished: longer than any step."""
+
+
+_UP_TO_SPEED_M = 100.0
+
+
+class _Mark(NamedTuple):
+    """A loop near the start of a link. Time lost before it belongs to the intersection behind."""
+
+    loop: str
+    approach: LegName
+    to_stop_line_ms: int
+    """At the speed limit."""
 
 
 def output_arguments(folder: Path) -> list[str]:
@@ -32,14 +50,69 @@ def junction_check_arguments(folder: Path) -> list[str]:
 
 
 class TripWatch:
-    def __init__(self, site: Site, vehicles: Sequence[Vehicle]) -> None:
+    def __init__(self, site: Site, survey: Survey, vehicles: Sequence[Vehicle]) -> None:
         self._step_s = site.simulation.step_ms / 1000
-        self.stopping = {str(n) for n, v in enumerate(vehicles) if stops_before_tracks(site, v)}
+        self.stopping = {
+            str(n) for n, v in enumerate(vehicles) if stops_before_tracks(survey.blueprint, v)
+        }
         """School buses, whose lost time must be followed: SUMO leaves out a planned stop, and
         most of the braking and starting round it."""
         self._lost_s: dict[str, float] = {}
         self._vehicles = vehicles
         self.record: list[Trip] = []
+        self.elements: list[Element] = []
+        self.marks: list[_Mark] = []
+        self._entries: dict[str, list[LinkEntry]] = {}
+        for approach in site.network.far_ends:
+            self._lay_marks(site, survey, approach)
+
+    def _lay_marks(self, site: Site, survey: Survey, approach: LegName) -> None:
+        """Far enough along for traffic to be up to speed, and past where any slip road joins."""
+        leg, far = site.street.approach(approach), site.network.far_ends[approach]
+        slips = site.street.intersections[far.place].slips
+        feeding = (m.name for m in site.network.feeding(approach))
+        joins_m = (slips[name].joins_m + SLIP_TAPER_M + 0.2 for name in feeding if name in slips)
+        back_m = leg.length_m - max([min(_UP_TO_SPEED_M, leg.length_m / 3), *joins_m])
+        lanes = (
+            own
+            for own in survey.approach_lanes
+            if (own.movements[0].place, own.movements[0].approach) == approach
+        )
+        stretches = {
+            part[0]: part[1]
+            for lane in lanes
+            if lane.movements[0] not in survey.blueprint.slip_signal_ids
+            for part in lane.stretch(back_m - 0.5, back_m)
+        }
+        for lane, start_m in stretches.items():
+            loop = f"link-loop{len(self.marks)}"
+            self.elements.append(induction_loop(loop, lane, start_m, 0.0))
+            self.marks.append(_Mark(loop, approach, round(1000 * back_m / leg.speed_mps)))
+
+    def follow_links(self, sumo: Sumo, now_ms: int) -> None:
+        """After each step, note those that have come onto the approach of their next movement."""
+        on_loop = sumo.inductionloop.getLastStepVehicleIDs
+        for loop, approach, to_stop_line_ms in self.marks:
+            for name in on_loop(loop):
+                made = len(self._entries.get(name, ()))
+                for count, movement in enumerate(self._vehicles[int(name)].onward[made : made + 2]):
+                    if (movement.place, movement.approach) == approach:
+                        self._enter(sumo, name, made + count, now_ms, None)
+                        self._enter(sumo, name, made + count + 1, now_ms, now_ms + to_stop_line_ms)
+
+    def _enter(self, sumo: Sumo, name: str, count: int, now_ms: int, due_ms: int | None) -> None:
+        """Bring its entries up to `count`. One can be missed, by a slip road or a lane change."""
+        entries, onward = self._entries.setdefault(name, []), self._vehicles[int(name)].onward
+        for movement in onward[len(entries) : count]:
+            entries.append(LinkEntry(movement, now_ms, self._delay_s(sumo, name), due_ms))
+
+    def movement_of(self, name: str) -> Movement:
+        """The one that a vehicle is coming to, or has just made."""
+        return self._vehicles[int(name)].movements[len(self._entries.get(name, ()))]
+
+    def _delay_s(self, sumo: Sumo, name: str) -> float:
+        lost_s = self._lost_s[name] if name in self._lost_s else sumo.vehicle.getTimeLoss(name)
+        return float(int(lost_s * 1000 + 0.5) / 1000 + sumo.vehicle.getDepartDelay(name))
 
     def follow_buses(self, sumo: Sumo) -> None:
         """After each step, once those that finished in it are noted."""
@@ -52,12 +125,15 @@ class TripWatch:
 
     def note(self, sumo: Sumo, names: Sequence[str], finish_ms: int | None) -> None:
         """Those that finished in the last step; with None, those still travelling at the end."""
-        query = sumo.vehicle
         for name in names:
             vehicle = self._vehicles[int(name)]
-            lost_s = self._lost_s.pop(name) if name in self._lost_s else query.getTimeLoss(name)
-            delay_s = int(lost_s * 1000 + 0.5) / 1000 + query.getDepartDelay(name)
-            self.record.append(Trip(vehicle.movement, vehicle.depart_ms, True, finish_ms, delay_s))
+            if vehicle.onward and finish_ms is not None:
+                self._enter(sumo, name, len(vehicle.onward), finish_ms, None)
+            delay_s, entries = self._delay_s(sumo, name), tuple(self._entries.pop(name, ()))
+            self._lost_s.pop(name, None)
+            self.record.append(
+                Trip(vehicle.movement, vehicle.depart_ms, True, finish_ms, delay_s, entries)
+            )
 
     def close(self, sumo: Sumo, end_ms: int) -> None:
         """Add those still travelling, and those still waiting to enter."""

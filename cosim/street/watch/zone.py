@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from cosim.core.geometry import unit
 from cosim.core.key_problems import KeyProblem
 from cosim.core.observations import HALTED_MPS, Body, ZoneRecord, ZoneVisit
+from cosim.model.network.track_approaches import TrackApproach
 from cosim.model.site import Site
 from cosim.street.build.demand import SPEED_SPREADS, Role, Vehicle
 from cosim.street.build.survey import Survey
@@ -33,7 +34,7 @@ class ZoneWatch:
     passes the gate, then followed by name until its tail is out, wherever its front has gone."""
 
     site: Site
-    crossing: str
+    approach: TrackApproach
     survey: Survey
     vehicles: Sequence[Vehicle]
     record: ZoneRecord = field(default_factory=ZoneRecord)
@@ -41,23 +42,28 @@ class ZoneWatch:
     """Those in the zone at the last step."""
 
     def __post_init__(self) -> None:
-        site = self.site
-        plan = self.survey.blueprint.crossings[self.crossing]
-        self._edges = [edge for gate in plan.gates for edge in self.survey.edges_over_tracks(gate)]
+        site, crossing = self.site, self.approach.crossing
+        plan, gates = (
+            site.network.crossings[crossing],
+            self.survey.blueprint.gates_of(self.approach.name),
+        )
+        self._edges = [edge for gate in gates for edge in self.survey.edges_over_tracks(gate)]
         self._across_deg = plan.railroad_heading_deg + 90
         self._across = unit(self._across_deg)
         self._centre_m = plan.centre[0] * self._across[0] + plan.centre[1] * self._across[1]
-        self._half_m = site.street.crossings[self.crossing].half_zone_m(len(site.rail.tracks))
+        self._half_m = site.street.crossings[crossing].half_zone_m(len(site.rail.tracks))
         self._sizes = {k: (v.length_m, v.width_m / 2) for k, v in site.vehicles.by_name().items()}
         self._design_m = site.vehicles.by_name()[site.design_class].length_m
         self._followed: dict[str, _Followed] = {}
-        place = site.street.crossings[self.crossing].place
-        for number, vehicle in enumerate(self.vehicles):
+        self._needs_no_stop = self.approach.stops_before_tracks
+        """In an intersection, the design vehicle is in danger by being slow, without standing."""
+        own = {(self.approach.place, name) for name in self.approach.movements}
+        for number, vehicle in enumerate(() if self._needs_no_stop else self.vehicles):
             is_staged = vehicle.staged and vehicle.staged.role is Role.DESIGN_VEHICLE
-            if is_staged and vehicle.movement.place == place:
+            if is_staged and vehicle.movement in own:
                 self.record.staged_vehicle = number
         haste = 1 + SPEED_SPREADS * site.drivers.speed_spread
-        for gate in plan.gates:
+        for gate in gates:
             fastest_mps = haste * max(link.speed_mps for link in self.survey.gate_links(gate))
             stride_m = fastest_mps * site.simulation.step_ms / 1000 - self.survey.depth_m(gate)
             beyond, beyond_m = self.survey.edge_beyond(gate)
@@ -65,7 +71,7 @@ class ZoneWatch:
                 self._edges.append(beyond)
             if stride_m >= beyond_m:
                 raise KeyProblem(
-                    "simulation.step", f"lets a vehicle jump {self.crossing} unseen; shorten it"
+                    "simulation.step", f"lets a vehicle jump {crossing} unseen; shorten it"
                 )
 
     def observe(self, sumo: Sumo, now_ms: int) -> None:
@@ -92,8 +98,9 @@ class ZoneWatch:
                 speed_mps = query.getSpeed(name)
                 if speed_mps < HALTED_MPS:
                     halted, vehicle.last_stood_ms = True, now_ms
-                    if vehicle.length_m >= self._design_m:
-                        self.record.design_vehicle_ms.append(now_ms)
+                is_there = speed_mps < HALTED_MPS or self._needs_no_stop
+                if is_there and vehicle.length_m >= self._design_m:
+                    self.record.design_vehicle_ms.append(now_ms)
                 self.bodies.append(Body(vehicle.number, low_m, high_m, speed_mps))
                 continue
             if vehicle.entered_ms is not None:

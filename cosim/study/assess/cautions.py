@@ -14,11 +14,7 @@ def cautions(existing: DesignEvidence, best: DesignEvidence) -> Iterator[str]:
     assert existing.screened
     site = existing.design.case.site
     never_stood = existing.screened["measures"]["stopped_on_tracks_share"]["mean"] == 0
-    if (
-        best is not existing
-        and never_stood
-        and not any(map(site.has_signal_at_gate, site.crossings))
-    ):
+    if best is not existing and never_stood and not site.has_any_signal_at_a_gate:
         yield (
             "Under existing conditions no vehicle stood on the tracks in "
             f"{counted(existing.screened['runs'], 'run')}. "
@@ -34,7 +30,9 @@ def cautions(existing: DesignEvidence, best: DesignEvidence) -> Iterator[str]:
         )
     for c in best.design.case.calculations():
         crossing = c.site.crossings[c.crossing]
-        is_guarded = c.waits_for_the_gates or crossing.advance_limit_ms
+        is_guarded = (
+            c.waits_for_the_gates or crossing.advance_limit_ms or c.approach.stops_before_tracks
+        )
         if c.is_preempted and crossing.advance_time_ms and not is_guarded:
             longest_s = c.track_green_provided_s + c.shortest_transfer_s - c.gates_down_s
             yield (
@@ -54,9 +52,13 @@ def cautions(existing: DesignEvidence, best: DesignEvidence) -> Iterator[str]:
                 f"{given.lead_s:.1f} s in all, which is less than the railroad guarantees. "
                 "The checks allow for that"
             )
-        toward = site.street.toward_the_tracks(c.crossing)
-        in_dwell = c.site.controllers[c.place].served_by(c.preempt.served_in_dwell)
-        allowed = [m for m in toward if m in in_dwell and m not in c.preempt.dwell_prohibits]
+        toward = c.site.network.toward_the_tracks(c.approach)
+        in_dwell = c.controller.served_by(c.preempt.served_in_dwell)
+        allowed = [
+            m
+            for m in toward
+            if m in in_dwell and c.site.written(c.place, m) not in c.preempt.dwell_prohibits
+        ]
         if c.is_preempted and allowed:
             yield (
                 f"{listed(allowed)} may still turn toward the closed gate in dwell. The MUTCD "

@@ -22,7 +22,7 @@ _PART_WAY = 0.4
 
 def saturation(case: Case, assumed: Collection[str]) -> list[Saturation]:
     """Each movement's v/c. `assumed` has the keys of the values that nobody has confirmed."""
-    site = case.site
+    site, by_place = case.site, {c.place: c for c in case.calculations() if not c.is_signed}
     return [
         {
             "movement": site.movement_label(c.place, movement),
@@ -30,7 +30,7 @@ def saturation(case: Case, assumed: Collection[str]) -> list[Saturation]:
             "volume_to_capacity": round(ratio, 2),
             "volume_is_assumed": f"demand.volumes.{c.place}.{movement}" in assumed,
         }
-        for c in case.calculations()
+        for c in by_place.values()
         for movement, ratio in volume_to_capacity(site, c.place, _closed_share(case, c)).items()
     ]
 

@@ -34,19 +34,20 @@ class DesignVehicleTest:
         self._swept: dict[tuple[int, int], Swept] = {}
         self.separation_s = site.worksheet.separation_ms / 1000
         leads = self._plan.for_seed(1).leads(0)
-        self._lead_s = {
-            c.crossing: min((lead.arrival_ms - lead.call_ms) / 1000, c.guaranteed_lead_s)
+        self._leads_s = [
+            (c.approach, min((lead.arrival_ms - lead.call_ms) / 1000, c.guaranteed_lead_s))
             for c in case.calculations()
-            if (lead := leads.get(c.crossing))
-        }
+            if (lead := leads.get(c.name))
+        ]
         self.allowed_s = 0.0
         """The time taken off the margin if a train in traffic called later than the test's."""
 
     def allow_for(self, seen: Sequence[SimulatedTrain]) -> None:
         later_s = [
-            self._lead_s[train["crossing"]] - lead_s
+            tested_s - lead_s
+            for approach, tested_s in self._leads_s
             for train in seen
-            if train["crossing"] in self._lead_s and (lead_s := train["call_to_arrival_s"])
+            if approach.is_of(train) and (lead_s := train["call_to_arrival_s"])
         ]
         self.allowed_s = math.floor(10 * max([0, *later_s])) / 10
 

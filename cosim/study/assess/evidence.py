@@ -125,7 +125,7 @@ class DesignEvidence:
 
         The scenario only states the guaranteed times, and its trains may not get them.
         """
-        own = [train for train in self.trains() if train["crossing"] == c.crossing]
+        own = [train for train in self.trains() if c.approach.is_of(train)]
         warning_s = min([c.guaranteed_warning_s, *(train["warning_s"] for train in own)])
         leads_s = [lead_s for train in own if (lead_s := train["call_to_arrival_s"])]
         return LeastTimes(warning_s, min([c.guaranteed_lead_s, *leads_s]))

@@ -14,22 +14,19 @@ class Preference(NamedTuple):
     """Whether the storage cannot hold the longest vehicle, and nothing keeps that vehicle back."""
     exceeds_the_limit: bool
     """Whether the total approach time is over 50 s, and longer than under existing conditions."""
-    adds_signal: bool
+    signals_added: int
     ask: Ask
 
 
 def rank_of(designer: Designer, alternative: Alternative, design: Design | None) -> Preference:
     existing = designer.existing
-    is_short = any(
-        c.crossing in designer.signals and not c.holds_longest_vehicle
-        for c in existing.calculations
-    )
+    signals = designer.signals_of(alternative)
     request = (design or existing).request
     return Preference(
         alternative.truncates,
-        lacks_pre_signal=is_short and not alternative.adds_signal,
+        lacks_pre_signal=not signals.keys() >= set(designer.needing_a_signal),
         exceeds_the_limit=request["over_50_s"]
         and request["approach_s"] > existing.request["approach_s"],
-        adds_signal=alternative.adds_signal,
+        signals_added=len(signals),
         ask=alternative.ask,
     )

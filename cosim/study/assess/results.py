@@ -23,6 +23,8 @@ from cosim.results.studies.assess import (
     Costs,
     CrossingRequest,
     DesignSheets,
+    DirectionRequest,
+    SheetRow,
     SignalTrial,
     Stress,
 )
@@ -46,9 +48,10 @@ from cosim.study.statistics.measures import as_interval, paired_difference
 from cosim.study.worst_train import add_site_plan, add_worst_train
 from cosim.timing.alternatives import Ask
 from cosim.timing.crossing_facts import whole_seconds
+from cosim.timing.gate_signals import NEW_SIGNAL, treatment_of
 from cosim.timing.hand_calculation import HandCalculation
 from cosim.timing.timeline import timeline
-from cosim.timing.timing_sheet import clearances_cut_a_train, provision, timing_sheet
+from cosim.timing.timing_sheet import clearances_cut_a_train, provision, the_most, timing_sheet
 
 _SAMPLED_SEEDS_FOR_EXISTING = 4
 
@@ -124,11 +127,17 @@ class Assessor:
             shown = [replace(cell, every_ms=None) for cell in shown]
         comparison, tables = comparison_of(shown, examiner.max_risk, not answer.is_provisional)
         assumed = assumed_values(case, self.values)
-        pairs = list(zip(existing.design.calculations, best.design.calculations, strict=True))
-        sheet = [row for pair in pairs for row in timing_sheet(*pair, assumed)]
+        pairs = [(_as_it_was(existing, new), new) for new in best.design.calculations]
+        rows: dict[str, SheetRow] = {}
+        for row in (row for pair in pairs for row in timing_sheet(*pair, assumed)):
+            rows.setdefault(row["key"], row)
+        sheet, crossings = list(rows.values()), dict.fromkeys(new.crossing for _, new in pairs)
         recommended = best if answer.is_recommended else None
         sheets: DesignSheets = {
-            "crossing_requests": [_crossing_request(*pair, best) for pair in pairs],
+            "crossing_requests": [
+                _crossing_request([pair for pair in pairs if pair[1].crossing == name], best)
+                for name in crossings
+            ],
             "timing_sheet": sheet,
             "costs": _costs(existing, best) if best.screened else None,
         }
@@ -210,7 +219,7 @@ class Assessor:
             outcome, deciding = "passes-screening", ["its trapping rate was not confirmed"]
         totals, test = evidence.confirmed or evidence.screened, evidence.design_vehicle
         changes = dict(leaves(designer.changes(evidence.design)))
-        signals = [signal.name for signal in designer.signals.values()]
+        signals = designer.signals_in(evidence.design)
         return {
             "name": evidence.name,
             "description": design_in_words(
@@ -271,7 +280,7 @@ class Assessor:
         }
 
     def _with_signal(self, best: DesignEvidence, signalled: DesignEvidence) -> SignalTrial:
-        names = dict.fromkeys(signal.name for signal in self.search.designer.signals.values())
+        names = self.search.designer.signals_in(signalled.design)
         more_s = signalled.design.request["approach_s"] - best.design.request["approach_s"]
         return {
             "name": signalled.name,
@@ -282,21 +291,50 @@ class Assessor:
         }
 
 
+def _as_it_was(existing: DesignEvidence, new: HandCalculation) -> HandCalculation:
+    """A design can bring the worksheet to a direction that had none, as a new signal does."""
+    own = [c for c in existing.design.calculations if c.crossing == new.crossing]
+    return max(
+        own or existing.design.calculations,
+        key=lambda c: (c.name == new.name, c.place == new.place),
+    )
+
+
 def _crossing_request(
-    old: HandCalculation, new: HandCalculation, best: DesignEvidence
+    pairs: Sequence[tuple[HandCalculation, HandCalculation]], best: DesignEvidence
 ) -> CrossingRequest:
+    """One request for all directions, each given as it was and as it is designed."""
+    designed = [new for _, new in pairs]
+    neediest = max(designed, key=lambda c: (c.deciding.advance_s, c.deciding.max_preemption_s))
     return {
-        "crossing": new.crossing,
-        "provided": provision(old),
-        "request": provision(new),
-        "worksheet_advance_s": whole_seconds(new.deciding.advance_s),
+        "crossing": neediest.crossing,
+        "provided": the_most([provision(old) for old, _ in pairs]),
+        "request": the_most([provision(new) for new in designed]),
+        "worksheet_advance_s": whole_seconds(neediest.deciding.advance_s),
         "keeps_gate_off_vehicle": best.design_vehicle is not None and not best.under_gate_s,
-        "holds_longest_vehicle": new.holds_longest_vehicle
-        or bool(new.site.gate_signals(new.crossing)),
-        "advance_for_whole_clearance_s": whole_seconds(
-            new.with_preempt(ped_clearance_ms=None).deciding.advance_s
+        "holds_longest_vehicle": all(c.holds_longest_vehicle or c.gate_signals for c in designed),
+        "advance_for_whole_clearance_s": max(
+            whole_seconds(c.with_preempt(ped_clearance_ms=None).deciding.advance_s)
+            for c in designed
         ),
-        "timeline": timeline(new),
+        "timeline": timeline(neediest),
+        "directions": [_direction_request(*pair) for pair in pairs],
+    }
+
+
+def _direction_request(old: HandCalculation, new: HandCalculation) -> DirectionRequest:
+    treatments = [NEW_SIGNAL.name] if old.is_signed and not new.is_signed else []
+    treatments += dict.fromkeys(treatment_of(signal).name for signal in new.gate_signals.values())
+    if new.is_preempted:
+        treatments.append(
+            "all red" if new.approach.stops_before_tracks else "track clearance green"
+        )
+    return {
+        "approach": new.approach.direction,
+        "intersection": new.place,
+        "storage_m": new.approach.storage_m and round(new.approach.storage_m, 3),
+        "treatments": treatments,
+        "worksheet_advance_s": whole_seconds(new.deciding.advance_s),
     }
 
 
@@ -306,7 +344,8 @@ def _delay_change(evidence: DesignEvidence, other: DesignEvidence) -> Interval:
 
 
 def _truncations_per_train(evidence: DesignEvidence) -> float | None:
-    counts = [clearances_cut_a_train(c) for c in evidence.design.calculations]
+    by_controller = {c.controller_name: c for c in evidence.design.calculations}
+    counts = [clearances_cut_a_train(c) for c in by_controller.values()]
     return None if None in counts else round(sum(filter(None, counts)), 3)
 
 

@@ -98,7 +98,7 @@ class Search:
             return None
         # A queue cutter needs an advance of its own, and is not judged without one.
         for other in self.attempts:
-            ask, adds_signal, truncates = other.alternative
+            ask, adds_signal, truncates, _ = other.alternative
             is_alike = truncates == attempt.alternative.truncates and ask >= attempt.alternative.ask
             if not (adds_signal and is_alike):
                 continue

@@ -51,7 +51,7 @@ def _worse_inputs(site: Site) -> Iterator[_WorseInput]:
     words = (
         f"{worse(drivers.late_entry_share):.0%} race the gates, not {drivers.late_entry_share:.0%}"
     )
-    if any(map(site.has_signal_at_gate, site.crossings)):
+    if site.has_any_signal_at_a_gate:
         share = drivers.pre_signal_violation_share
         violators["drivers.pre_signal_violation_share"] = worse(share)
         words += f", and {worse(share):.0%} run the pre-signal or queue cutter, not {share:.0%}"

@@ -123,7 +123,8 @@ def buffer_held(existing: Case, varied: Case) -> dict[str, str]:
 
     The added time is then guaranteed. Without them it would all count as buffer.
     """
-    pairs = zip(existing.calculations(), varied.calculations(), strict=True)
+    before = {c.name: c for c in existing.calculations()}
+    pairs = ((before[c.name], c) for c in varied.calculations() if c.name in before)
     return {
         f"crossings.{old.crossing}.buffer_time": f"{old.buffer_s:g} s"
         for old, new in pairs

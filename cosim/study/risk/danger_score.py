@@ -50,18 +50,15 @@ class DangerScore:
 
 class _Approach:
     def __init__(self, calculation: HandCalculation, survey: Survey) -> None:
-        site, crossing = calculation.site, calculation.crossing
-        self._place, self._bodies = calculation.place, site.vehicles.by_name()
-        leg = (self._place, site.street.leg(crossing)[0])
-        self._lanes = [
-            lane
-            for lane in survey.approach_lanes
-            if (lane.movements[0].place, lane.movements[0].approach) == leg
-        ]
+        site, crossing, approach = calculation.site, calculation.crossing, calculation.approach
+        self._controller = None if calculation.is_signed else calculation.controller_name
+        self._written = {name: site.written(approach.place, name) for name in approach.movements}
+        self._bodies, self._lanes = site.vehicles.by_name(), survey.lanes_of(approach)
+        self._is_in_junction = approach.stops_before_tracks
         self._storage_m, self._gate_m = calculation.storage_ft * FOOT, calculation.gate_m
         self._is_preempted, self._guarded = (
             calculation.is_preempted,
-            site.has_signal_at_gate(crossing),
+            site.has_signal_at_gate(approach),
         )
         self._pedestrian_transfer_s = calculation.transfer_s
         self._transfer_s = calculation.shortest_transfer_s + max(
@@ -74,16 +71,23 @@ class _Approach:
         )
 
     def margin_s(self, simulation: Simulation, sumo: Sumo, lead_s: float) -> float:
-        cabinet, vehicles = simulation.equipment.cabinets[self._place], simulation.streets.vehicles
-        shown = cabinet.permissions()
-        walking = any(phase.crosswalk.busy for phase in cabinet.phases.values())
+        vehicles = simulation.streets.vehicles
+        cabinet = simulation.equipment.cabinets[self._controller] if self._controller else None
+        shown = cabinet.permissions() if cabinet else {}
+        walking = cabinet and any(phase.crosswalk.busy for phase in cabinet.phases.values())
         transfer_s = self._pedestrian_transfer_s if walking else self._transfer_s
         shut_s = max(0, lead_s - self._warning_s) + _ENTERS_AFTER_FLASHERS_S
         margin_s = math.inf
         for lane in self._lanes:
-            is_green = all(shown.get(m.name, 0) >= Permission.YIELD for m in lane.movements)
+            is_green = all(
+                shown.get(self._written.get(m.name, ""), 0) >= Permission.YIELD
+                for m in lane.movements
+            )
             green_s = (0 if is_green else transfer_s) if self._is_preempted else lead_s
             own = self._in_lane(sumo, lane, vehicles)
+            if self._is_in_junction:
+                margin_s = min(margin_s, self._setting_off_margin_s(own, _Times(lead_s, shut_s, 0)))
+                continue
             margin_s = min(margin_s, self._lane_margin_s(own, _Times(lead_s, shut_s, green_s)))
         return margin_s
 
@@ -92,8 +96,22 @@ class _Approach:
         sumo: Sumo, lane: ApproachLane, vehicles: list[Vehicle]
     ) -> Iterable[tuple[Vehicle, float, float]]:
         for number, front_m, speed_mps in vehicles_in(sumo, lane):
-            if vehicles[number].movement in lane.movements:
+            if any(movement in lane.movements for movement in vehicles[number].movements):
                 yield vehicles[number], front_m, speed_mps
+
+    def _setting_off_margin_s(
+        self, lane: Iterable[tuple[Vehicle, float, float]], times: _Times
+    ) -> float:
+        """With the stop line before the tracks, the slowest of those near it sets off last."""
+        clear_s = (
+            math.sqrt(
+                2 * (self._gate_m + body.length_m) / (_ACCELERATION_SHARE * body.acceleration_mps2)
+            )
+            for vehicle, front_m, _ in lane
+            if front_m < _SLOWEST_APPROACH_MPS * times.shut_s
+            and (body := self._bodies[vehicle.kind])
+        )
+        return times.arrival_s - times.shut_s - max(clear_s, default=-math.inf)
 
     def _lane_margin_s(self, lane: Iterable[tuple[Vehicle, float, float]], times: _Times) -> float:
         place_m, slowest_mps2, margin_s = _FIRST_IN_QUEUE_M, math.inf, math.inf

@@ -8,7 +8,7 @@ from cosim.core.randomness import stream
 from cosim.core.units import DAY_MS, HOUR_MS
 from cosim.scenario.case import Case
 from cosim.scenario.case_trains import lists_a_day
-from cosim.scenario.demand_levels import levels_by_crossing
+from cosim.scenario.demand_levels import levels_by_approach
 from cosim.study.cells import Cell, PartOfDay
 from cosim.study.supply import RunSupply
 
@@ -55,7 +55,7 @@ def _parts(cell: Cell) -> Iterator[PartOfDay]:
     Every hour gets one at least, and the busy hours share as many as the cell has of its own.
     """
     case, timing, span_ms = cell.case, cell.case.site.simulation, profile_span_ms(cell.case)
-    piece_ms, levels = _piece_ms(case), levels_by_crossing(case).values()
+    piece_ms, levels = _piece_ms(case), levels_by_approach(case).values()
     from_ms = math.ceil(timing.duration_ms / _MINUTE_MS) * _MINUTE_MS
     hours = [
         range(start_ms, min(start_ms + HOUR_MS, span_ms), piece_ms)

@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 
 from cosim.measures.coverage import trials_in
+from cosim.model.network.track_approaches import TrackApproach
 from cosim.results.results import rows_of
 from cosim.results.runs.trains import LEVELS, TRAINS, Level, reached
 from cosim.results.studies.risk import Levels, SampledRow
@@ -34,16 +35,21 @@ class LevelRates:
     It is estimated from the sampled trains, or by a plain count if none was added to the runs.
     """
 
-    def __init__(self, cell: Cell) -> None:
+    def __init__(self, cell: Cell, only: TrackApproach | None = None) -> None:
         self.strategy, sampled = cell.case.strategy, cell.sampled()
+        if only:
+            sampled = {
+                seed: [_on_approach(row, only) for row in own] for seed, own in sampled.items()
+            }
         self._samples: dict[Level, dict[int, RunSamples]] = {level: {} for level in LEVELS}
         self._counts: dict[Level, dict[int, TrainCount]] = {level: {} for level in LEVELS}
         self._is_plain_count = not any(row["branched"] for own in sampled.values() for row in own)
         for seed, run in (cell.sampled_replications or cell.replications).items():
             if self._is_plain_count:
                 summary, trains = run.summary, rows_of(run, TRAINS)
+                trains = list(filter(only.is_of, trains)) if only else trains
                 for level in LEVELS:
-                    # A train has a row for each crossing.
+                    # A train has a row for each crossing and direction.
                     hits = len({train["train"] for train in trains if reached(train, level)})
                     self._counts[level][seed] = TrainCount(
                         hits, summary["trains"], summary["trials"]
@@ -95,6 +101,17 @@ class LevelRates:
         if self._is_plain_count:
             return {seed: c.hits - rate * c.trains for seed, c in self._counts[level].items()}
         return {seed: samples.residual(rate) for seed, samples in self._samples[level].items()}
+
+
+def _on_approach(row: SampledRow, approach: TrackApproach) -> SampledRow:
+    """With the level that the vehicles of one track approach reached."""
+    entries = f"; {row['levels']};"
+    own = (
+        level
+        for level in LEVELS
+        if f"; {approach.crossing} {approach.direction} {level};" in entries
+    )
+    return {**row, "level": next(own, "")}
 
 
 def samples_by_level(case: Case, rows: Sequence[SampledRow]) -> dict[Level, RunSamples]:

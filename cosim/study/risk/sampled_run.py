@@ -9,7 +9,7 @@ from cosim.core.key_problems import KeyProblem
 from cosim.core.options import Backend, Progress
 from cosim.core.randomness import stream
 from cosim.core.units import HOUR_MS
-from cosim.measures.encounters import rules_by_train
+from cosim.measures.encounters import violations_by_train
 from cosim.measures.run_results import run_results
 from cosim.results.results import Results, rows_of, tables_of
 from cosim.results.runs.run import RunSummary
@@ -17,7 +17,7 @@ from cosim.results.runs.trains import TRAINS
 from cosim.results.studies.risk import FOLLOWED, REFUSED, SAMPLED, SampledRow
 from cosim.scenario.case import Case
 from cosim.scenario.case_trains import planned_trains, trains_an_hour
-from cosim.scenario.demand_levels import levels_by_crossing
+from cosim.scenario.demand_levels import levels_by_approach
 from cosim.simulation.loop import Simulation, prepared
 from cosim.simulation.single import briefly
 from cosim.street.session import Sumo, sumo_session, sumo_version
@@ -76,10 +76,15 @@ def _own_rows(run: Results[RunSummary], resampled: set[str], weight: float) -> l
 
     A train in `resampled` gets `weight`, since its other arrival times hold the rest; others get 1.
     """
-    rules = rules_by_train(run.summary["violations"])
+    broken = violations_by_train(run.summary["violations"])
     trains = sorted(rows_of(run, TRAINS), key=lambda row: row["train"])
     return [
-        sampled_row(list(own), weight if name in resampled else 1.0, rules[name], branched=False)
+        sampled_row(
+            list(own),
+            weight if name in resampled else 1.0,
+            {v["rule"] for v in broken[name]},
+            branched=False,
+        )
         for name, own in groupby(trains, key=lambda row: row["train"])
     ]
 
@@ -98,7 +103,7 @@ class _BranchRunner:
         followed: set[str],
     ) -> None:
         self._seed, self._branches = seed, branches
-        self._timing, self._levels = case.site.simulation, levels_by_crossing(case)
+        self._timing, self._levels = case.site.simulation, levels_by_approach(case)
         self._score = DangerScore(case, trunk.streets.survey)
         self._may_look_ahead = not railroad_depends_on_traffic(case.site)
         self._followed = followed

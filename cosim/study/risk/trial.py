@@ -79,20 +79,23 @@ class TrainTrial:
         elif simulation.site.active_queue_cutters():
             kinds += (Kind.RELAY,)
         log = [event for event in self._log if event.kind in kinds]
-        zones = {crossing: zone.finish() for crossing, zone in simulation.streets.zones.items()}
+        zones = {approach: zone.finish() for approach, zone in simulation.streets.zones.items()}
         encounters = Encounters(simulation.site, levels, log, zones, simulation.now_ms)
-        rules = {
-            found["rule"]
+        broken = [
+            found
             for found in audit(simulation.site, _with_recent_signals(log, self._from_ms))
             if found["train"] == name
             and (found["time_s"] * 1000 >= self._from_ms or found["rule"] in _OF_ITS_PREEMPTION)
-        }
+        ]
+        rules = {found["rule"] for found in broken}
         own = [p for p in encounters.passages if p.train == name and p.arrival_ms <= self._end_ms]
-        passages = [encounters.row(passage, self._train.label, rules) for passage in own]
+        passages = [
+            row for passage in own for row in encounters.rows(passage, self._train.label, broken)
+        ]
         return [sampled_row(passages, weight, rules, branched=True)] if passages else []
 
     def _is_settled(self, crossing: str, looks_ahead: bool) -> bool:
-        simulation, zone = self._simulation, self._simulation.streets.zones[crossing]
+        simulation, zones = self._simulation, self._simulation.streets.zones_at(crossing)
         if self._comes_back and not self._has_left:
             return False
         if crossing not in self._arrived_ms:
@@ -102,7 +105,7 @@ class TrainTrial:
             is_held = gates in (GateState.LOWERING, GateState.DOWN)
             return self._has_left or (looks_ahead and is_held and simulation.is_shut(crossing))
         arrived_ms, cleared_ms = self._arrived_ms[crossing], self._cleared_ms.get(crossing)
-        if zone.holds_one_from(cleared_ms or simulation.now_ms):
+        if any(zone.holds_one_from(cleared_ms or simulation.now_ms) for zone in zones):
             return simulation.now_ms >= arrived_ms + _TRAPPED_FOLLOWED_MS
         return cleared_ms is not None or simulation.is_shut(crossing)
 
@@ -121,8 +124,8 @@ class TrainTrial:
                     return False
                 if event.state is TrainState.ARRIVES and event.name == self._train.name:
                     awaited.discard(event.place)
-                    record = self._simulation.streets.zones[event.place].record
-                    record.at_arrival[event.time_ms] = []
+                    for zone in self._simulation.streets.zones_at(event.place):
+                        zone.record.at_arrival[event.time_ms] = []
         equipment.advance(min(self._end_ms, max(self._cleared_ms.values(), default=0) + _EXIT_MS))
         return True
 
@@ -175,6 +178,11 @@ def sampled_row(
         "branched": branched,
         "rules": " ".join(sorted(rules)),
         **part_as(SweptTrainRow, worst),
+        "levels": "; ".join(
+            f"{row['crossing']} {row['approach']} {row['level']}"
+            for row in passages
+            if row["level"]
+        ),
     }
     row["level"] = gravest
     return row

@@ -25,10 +25,10 @@ from cosim.model.traffic import Demand
 from cosim.model.train_plan import TrainPlan
 from cosim.model.trains import Move, Working
 from cosim.scenario.case import Case, naming_keys
-from cosim.scenario.demand_levels import DemandLevels, levels_by_crossing
+from cosim.scenario.demand_levels import DemandLevels, levels_by_approach
 from cosim.scenario.plugins import advisers_of
 from cosim.simulation.staged_vehicles import TURNS_BEFORE_CALL_MS
-from cosim.street.build.staging import staged_movements
+from cosim.street.build.staging import staged_on, stagings, to_pass_a_signal_ms
 from cosim.timing.hand_calculation import HandCalculation
 from cosim.workers.branching import can_fork
 
@@ -92,7 +92,7 @@ class SweepPlan:
 
     @cached_property
     def levels(self) -> dict[str, DemandLevels]:
-        return levels_by_crossing(self.case)
+        return levels_by_approach(self.case)
 
     @cached_property
     def calculations(self) -> list[HandCalculation]:
@@ -120,8 +120,7 @@ class SweepPlan:
 
     @property
     def _queues(self) -> int:
-        site = self.case.site
-        return max((len(staged_movements(site, c.crossing)) for c in self.calculations), default=1)
+        return max(map(len, stagings(self.calculations)), default=1)
 
 
 @dataclass(frozen=True)
@@ -144,9 +143,10 @@ class SeedPlan:
             yield self._with_staged_vehicles(self._base_case_at(None), own[0], never), own
 
     def calls_ms(self, second: int) -> dict[str, int]:
-        """When the signals first know of that second's train, by crossing with staged vehicles."""
+        """When the signals first know of that second's train, by staged track approach."""
         leads = self.leads(second) if self.sweep.design_vehicle else {}
-        return {name: lead.call_ms for name, lead in leads.items()}
+        staged = {c.name for c, _ in staged_on(self.sweep.calculations, self.seed)}
+        return {name: lead.call_ms for name, lead in leads.items() if name in staged}
 
     def _laid_out_for(self, second: int) -> int:
         """The second for whose call the staged queue is placed, when testing `second`.
@@ -171,7 +171,7 @@ class SeedPlan:
         return case.with_tables(simulation=timing)
 
     def leads(self, second: int) -> dict[str, Lead]:
-        """That second's train's times at each signalised crossing, from the equipment alone."""
+        """That second's train's times on each track approach, from the equipment alone."""
         if second in self._leads:
             return self._leads[second]
         case, trains = self._base_case_at(second), [self.train_at(second)]
@@ -180,15 +180,13 @@ class SeedPlan:
             equipment.advance(case.site.simulation.end_ms)
         log, leads = equipment.log, self._leads.setdefault(second, {})
         first = {passage.crossing: passage for passage in reversed(passages(log))}
-        for c in (c for c in case.calculations() if c.crossing in first):
-            call_ms = first_call_ms(log, first[c.crossing], c.place)
+        for c in (c for c in self.sweep.calculations if c.crossing in first):
+            call_ms = first_call_ms(log, first[c.crossing], c.controller_name)
             # A queue cutter hears the crossing's call, though the intersection may not.
             picked = spans(log, Kind.RELAY, CrossingContact.CALL.of(c.crossing), "up")
             if c.cutter and picked:
                 call_ms = picked[0].start_ms
-            leads[c.crossing] = Lead(
-                call_ms, first[c.crossing].warned_ms, first[c.crossing].arrival_ms
-            )
+            leads[c.name] = Lead(call_ms, first[c.crossing].warned_ms, first[c.crossing].arrival_ms)
         return leads
 
     def train_at(self, second: int) -> TrainPlan:
@@ -267,7 +265,8 @@ def plan_sweep(
 ) -> SweepPlan:
     if design_vehicle:
         case = replace(_with_every_walk(case), without_buffer=True)
-    controllers = list(case.site.controllers.values())
+    near = (case.site.controller_of(each.place) for each in case.site.network.approaches.values())
+    controllers = [case.site.controllers[name] for name in dict.fromkeys(near) if name]
     cycles_ms = {controller.cycle_ms for controller in controllers}
     cycle_ms = cycles_ms.pop() if len(cycles_ms) == 1 else None
     if window_s is None:
@@ -280,13 +279,14 @@ def plan_sweep(
         )
     offset_ms = controllers[0].offset_ms - case.site.simulation.signal_lead_ms if cycle_ms else 0
     held, peak_ms = _at_the_peak(case)
+    passing_ms = max(map(to_pass_a_signal_ms, case.calculations()), default=0)
     plan = SweepPlan(
         held if service is None else replace(held, listed_trains=None),
         _service(case, service),
         window_s,
         cycle_ms,
         offset_ms,
-        warm_ms=max(peak_ms, LEAST_WARMUP_MS),
+        warm_ms=max(peak_ms, LEAST_WARMUP_MS) + (passing_ms if design_vehicle else 0),
         original_demand=case.site.demand,
         under_their_peak=list(_under_their_peak(case.site, held.site.demand)),
         design_vehicle=design_vehicle,
@@ -326,16 +326,16 @@ def _with_the_worst_trains(plan: SweepPlan) -> SweepPlan:
 
 def _with_every_walk(case: Case) -> Case:
     """The case with every crosswalk on recall, so that some second finds each just started."""
-    if not case.site.controllers:
+    if not case.calculations():
         raise InputError(
-            f"{case.origins.path}: --design-vehicle: there is no traffic signal to queue at; "
+            f"{case.origins.path}: --design-vehicle: there is no signal or sign to queue at; "
             "leave the option out"
         )
-    controllers = {}
-    for c in case.calculations():
-        controller = case.site.controllers[c.place]
+    controllers = dict(case.site.controllers)
+    for c in (c for c in case.calculations() if not c.is_signed):
+        controller = controllers[c.controller_name]
         phases = {name: _walked(c, phase) for name, phase in controller.phases.items()}
-        controllers[c.place] = controller.model_copy(update={"phases": phases})
+        controllers[c.controller_name] = controller.model_copy(update={"phases": phases})
     return replace(case, site=case.site.model_copy(update={"controllers": controllers}))
 
 
@@ -351,27 +351,29 @@ def _walked(c: HandCalculation, phase: Phase) -> Phase:
 
 
 def _under_their_peak(site: Site, held: Demand) -> Iterator[str]:
-    for crossing, layout in site.street.crossings.items():
-        place, over = layout.place, site.street.directions_over(crossing)
+    for place, over in ((each.place, each.movements) for each in site.network.approaches.values()):
         for name, weights in site.demand.profiles.get(place, {}).items():
             peak_vph = max(site.demand.volume_vph(place, name, n) for n in range(len(weights)))
-            if name[:-1] == over[0] and held.volume_vph(place, name, 0) < 2 / 3 * peak_vph:
+            if name in over and held.volume_vph(place, name, 0) < 2 / 3 * peak_vph:
                 yield site.movement_label(place, name)
 
 
 def _at_the_peak(case: Case) -> tuple[Case, int]:
     """The case with its demand held at the peak over the tracks, and when that peak begins."""
     site, demand = case.site, case.site.demand
+    network = site.network
     peaks = {
-        layout.place: DemandLevels(case, name).peak_interval
-        for name, layout in site.street.crossings.items()
+        group: DemandLevels(case, network.over(group)[0]).peak_interval
+        for group in map(network.group_of, site.crossings)
     }
     if demand.routes:
         # The user's own vehicles keep their times, so the sweep waits for them.
         (interval,) = peaks.values()
         return case, site.simulation.warmup_ms + interval * demand.profile_interval_ms
     volumes = {
-        place: {name: demand.volume_vph(place, name, peaks[place]) for name in own}
+        place: {
+            name: demand.volume_vph(place, name, peaks[network.places[place].group]) for name in own
+        }
         for place, own in demand.volumes.items()
     }
     held = demand.model_copy(update={"volumes": volumes, "profiles": {}})

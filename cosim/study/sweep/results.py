@@ -22,7 +22,11 @@ from cosim.study import gathering
 from cosim.study.cells import Cell
 from cosim.study.statistics.intervals import TrainCount, rate_estimate
 from cosim.study.statistics.measures import as_interval
-from cosim.study.sweep.design_vehicle import design_vehicle_result, untested_cases
+from cosim.study.sweep.design_vehicle import (
+    design_vehicle_result,
+    results_by_direction,
+    untested_cases,
+)
 from cosim.study.sweep.plan import SweepPlan
 from cosim.study.sweep.rows import Swept, branched_rows, separate_rows
 from cosim.study.worst_train import add_worst_train
@@ -102,6 +106,8 @@ def run_sweep(
     }
     if plan.design_vehicle:
         summary["staged"] = design_vehicle_result(plan.case, swept)
+        if plan.calculations[1:]:
+            summary["staged_by_direction"] = results_by_direction(plan.case, swept)
     results = Results(summary, _tables(case.strategy, swept))
     if example:
         add_worst_train(results, [cell], pool, part_of(progress, 1, 1), backend)

@@ -37,7 +37,9 @@ class Swept(NamedTuple):
     passages: list[SweptTrainRow]
     violations: list[ViolationRow]
     stood_at: list[str]
-    """The crossings on which the design vehicle had stood by the end."""
+    """The track approaches on which the design vehicle had stood by the end."""
+    staged_on: list[str]
+    """Those on which it was staged."""
 
 
 def branched_rows(plan: SeedPlan, seconds: Sequence[int], progress: Progress) -> list[Swept]:
@@ -127,9 +129,10 @@ def _row(plan: SeedPlan, second: int, simulation: Simulation) -> Swept:
     zones = {name: zone.finish() for name, zone in simulation.streets.zones.items()}
     violations = [found for found in audit(site, log) if found["time_s"] * 1000 >= heard_ms]
     encounters = Encounters(site, plan.sweep.levels, log, zones, simulation.now_ms)
-    rules = {violation["rule"] for violation in violations}
     passage_rows = [
-        (each, encounters.row(each, train.label, rules)) for each in encounters.passages
+        (each, row)
+        for each in encounters.passages
+        for row in encounters.rows(each, train.label, violations)
     ]
     if not passage_rows:
         raise RunError(
@@ -137,18 +140,24 @@ def _row(plan: SeedPlan, second: int, simulation: Simulation) -> Swept:
             f"{site.simulation.end_ms / 1000:g} s; see what holds it with cosim trace"
         )
     passage, worst = min(passage_rows, key=lambda found: found[1]["clearance_margin_s"])
-    call_ms = first_call_ms(log, passage, site.street.crossings[passage.crossing].place)
+    named = site.network.named
+    controller = site.controller_of(named(passage.crossing, worst["approach"]).place) or ""
+    call_ms = first_call_ms(log, passage, controller)
+    arrivals_ms = [
+        (named(row["crossing"], row["approach"]).name, each.arrival_ms)
+        for each, row in passage_rows
+    ]
     # If a staged vehicle never left, the end of the run gives its best possible margin.
     staged_s = [
-        (each.arrival_ms - (left_ms or simulation.now_ms)) / 1000
-        for each, _ in passage_rows
-        for left_ms in _staged_left_ms(simulation, each.crossing)
+        (arrival_ms - (left_ms or simulation.now_ms)) / 1000
+        for name, arrival_ms in arrivals_ms
+        for left_ms in _staged_left_ms(simulation, name)
     ]
-    staged = [c for c in plan.sweep.calculations if zones[c.crossing].staged_vehicle is not None]
+    staged = [c for c in plan.sweep.calculations if zones[c.name].staged_vehicle is not None]
     turned_s = [
-        (turned_ms - simulation.staged.calls_ms[each.crossing]) / 1000
-        for each, _ in passage_rows
-        if (turned_ms := simulation.staged.turned_ms.get(each.crossing, NEVER)) < each.arrival_ms
+        (turned_ms - simulation.staged.calls_ms[name]) / 1000
+        for name, arrival_ms in arrivals_ms
+        if (turned_ms := simulation.staged.turned_ms.get(name, NEVER)) < arrival_ms
     ]
     row: SweepRow = {
         "seed": plan.seed,
@@ -164,7 +173,7 @@ def _row(plan: SeedPlan, second: int, simulation: Simulation) -> Swept:
         "arrival_s": passage.arrival_ms / 1000,
         "warning_s": passage.warning_ms / 1000,
         "call_s": call_ms / 1000,
-        "green_at_call": _greens(log, site.street.crossings[passage.crossing].place, call_ms),
+        "green_at_call": _greens(log, controller, call_ms),
         "speed_mph": round(train.speed_mps / MPH, 3),
         "length_ft": round(train.length_m / FOOT, 3),
         "dwell_s": sum(point.dwell_ms or 0 for point in train.waypoints) / 1000,
@@ -172,17 +181,24 @@ def _row(plan: SeedPlan, second: int, simulation: Simulation) -> Swept:
         "violations": len(violations),
         "design_vehicle_margin_s": min(staged_s, default=None),
         "gate_on_design_vehicle_s": max(
-            (under_the_arm_s(c, log, zones[c.crossing]) for c in staged), default=None
+            (under_the_arm_s(c, log, zones[c.name]) for c in staged), default=None
         ),
         "left_turn_began_s": max(turned_s, default=None),
+        "approach": worst["approach"],
     }
     stood_at = [name for name, zone in zones.items() if zone.design_vehicle_ms]
-    return Swept(row, [described for _, described in passage_rows], violations, stood_at)
+    return Swept(
+        row,
+        [described for _, described in passage_rows],
+        violations,
+        stood_at,
+        list(simulation.staged.calls_ms),
+    )
 
 
-def _staged_left_ms(simulation: Simulation, crossing: str) -> Iterator[int | None]:
+def _staged_left_ms(simulation: Simulation, approach: str) -> Iterator[int | None]:
     """When the design vehicle that was staged there left the zone, if it has."""
-    record = simulation.streets.zones[crossing].record
+    record = simulation.streets.zones[approach].record
     if (number := record.staged_vehicle) is not None:
         yield next((visit.left_ms for visit in record.visits if visit.vehicle == number), None)
 
@@ -193,12 +209,14 @@ def _is_over(simulation: Simulation, train: TrainPlan) -> bool:
     log, zones = simulation.equipment.log, simulation.streets.zones
     passed = passages(log)
     cleared = {p.crossing for p in passed if p.cleared_ms != NEVER}
-    past = cleared == zones.keys() and not any(point.reverse for point in train.waypoints)
+    past = cleared == simulation.site.crossings.keys() and not any(
+        point.reverse for point in train.waypoints
+    )
     if not past and not any(event.state is TrainState.LEAVES for event in log):
         return False
     cleared_ms = {p.crossing: p.cleared_ms for p in passed}
     return not any(
-        zone.holds_one_from(cleared_ms.get(name, -NEVER))
+        zone.holds_one_from(cleared_ms.get(zone.approach.crossing, -NEVER))
         or None in _staged_left_ms(simulation, name)
         for name, zone in zones.items()
     )

@@ -111,7 +111,7 @@ def broken_now(equipment, relay_sources):
     wires, railroad = equipment.wires, equipment.railroad
     bodies = [list(train.stretches()) for train in railroad.fleet.trains]
     for name in equipment.site.crossings:
-        low_m, high_m = equipment.site.street.roadway_m(name)
+        low_m, high_m = equipment.site.roadway_m(name)
         # From the trains' bodies, not from the circuits: every island reaches 10 ft past the road.
         on_island = any(s.low_m < high_m + 3 and s.high_m > low_m - 3 for b in bodies for s in b)
         by_hand = any(map(wires.get, MANUAL_CONTROL))

@@ -21,7 +21,7 @@ def test_the_command_writes_what_was_asked_and_lists_the_rest(tmp_path):
     leg = site.street.intersections["main"].approaches["WB"]
     assert made["storage_m"] == pytest.approx(120 * FOOT, abs=0.1)
     assert (leg.lanes, leg.right_bay_m) == (("L", "T", "T", "R"), pytest.approx(90 * FOOT))
-    assert (len(site.rail.tracks), abs(site.street.skew_deg("tracks"))) == (3, 25)
+    assert (len(site.rail.tracks), abs(site.network.crossings["tracks"].skew_deg)) == (3, 25)
     assert site.demand.volumes["main"]["WBT"] == 640
     assumed = {entry["key"] for entry in made["assumed"]}
     assert {"drivers.stop_on_tracks_share", "demand.volumes.main.WBL"} <= assumed
@@ -94,7 +94,7 @@ def test_nothing_is_overwritten(tmp_path):
         ({"lanes": {"SB": ["T"]}, "bays": {"SBL": "100 ft"}}, "a bay needs"),
         ({"bays": {"SBT": "100 ft"}}, "not a turn"),
         ({"volumes": {"SBT": "many"}}, "--volume"),
-        ({"skew_deg": 75}, "-60 to 60"),
+        ({"skew_deg": 85}, "-80 to 80"),
         ({"tracks": 0}, "1 to 12"),
         ({"intid": 4}, "needs --utdf"),
         ({"settings": {"demand.scael": 2}}, 'did you mean "scale"'),

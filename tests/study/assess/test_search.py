@@ -191,7 +191,7 @@ def test_every_alternative_gets_the_same_chance_to_be_tuned():
     """Each needs 30 s of advance, and only the pre-signal keeps the tracks clear."""
 
     def runs(evidence):
-        guarded = evidence.design.case.site.has_signal_at_gate("main")
+        guarded = evidence.design.case.site.has_any_signal_at_a_gate
         margin_s = evidence.design.request["advance_s"] - 26
         give(evidence, margin_s, totals() if guarded else totals("broken-rule"))
 
@@ -215,7 +215,7 @@ def test_congestion_is_met_with_other_settings_and_never_with_more_time():
 
 def test_where_nothing_passes_the_nearest_design_is_one_that_is_safe():
     def runs(evidence):
-        guarded = evidence.design.case.site.has_signal_at_gate("main")
+        guarded = evidence.design.case.site.has_any_signal_at_a_gate
         return give(evidence, 6 if guarded else -40, added_vph={"SBT": 50} if guarded else {})
 
     search, _ = searching(runs)

@@ -12,7 +12,14 @@ from helpers import ONE_LANE, cli, unwrapped
 
 KEY = "crossings.main.advance_time"
 TRAINS = 20
-TRAP = {"time_s": 9, "rule": "preempt-trap", "crossing": "main", "train": "T1", "detail": ""}
+TRAP = {
+    "time_s": 9,
+    "rule": "preempt-trap",
+    "crossing": "main",
+    "train": "T1",
+    "detail": "",
+    "approach": "",
+}
 
 
 @pytest.fixture
