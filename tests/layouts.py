@@ -106,10 +106,10 @@ def two_legs():
         "crossings": {"mill": on_leg("main", "EB", 100), "oak": on_leg("main", "SB")},
     }
     controller = {
-        "rings": ["mill | oak"],
+        "rings": ["eb | sb", "wb | nb"],
         "phases": {
-            "mill": phase("EB", "WB", turns="T") | {"permitted": ["WBL"]},
-            "oak": phase("SB", "NB", turns="T") | {"permitted": ["NBL"]},
+            leg.lower(): phase(leg, turns="T") | ({"permitted": []} if leg in ("EB", "SB") else {})
+            for leg in LEGS
         },
     }
     volumes = flows(EBT=400, WBT=200, SBT=400, NBT=200)

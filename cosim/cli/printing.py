@@ -6,17 +6,19 @@ from typing import TYPE_CHECKING
 
 from cosim.cli.screen import print_table
 from cosim.cli.terminal import View
-from cosim.core.words import counted
+from cosim.core.words import counted, said_where, where_among
 from cosim.report.words.brief import Brief
 from cosim.report.words.cells import worksheet_cells
 from cosim.report.words.figures import WORKSHEET_CAUTION, length_measure
 from cosim.report.words.verdict import adequacy_sentences, default_cells, default_sentences
 from cosim.results.inputs.review import BundledScenario, Review
-from cosim.results.runs.records import Adequacy, Worksheet
+from cosim.results.runs.records import Adequacy, Worksheet, WorksheetRow
 
 if TYPE_CHECKING:
     from rich.console import Console
 
+_MOST_SHEETS = 2
+"""With more directions, a summary has only the one that needs most time at each crossing."""
 _TOTALS = ("transfer_s", "queue_clearance_s")
 """The worksheet's lines that a summary shows, beside those that the site must provide."""
 
@@ -31,16 +33,19 @@ def scenarios_view(scenarios: Mapping[str, BundledScenario]) -> View:
         [name, f"{scenario['title']}\n  Strategies: {', '.join(scenario['strategies'])}"]
         for name, scenario in scenarios.items()
     ]
-    also = (
-        f"Standard strategies, for any site with a signal (join them with +): {', '.join(standard)}"
-    )
+    also = f"Standard strategies (join them with +): {', '.join(standard)}"
     return View(Brief([], [also], table=(["", ""], rows)), more)
 
 
 def _verdicts(verdicts: Sequence[Adequacy], with_notes: bool) -> Iterator[str]:
     """With several crossings, every verdict comes before any request."""
-    said = [list(adequacy_sentences(v if with_notes else {**v, "notes": []})) for v in verdicts]
-    names = [f"Crossing {each['crossing']}: " if verdicts[1:] else "" for each in verdicts]
+    crossings: dict[str, list[Adequacy]] = {}
+    for each in verdicts:
+        crossings.setdefault(each["crossing"], []).append(
+            each if with_notes else {**each, "notes": []}
+        )
+    said = [list(adequacy_sentences(*own)) for own in crossings.values()]
+    names = [f"Crossing {name}: " if len(crossings) > 1 else "" for name in crossings]
     yield from (name + own[0] for name, own in zip(names, said, strict=True))
     for name, (_, request, *notes) in zip(names, said, strict=True):
         yield from (name + request, *notes)
@@ -48,19 +53,26 @@ def _verdicts(verdicts: Sequence[Adequacy], with_notes: bool) -> Iterator[str]:
 
 def worksheet_view(sheet: Worksheet) -> View:
     def more(console: "Console") -> None:
-        for crossing in crossings:
-            console.print(f"Crossing {crossing}, line by line", style="bold")
-            own = [line for line in sheet["lines"] if line["crossing"] == crossing]
+        for (crossing, approach), own in sheets.items():
+            console.print(f"Crossing {crossing}, {approach} traffic, line by line", style="bold")
             print_table(console, *worksheet_cells(own, sheet["units"]))
         print_table(console, *default_cells(sheet["relies_on"]))
 
-    crossings = [verdict["crossing"] for verdict in sheet["crossings"]]
-    totals = [x for x in sheet["lines"] if x["key"] in _TOTALS or x["provided"] is not None]
+    sheets: dict[tuple[str, str], list[WorksheetRow]] = {}
+    for line in sheet["lines"]:
+        sheets.setdefault((line["crossing"], line["approach"]), []).append(line)
+    shown = list(sheets.values())
+    if len(shown) > _MOST_SHEETS:
+        shown = list(
+            {own[0]["crossing"]: own for own in sorted(shown, key=_time_needed_s)}.values()
+        )
+    totals = [x for own in shown for x in own if x["key"] in _TOTALS or x["provided"] is not None]
     header, rows = worksheet_cells(totals, sheet["units"])
     rows = [row[:-1] for row in rows if row[1]]
-    if crossings[1:]:
+    if len(sheets) > 1:
         rows = [
-            [f"{x['crossing']}: {row[0]}", *row[1:]] for x, row in zip(totals, rows, strict=True)
+            [f"{where_among(x, sheet['crossings'])}: {row[0]}", *row[1:]]
+            for x, row in zip(totals, rows, strict=True)
         ]
     brief = Brief(
         list(_verdicts(sheet["crossings"], with_notes=True)),
@@ -71,6 +83,10 @@ def worksheet_view(sheet: Worksheet) -> View:
         heading=f"{sheet['title']}: worksheet for {sheet['strategy']}",
     )
     return View(brief, more)
+
+
+def _time_needed_s(lines: Sequence[WorksheetRow]) -> float:
+    return next(line["value"] for line in lines if line["key"] == "max_preemption_s")
 
 
 def review_view(review: Review) -> View:
@@ -93,7 +109,10 @@ def review_view(review: Review) -> View:
         list(default_sentences(review["relies_on"])),
         [f"{name}: {text}" for name, text in _as_understood(review)],
         [
-            *(f"{note}." for verdict in review["hand_calculation"] for note in verdict["notes"]),
+            *(
+                f"{note}."
+                for note in said_where([(v, v["notes"]) for v in review["hand_calculation"]])
+            ),
             f"Values: {counts}. Keys left out take assumed defaults.",
         ],
         (["Confirm first", "Assumed"], first),

@@ -1,7 +1,7 @@
 """What is seen of the street traffic in a run. The measures are worked out from these."""
 
 from array import array
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple, Self
 
@@ -92,6 +92,8 @@ class Trip(NamedTuple):
     finish_ms: int | None
     delay_s: float
     entries: tuple[LinkEntry, ...] = ()
+    cleared_ms: Mapping[int, int] = {}
+    """When its front left each intersection of a link, by the number of the movement, from 0."""
 
     def by_movement(self) -> list["Trip"]:
         """The trip cut into one for each movement that it has come to, each with its own delay."""

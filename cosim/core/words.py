@@ -1,7 +1,7 @@
 """Small turns of phrase that every layer's messages use."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 
 _MOST_LISTED = 7
 
@@ -27,6 +27,27 @@ def listed(names: Sequence[str]) -> str:
     if len(names) > _MOST_LISTED:
         names = [*names[: _MOST_LISTED - 1], f"{len(names) - _MOST_LISTED + 1} others"]
     return " and ".join(filter(None, (", ".join(names[:-1]), names[-1])))
+
+
+def where_among(own: Mapping[str, object], every: Iterable[Mapping[str, object]]) -> str:
+    """The crossing and direction of a row, as far as they tell it from the others; or nothing."""
+    places = {(each["crossing"], each.get("approach")) for each in every}
+    parts = [str(own["crossing"])] if len({crossing for crossing, _ in places}) > 1 else []
+    if sum(crossing == own["crossing"] for crossing, _ in places) > 1:
+        parts.append(f"{own['approach']} traffic")
+    return ", ".join(parts)
+
+
+def said_where(texts: Sequence[tuple[Mapping[str, object], Iterable[str]]]) -> list[str]:
+    """Each row's texts. One that holds for only some of the rows names them."""
+    rows, found = [row for row, _ in texts], dict[str, list[str]]()
+    for row, own in texts:
+        for text in own:
+            found.setdefault(text, []).append(where_among(row, rows))
+    return [
+        text if len(where) == len(rows) else f"{text} ({'; '.join(where)})"
+        for text, where in found.items()
+    ]
 
 
 def two_figures(value: float) -> str:

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from cosim.core.words import counted, listed, rate_bound, rule_tally, tenths_down
+from cosim.core.words import counted, listed, rate_bound, rule_tally, said_where, tenths_down
 from cosim.results.runs.judgement import (
     Coverage,
     EquipmentEvidence,
@@ -154,9 +154,10 @@ def _traffic_gaps(evidence: Evidence, trains: int, target: Target | None) -> Ite
     if not (coverage := evidence["coverage"]):
         yield _reason("not-recorded", "these results predate the record of what was covered")
     elif trains:
-        for crossing in coverage:
-            where = f"at {crossing['crossing']}, " if coverage[1:] else ""
-            yield from (_reason(kind, where + text) for kind, text in _uncovered(crossing, target))
+        found = [(each, list(_uncovered(each, target))) for each in coverage]
+        for kind in dict.fromkeys(kind for _, own in found for kind, _ in own):
+            texts = [(each, [text for k, text in own if k == kind]) for each, own in found]
+            yield from (_reason(kind, text) for text in said_where(texts))
     if evidence["unserved"] is None:
         yield _reason("too-short", "runs under 10 minutes cannot show if demand exceeds capacity")
 
@@ -167,12 +168,10 @@ def _equipment_gaps(evidence: EquipmentEvidence, trains: int) -> Iterator[Reason
         names = listed([*untried[:_MOST_NAMED], *more])
         yield _reason("untried-trains", f"some of its trains were never tried ({names})")
     by_hand = evidence["hand_calculation"]
-    for verdict in by_hand:
-        where = f" at {verdict['crossing']}" if by_hand[1:] else ""
-        if not verdict["adequate"]:
-            text = f"by the worksheet{where}, {listed(verdict['shortfalls'])}"
-            yield _reason("hand-calculation", text)
-        yield from (_reason("out-of-range", t + where) for t in verdict.get("out_of_range", ()))
+    if short := said_where([(verdict, verdict["shortfalls"]) for verdict in by_hand]):
+        yield _reason("hand-calculation", f"by the worksheet, {listed(short)}")
+    misplaced = said_where([(verdict, verdict.get("out_of_range", ())) for verdict in by_hand])
+    yield from (_reason("out-of-range", text) for text in misplaced)
 
 
 def _uncovered(covered: Coverage, target: Target | None) -> Iterator[tuple[GapName, str]]:

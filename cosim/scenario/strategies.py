@@ -55,7 +55,13 @@ class Strategies:
 
     def changes(self, name: str, site_so_far: Callable[[], Site]) -> Raw:
         if name in self.standard:
-            return self.standard[name].changes(site_so_far())
+            standard = self.standard[name]
+            if not (changes := standard.changes(site_so_far())) and standard.needs:
+                raise InputError(
+                    f"{self._path}: the standard strategy {name} needs {standard.needs}, and this "
+                    "site has none; leave it out"
+                )
+            return changes
         return {key: value for key, value in self.own[name].items() if key not in _NOT_CHANGES}
 
     def unused_settings(self, strategy: str, existing_site: Callable[[], Site]) -> Iterator[str]:

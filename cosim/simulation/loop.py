@@ -83,7 +83,7 @@ class Simulation:
             news = log[self._events_seen :]
             if self.staged.waiting and self.staged.release(sumo, now_ms):
                 self._show_again_ms = now_ms
-            if lights.room.movements and lights.room_has_changed(sumo):
+            if lights.holds_drivers and lights.holds_have_changed(sumo):
                 self._show_again_ms = now_ms
             if news or now_ms >= self._show_again_ms or lights.drivers_have_changed(sumo):
                 self._events_seen = len(log)

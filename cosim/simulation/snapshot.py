@@ -61,6 +61,7 @@ class _Writer(pickle.Pickler):
             streets.states,
             streets.trips.stopping,
             streets.lights.room,
+            streets.lights.gaps,
         )
         self.shared: _Shared = {id(part): (part, None) for part in fixed}
         self.shared |= {id(part): (part, len(part)) for part in _records(simulation)}

@@ -23,7 +23,7 @@ class GateView(NamedTuple):
 
     @property
     def obeyed(self) -> Permission:
-        return obeying_both(self.warning, self.signal)
+        return _obeying_both(self.warning, self.signal)
 
     @property
     def can_be_disobeyed(self) -> bool:
@@ -34,10 +34,10 @@ class GateView(NamedTuple):
         racing = habits.enters_late and self.flashing and speed_mps > _MOVING_MPS
         warning = self.obstacle if habits.enters_late else self.warning
         runs_it = (habits.runs_pre_signal or racing) and not self.at_intersection
-        return warning if runs_it else obeying_both(warning, self.signal)
+        return warning if runs_it else _obeying_both(warning, self.signal)
 
 
-def obeying_both(first: Permission, second: Permission) -> Permission:
+def _obeying_both(first: Permission, second: Permission) -> Permission:
     """One who has stopped for the flashers does not start on a yellow."""
     if {first, second} == {Permission.AFTER_STOPPING, Permission.STOP_IF_ABLE}:
         return Permission.STOP

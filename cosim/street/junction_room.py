@@ -14,6 +14,7 @@ from cosim.model.site import Site
 from cosim.street.build.demand import Vehicle
 from cosim.street.build.survey import LanePiece, Survey, TurnPath
 from cosim.street.build.vehicles_file import keeps_clear
+from cosim.street.gap_acceptance import first_near_the_line
 from cosim.street.session import Sumo
 
 _LOOKS_AHEAD_M, _SEEN_FROM_M = 80.0, 50.0
@@ -68,7 +69,7 @@ class JunctionRoom:
             if (room_m := self._room_m(sumo, lane)) > _LOOKS_AHEAD_M / 2:
                 continue
             for movement, path, before in lane.entries:
-                number = _first_in(sumo, before)
+                number = first_near_the_line(sumo, before, _SEEN_FROM_M)
                 if number is not None and number in self.held:
                     vehicle = self._vehicles[number]
                     if movement in vehicle.movements and room_m < self._lengths_m[vehicle.kind]:
@@ -102,11 +103,3 @@ def _onward_from(survey: Survey, first: str) -> list[LanePiece]:
     pieces = min(lanes, key=lambda lane: lane.bay_m is not None).pieces[::-1]
     start_m = next(piece.far_m for piece in pieces if piece.lane == first)
     return [piece for piece in pieces if 0 <= start_m - piece.far_m < _LOOKS_AHEAD_M]
-
-
-def _first_in(sumo: Sumo, pieces: list[LanePiece]) -> int | None:
-    for piece in pieces:
-        if names := sumo.lane.getLastStepVehicleIDs(piece.lane):
-            is_near = piece.far_m - sumo.vehicle.getLanePosition(names[-1]) < _SEEN_FROM_M
-            return int(names[-1]) if is_near else None
-    return None

@@ -14,7 +14,8 @@ from cosim.street.build.blueprint import Gate, LeftLanes, StopLine
 from cosim.street.build.demand import SPEED_SPREADS, Vehicle
 from cosim.street.build.survey import Link, Survey
 from cosim.street.first_driver import FirstDriver
-from cosim.street.gate_view import GateView, obeying_both
+from cosim.street.gap_acceptance import GapAcceptance
+from cosim.street.gate_view import GateView
 from cosim.street.junction_room import JunctionRoom
 from cosim.street.session import Sumo
 from cosim.street.xml_files import element
@@ -81,6 +82,8 @@ class Lights:
         self._reaction_ms = site.drivers.yellow_reaction_ms
         self._haste = 1 + SPEED_SPREADS * site.drivers.speed_spread
         self.room = JunctionRoom(site, survey, vehicles)
+        self.gaps = GapAcceptance(site, survey, vehicles)
+        self.holds_drivers = bool(self.room.movements or self.gaps.signs)
         self._closed: Collection[tuple[str, str]] = ()
         blueprint, lines = survey.blueprint, dict[str, list[_Line]]()
         for place, signal_id in blueprint.signal_ids.items():
@@ -124,8 +127,12 @@ class Lights:
             line.shown = self._as_shown(sumo, signal, line, now_ms)
             for link in line.links:
                 shown = line.shown
-                if self._closed and (link.from_lane, link.to_lane) in self._closed:
-                    shown = obeying_both(shown, Permission.STOP_IF_ABLE)
+                if (
+                    self._closed
+                    and shown > Permission.STOP
+                    and (link.from_lane, link.to_lane) in self._closed
+                ):
+                    shown = Permission.STOP_IF_ABLE
                 letters[link.index_in_signal] = _LETTERS[shown]
         state = "".join(letters)
         if not signal.history or signal.history[-1][1] != state:
@@ -152,9 +159,9 @@ class Lights:
             for line, driver, view in self._watched
         )
 
-    def room_has_changed(self, sumo: Sumo) -> bool:
-        """Likewise, because a driver must now wait for room beyond an intersection, or need not."""
-        before, self._closed = self._closed, self.room.closed(sumo)
+    def holds_have_changed(self, sumo: Sumo) -> bool:
+        """Likewise, because a driver must now wait for a gap or for room, or need not."""
+        before, self._closed = self._closed, {*self.room.closed(sumo), *self.gaps.closed(sumo)}
         changed = set(before).symmetric_difference(self._closed)
         for signal in self._signals.values() if changed else ():
             if any(

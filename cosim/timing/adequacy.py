@@ -1,7 +1,6 @@
-"""The worksheet's verdict on each track approach, and what to ask of the railroad."""
+"""The worksheet's verdict on each track approach."""
 
-import math
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from itertools import product
 
 from cosim.core.units import FOOT, MPH, feet
@@ -10,6 +9,13 @@ from cosim.results.runs.records import Adequacy, RailroadRequest
 from cosim.timing.crossing_facts import whole_seconds
 from cosim.timing.gate_signals import out_of_range
 from cosim.timing.hand_calculation import HandCalculation
+from cosim.timing.railroad_request import (
+    as_requested,
+    request_for,
+    requests_by_crossing,
+    the_greatest,
+    with_first_greens,
+)
 from cosim.timing.worksheet_lines import lines_of
 
 LONGEST_APPROACH_S = 50
@@ -23,41 +29,34 @@ _SAFE_SIDE_S = 4
 
 
 def adequacies(calculations: Sequence[HandCalculation]) -> list[Adequacy]:
-    """A crossing has one request, the most that any of its directions needs."""
-    each: dict[str, list[RailroadRequest]] = {}
-    for c in calculations:
-        each.setdefault(c.crossing, []).append(_request(c.deciding))
-    requests = {crossing: _the_most(own) for crossing, own in each.items()}
-    for c in calculations:
-        request = requests[c.crossing]
-        request["gate_down_circuit"] |= _needs_the_circuit(
-            _as_requested(c, requests), request["advance_s"]
-        )
-    worked = {c.name for c in calculations}
-    return [_adequacy(c, requests, worked) for c in calculations]
-
-
-def _as_requested(own: HandCalculation, requests: Mapping[str, RailroadRequest]) -> HandCalculation:
-    """With the advance that is asked for at the other crossings that call its controller."""
-    c = own.deciding
-    for name in requests.keys() & c.other_crossings:
-        c = c.with_railroad(name, advance_time_ms=1000 * requests[name]["advance_s"])
-    return c
+    requests = requests_by_crossing(calculations)
+    return [
+        _adequacy(own, as_requested(timed, requests), requests[own.crossing], calculations)
+        for own, timed in zip(calculations, with_first_greens(calculations), strict=True)
+    ]
 
 
 def _adequacy(
-    own: HandCalculation, requests: Mapping[str, RailroadRequest], worked: Collection[str]
+    own: HandCalculation,
+    asked: HandCalculation,
+    request: RailroadRequest,
+    every: Sequence[HandCalculation],
 ) -> Adequacy:
-    c, request = own.deciding, requests[own.crossing]
+    """`asked` has the rest of the site as it is requested."""
+    c, beside = own.deciding, [each.deciding for each in every if each.crossing == own.crossing]
     for_any = set(_shortfalls(own))
     for_whom = f" for the {c.site.design_class.replace('_', ' ')}s in the traffic"
     shortfalls = [each if each in for_any else each + for_whom for each in _shortfalls(c)]
-    circuit = request["gate_down_circuit"] and not c.is_cleared_before_another
-    asked = _as_requested(own, requests)
-    green_s = c.storage_clearance_s if circuit else asked.track_green_s(request["advance_s"])
-    decides = _request(c)["advance_s"] == request["advance_s"]
-    notes = [*(_other_requests(c, request) if decides else ()), *_hazards(c, request), *_notes(own)]
-    notes += _of_the_layout(own, worked)
+    green_s = asked.track_green_s(request["advance_s"])
+    if c.is_cleared_before_another:
+        green_s = asked.track_green_provided_s
+    elif request["gate_down_circuit"]:
+        green_s = c.storage_clearance_s
+    notes = list(_of_the_layout(own, {each.name for each in beside}))
+    if request_for(asked)["advance_s"] == request["advance_s"]:
+        notes += _other_requests(asked, request)
+    notes += _hazards(c, request, max(each.gate_interaction_s for each in beside))
+    notes += _notes(own)
     if c is not own:
         notes.append(
             f"A {c.site.design_class} in the traffic clears more slowly than the design vehicle, "
@@ -77,45 +76,12 @@ def _adequacy(
 
 def one_request(verdicts: Sequence[Adequacy]) -> RailroadRequest:
     """What would do for every crossing."""
-    return _the_most([verdict["request"] for verdict in verdicts])
-
-
-def _the_most(requests: Sequence[RailroadRequest]) -> RailroadRequest:
-    return {
-        "warning_s": max(request["warning_s"] for request in requests),
-        "advance_s": max(request["advance_s"] for request in requests),
-        "gate_down_circuit": any(request["gate_down_circuit"] for request in requests),
-        "guaranteed_warning_s": max(request["guaranteed_warning_s"] for request in requests),
-        "pedestrian_advance_s": max(request["pedestrian_advance_s"] for request in requests),
-    }
+    return the_greatest([verdict["request"] for verdict in verdicts])
 
 
 def seconds_short(c: HandCalculation) -> float:
     """The greatest shortfall of any line, or 0."""
     return max(line.short_by or 0 for line in lines_of(c.deciding))
-
-
-def _request(c: HandCalculation) -> RailroadRequest:
-    """Never less than is provided: nobody should give up a margin on the strength of this."""
-    guaranteed_s = max(c.min_warning_s, math.floor(round(c.guaranteed_warning_s, 6)))
-    needed_s = max(c.max_preemption_s - guaranteed_s, c.least_advance_s)
-    advance_s = whole_seconds(max(needed_s, c.advance_provided_s))
-
-    return {
-        "warning_s": whole_seconds(max(guaranteed_s + c.buffer_s, c.warning_provided_s)),
-        "advance_s": advance_s,
-        "gate_down_circuit": _needs_the_circuit(c, advance_s),
-        "guaranteed_warning_s": guaranteed_s,
-        "pedestrian_advance_s": whole_seconds(c.pedestrian_advance_provided_s),
-    }
-
-
-def _needs_the_circuit(c: HandCalculation, advance_s: int) -> bool:
-    needs_track_green = (c.is_preempted or not c.cutter) and not c.is_cleared_before_another
-    trap_is_open = needs_track_green and c.track_green_provided_s < c.green_against_trap_s(
-        advance_s
-    )
-    return c.preempt.gate_down_circuit or (advance_s > 0 and trap_is_open)
 
 
 def _shortfalls(c: HandCalculation) -> Iterator[str]:
@@ -129,6 +95,10 @@ def _shortfalls(c: HandCalculation) -> Iterator[str]:
     for line in lines:
         # A short advance is the same shortfall as that of the maximum preemption time.
         is_told = line.key == "to_gate_advance_s" or (line.key == "advance_s" and short_of_time)
+        if c.approach.stops_before_tracks:
+            is_told = line.key == "max_preemption_s" and any(
+                x.short_by for x in lines if x.key == "advance_s"
+            )
         if line.short_by and not is_told:
             yield f"{line.quantity.lower()} is {line.short_by:g} s short"
     if c.can_be_blocked_from_the_gate:
@@ -219,7 +189,7 @@ def _other_requests(c: HandCalculation, request: RailroadRequest) -> Iterator[st
             f"Total approach time is {total_s} s, over AREMA's recommended limit of "
             f"{LONGEST_APPROACH_S} s"
         )
-        lesser_s = _request(c.without_pedestrians.with_railroad(advance_time_ms=0))["advance_s"]
+        lesser_s = request_for(c.without_pedestrians.with_railroad(advance_time_ms=0))["advance_s"]
         if c.pedestrian_advance_s and lesser_s < advance_s and not request["pedestrian_advance_s"]:
             still = "still " if warning_s + lesser_s > LONGEST_APPROACH_S else ""
             yield (
@@ -228,8 +198,12 @@ def _other_requests(c: HandCalculation, request: RailroadRequest) -> Iterator[st
                 f"{lesser_s} s of advance would do. Total approach time is then "
                 f"{warning_s + lesser_s} s, {still}{'over' if still else 'within'} that limit"
             )
-    if c.buffer_s and advance_s > whole_seconds(c.advance_provided_s):
-        lesser_s = _request(c.with_railroad(buffer_time_ms=0))["advance_s"]
+    if (
+        c.buffer_s
+        and not c.is_cleared_before_another
+        and advance_s > whole_seconds(c.advance_provided_s)
+    ):
+        lesser_s = request_for(c.with_railroad(buffer_time_ms=0))["advance_s"]
         if lesser_s < advance_s:
             yield (
                 f"The {c.buffer_s:g} s of buffer time are not credited. If the railroad will "
@@ -238,8 +212,9 @@ def _other_requests(c: HandCalculation, request: RailroadRequest) -> Iterator[st
             )
 
 
-def _hazards(c: HandCalculation, request: RailroadRequest) -> Iterator[str]:
-    """What can still happen with the time that is requested."""
+def _hazards(c: HandCalculation, request: RailroadRequest, for_the_gate_s: float) -> Iterator[str]:
+    """What can still happen with the time that is requested. `for_the_gate_s` is the advance that
+    keeps the gate off the design vehicle in every direction."""
     yield from _advance_lost(c, request["advance_s"])
     spare_s = request["guaranteed_warning_s"] + request["advance_s"] - c.max_preemption_s
     held_s = c.held_beyond_the_form_s
@@ -249,7 +224,7 @@ def _hazards(c: HandCalculation, request: RailroadRequest) -> Iterator[str]:
             f"queue for {max(held_s.values()):.0f} s more than the Texas form allows for. Run the "
             "design-vehicle test to see whether that matters"
         )
-    needed_s = whole_seconds(c.gate_interaction_s)
+    needed_s = whole_seconds(for_the_gate_s)
     if needed_s > c.least_before_flashers_s(request["advance_s"]):
         yield (
             "The gate can come down on the design vehicle as it leaves the tracks. To prevent that "
@@ -312,6 +287,15 @@ def _of_the_layout(c: HandCalculation, worked: Collection[str]) -> Iterator[str]
             "This leg is cleared first, and its green ends by a timer. Its gates must be down by "
             "then, so its warning has to start before the other crossing's"
         )
+        sent = c.controller.served_by(c.preempt.track_phases)
+        for movement in (
+            m for m in network.toward_the_tracks(approach) if m in sent and m[-1] == "T"
+        ):
+            yield (
+                f"The first track clearance also gives {movement} a green toward its closed gate. "
+                "That queue can back into the intersection and block the second; give it a "
+                "phase of its own"
+            )
     others = (
         a for a in c.site.approaches_of(c.controller_name) if a.storage_m and a.name != c.name
     )

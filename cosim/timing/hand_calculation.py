@@ -161,7 +161,23 @@ class HandCalculation(CrossingFacts):
     @property
     def is_cleared_before_another(self) -> bool:
         """Whether its green ends by a timer, so that another crossing can be cleared in turn."""
-        return bool(self.is_preempted and self.other_crossings and self.cleared_only_by_the_first)
+        return bool(self.other_crossings and self.cleared_only_by_the_first)
+
+    def first_green_s(self, advance_s: float) -> float:
+        """The least for such a leg: it clears the storage, and outlasts its own call's gates."""
+        own_s = self._stretched_s(self.railroad, advance_s) + self.gates_down_s
+        return max(self.storage_clearance_s, own_s - self.shortest_transfer_s)
+
+    def sooner_warning_s(self, advance_s: float, more_clearance_s: float = 0) -> float:
+        """What its warning lacks, for its gates to be down when that green ends.
+
+        A longer first green would only delay the second, so the warning starts sooner instead.
+        """
+        return max(
+            0,
+            self.green_against_trap_s(advance_s) - self.track_green_provided_s,
+            self.max_preemption_s + more_clearance_s - self.guaranteed_warning_s - advance_s,
+        )
 
     @cached_property
     def cutter_room(self) -> CutterRoom:

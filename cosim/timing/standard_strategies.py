@@ -34,19 +34,22 @@ from cosim.timing.usual_preempt import phase_lists
 
 _FROM_NOTHING = Open("0 s")
 _LEAST_ADVANCE = Open("5 s")
+_STOP_LINE = "a signal near the tracks, or a sign whose queue can reach them"
+_STORAGE = "storage between the gate and a signal or sign"
+"""An intersection with signs then gets a signal first, with simultaneous preemption."""
 
 
 class Standard(NamedTuple):
     description: str
     extends: str | None
     at_approach: Callable[[HandCalculation], Raw]
-    needs_a_signal: bool = False
-    """If so, an intersection that has signs first gets one, with simultaneous preemption."""
+    needs: str = ""
+    """In words, what a site must have for it to change anything."""
 
     def changes(self, site: Site) -> Raw:
         changes: Raw = {}
         for calculation in hand_calculations(site):
-            if self.needs_a_signal and calculation.is_signed:
+            if self.needs == _STORAGE and calculation.is_signed:
                 changes = merged(changes, _simultaneous(calculation))
             changes = merged(changes, self.at_approach(calculation))
         return changes
@@ -306,7 +309,7 @@ STANDARD_STRATEGIES = {
     "as-built": Standard("The scenario's own settings, unchanged", None, lambda _: {}),
     "none": Standard("Gates only: no interconnection and no signal at the tracks", None, _none),
     "simultaneous": Standard(
-        "The signal is preempted as the flashers start", "none", _simultaneous
+        "The signal is preempted as the flashers start", "none", _simultaneous, _STOP_LINE
     ),
     "advance": Standard(
         "The signal is preempted before the flashers start", "simultaneous", _advance
@@ -320,31 +323,36 @@ STANDARD_STRATEGIES = {
         _advance_pedestrian,
     ),
     "pre-signal": Standard(
-        "Adds a pre-signal, which ends its green early", None, _pre_signal, needs_a_signal=True
+        "Adds a pre-signal, which ends its green early", None, _pre_signal, _STORAGE
     ),
     "queue-cutter": Standard(
         "Adds a queue cutter, which stops traffic for a queue",
         None,
         partial(_cutter_with_advance, DETECTING_CUTTER),
-        needs_a_signal=True,
+        _STORAGE,
     ),
     "coordinated-queue-cutter": Standard(
         "Adds a queue cutter that keeps time with the intersection's",
         None,
         partial(_cutter_with_advance, COORDINATED_CUTTER),
-        needs_a_signal=True,
+        _STORAGE,
     ),
     "transition": Standard(
         "Adds a forecast of the train, to finish walks and serve blocked phases first",
         None,
         _transition,
+        _STOP_LINE,
     ),
     "four-quadrant-timed": Standard(
-        "Adds exit gates that start down after a fixed delay", None, partial(_exit_gates, "timed")
+        "Adds exit gates that start down after a fixed delay",
+        None,
+        partial(_exit_gates, "timed"),
+        _STOP_LINE,
     ),
     "four-quadrant-dynamic": Standard(
         "Adds exit gates that stay up while a vehicle is on the crossing",
         None,
         partial(_exit_gates, "dynamic"),
+        _STOP_LINE,
     ),
 }

@@ -192,7 +192,7 @@ class TimeBudget:
 
     def _advance_for_every_train(self, c: HandCalculation) -> Raw:
         """On fixed approaches, a slow train starts the flashers before its advance has run."""
-        is_blocked = c.deciding.can_be_blocked_from_the_gate
+        is_blocked = c.deciding.can_be_blocked_from_the_gate or c.approach.stops_before_tracks
         is_early = (
             self.freedom.alternative is not None and c.early_flashers_s > c.advance_provided_s > 0
         )

@@ -54,11 +54,13 @@ def timed(
     """The tables with their `Open` settings timed, and whatever else `freedom` lets change."""
     freedom = freedom.with_open(open_keys(tables))
     tables = at_their_start(tables)
-    calculations = {c.name: c for c in calculations_of(tables) if not c.is_signed}
+    calculations = {c.name: c for c in calculations_of(tables)}
     names = sorted(calculations, key=lambda name: -calculations[name].deciding.max_preemption_s)
     changed: set[str] = set()
     for rule, name in product(_Rules(freedom).in_order(), names):
         c = calculations[name]
+        if c.is_signed and rule is not _exit_gate_delay:
+            continue
         if changed.intersection(shared := [f"controller {c.controller_name}", c.crossing]):
             calculations |= {each.name: each for each in calculations_of(tables)}
             changed.clear()
@@ -187,27 +189,16 @@ class _Rules:
         """The second waits for it, so it is settled before the advance."""
         needed_s = c.deciding.storage_clearance_s + self.freedom.tuning.clearance_s
         if c.is_cleared_before_another:
-            needed_s = max(
-                needed_s, _least_advance_s(c) * c.site.worksheet.advance_stretch + c.gates_down_s
-            )
+            needed_s = max(needed_s, c.deciding.first_green_s(_least_advance_s(c)))
         is_short = c.cleared_only_by_the_first and c.preempt.track_green_ms / 1000 < needed_s
         return preempt_changes(c, track_green=as_setting(needed_s)) if is_short else {}
 
     def _first_leg_shuts_in_time(self, c: HandCalculation) -> Raw:
-        """A longer first green would only delay the second. So the first leg's warning starts
-        sooner instead, in place of its advance, and its gates are down when that green ends."""
-        if not (
-            c.is_cleared_before_another
-            and self.freedom.allows(f"crossings.{c.crossing}.warning_time")
-        ):
+        may_ask = self.freedom.allows(f"crossings.{c.crossing}.warning_time")
+        if not (c.is_preempted and c.is_cleared_before_another and may_ask):
             return {}
-        advance_s, slowest = _least_advance_s(c), c.deciding
-        needed_s = slowest.max_preemption_s + self.freedom.tuning.clearance_s
-        more_s = max(
-            0,
-            slowest.green_against_trap_s(advance_s) - c.track_green_provided_s,
-            needed_s - c.guaranteed_warning_s - advance_s,
-        )
+        advance_s = _least_advance_s(c)
+        more_s = c.deciding.sooner_warning_s(advance_s, self.freedom.tuning.clearance_s)
         return railroad_changes(
             c,
             advance_time=as_setting(advance_s),

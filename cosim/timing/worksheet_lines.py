@@ -208,6 +208,8 @@ def _maximum(c: HandCalculation) -> Iterator[Line]:
 
 def _warning(c: HandCalculation) -> Iterator[Line]:
     advance_s = round(c.advance_provided_s, 3) if c.is_called else None
+    if advance_s and c.approach.stops_before_tracks:
+        advance_s = round(c.least_before_flashers_s(c.advance_provided_s), 3)
     yield Line("minimum_time_s", "Required minimum time (MT)", LEAST_WARNING_S, "MUTCD")
     rule = "1 s for each 10 ft of MTCD, or part, over 35 ft"
     if any(

@@ -88,7 +88,8 @@ class Cabinet:
         self._preemptor: Preemptor | None = None
         self._signed_turns: list[str] = []
         if preempt := settings.active_preempt:
-            self._preemptor = Preemptor(place, crossings, preempt, self._rings, wires, log)
+            inside = {each.crossing for each in approaches if each.stops_before_tracks}
+            self._preemptor = Preemptor(place, crossings, preempt, self._rings, wires, log, inside)
             self._signed_turns = [
                 m for m in _turns_to_sign(site, place) if m in preempt.dwell_prohibits
             ]

@@ -1,6 +1,6 @@
 """The preemption sequence: transfer, track clearance, dwell and exit."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 from cosim.core.advice import Advice
 from cosim.core.events import (
@@ -34,10 +34,14 @@ class Preemptor:
         rings: Rings,
         wires: Wires,
         log: EventLog,
+        before_tracks: Collection[str] = (),
     ) -> None:
+        """At the crossings in `before_tracks` its own signals are before the tracks, so they stay
+        red until the flashers stop."""
         self._place, self.settings = place, settings
         self._rings, self._wires, self._log = rings, wires, log
         self._crossings = crossings
+        self._holding_flashers = {name: CrossingContact.FLASHERS.of(name) for name in before_tracks}
         self._calls = {
             name: settings.call or Contact(CrossingContact.CALL.of(name)) for name in crossings
         }
@@ -58,6 +62,7 @@ class Preemptor:
                 train_on_crossing(name),
             )
         )
+        self.contacts |= set(self._holding_flashers.values())
         if settings.track_green_until:
             self.contacts |= settings.track_green_until.names()
         self._timed_ms = [(call.at_ms, call.at_ms + call.lasts_ms) for call in settings.calls]
@@ -134,6 +139,12 @@ class Preemptor:
 
     def _read_call(self, now_ms: int) -> None:
         by_train = any(self._calls[name].value(self._wires) for name in self._heard())
+        if self._call_since_ms is not None:
+            by_train |= any(
+                self._wires[self._holding_flashers[n]]
+                for n in self._heard()
+                if n in self._holding_flashers
+            )
         calling = by_train or any(start <= now_ms < end for start, end in self._timed_ms)
         was_calling = self._call_since_ms is not None
         if calling == was_calling:

@@ -4,7 +4,7 @@ from cosim.core.words import counted, listed
 from cosim.report.words.assessment import CHECK_NAMES, GUESSES
 from cosim.report.words.figures import SECONDS, Cells
 from cosim.report.words.keys import key_in_words, value_in_words
-from cosim.report.words.request import INTERCONNECTED
+from cosim.report.words.request import INTERCONNECTED, controller_in
 from cosim.results.studies.assess import (
     AssessSummary,
     Candidate,
@@ -80,7 +80,12 @@ def _where(summary: AssessSummary, crossing: str) -> str:
 
 
 def _sheet_row(summary: AssessSummary, row: SheetRow) -> list[str]:
-    setting = _where(summary, row["crossing"]) + row["setting"]
+    where = _where(summary, row["crossing"]) if row["equipment"] == "railroad" else ""
+    if (name := controller_in(row)) and len(
+        set(filter(None, map(controller_in, sheets_of(summary)["timing_sheet"])))
+    ) > 1:
+        where = f"{name}: "
+    setting = where + row["setting"]
     return _marked(setting, row["old"], row["new"], row["old_is_assumed"])
 
 

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
-from cosim.core.words import counted, listed, rate_in_words, rule_tally, tenths_down
+from cosim.core.words import counted, listed, rate_in_words, rule_tally, said_where, tenths_down
 from cosim.results.studies.assess import Finding, Why
 from cosim.results.studies.risk import trapping_rate_in_words
 
@@ -32,14 +32,7 @@ def _rules_broken(facts: Facts) -> str:
 
 
 def _shortfalls(facts: Facts) -> str:
-    verdicts = facts["verdicts"]
-    return listed(
-        [
-            f"{text} at {verdict['crossing']}" if verdicts[1:] else text
-            for verdict in verdicts
-            for text in verdict["shortfalls"]
-        ]
-    )
+    return listed(said_where([(verdict, verdict["shortfalls"]) for verdict in facts["verdicts"]]))
 
 
 def _margin(facts: Facts) -> str:

@@ -1,21 +1,23 @@
 """The design-vehicle test, in words."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
-from cosim.core.words import listed
+from cosim.core.words import listed, where_among
 from cosim.results.studies.sweep import DesignVehicleResult
 
 _NEEDS_EXPLAINING_S = 2
 _WORTH_NAMING_S = 0.5
 
 
-def design_vehicle_sentences(staged: DesignVehicleResult) -> Iterator[str]:
+def design_vehicle_sentences(
+    staged: DesignVehicleResult, by_direction: Sequence[DesignVehicleResult] = ()
+) -> Iterator[str]:
     margin_s, by_hand_s = staged["margin_s"], staged["worksheet_margin_s"]
     queue = "a queue over the tracks" if staged.get("past_a_cutter") else "a full queue"
-    yield (
-        f"For every train the {staged['vehicle']} was placed just past the gate, behind {queue}, "
-        "so this test gives no trapping rate."
-    )
+    placed = f"was placed just past the gate, behind {queue}"
+    if staged.get("from_the_stop_line"):
+        placed = "waited at the stop line to set off at the last moment"
+    yield f"For every train the {staged['vehicle']} {placed}, so this test gives no trapping rate."
     beside = (
         "the worksheet has none, since the signal is not preempted"
         if by_hand_s is None
@@ -25,6 +27,11 @@ def design_vehicle_sentences(staged: DesignVehicleResult) -> Iterator[str]:
         f"That vehicle's least margin was {margin_s:.1f} s, at second {staged['cycle_second']} "
         f"of seed {staged['seed']}; {beside}."
     )
+    if by_direction[1:]:
+        each = [
+            f"{one['margin_s']:.1f} s ({where_among(one, by_direction)})" for one in by_direction
+        ]
+        yield f"By direction, its least margin was {listed(each)}."
     if surplus_s := staged.get("surplus_s"):
         yield (
             f"That train gave {surplus_s:.1f} s more than the railroad guarantees, which the "

@@ -11,6 +11,8 @@ _TABLES = {
     r"controllers\.[^.]+\.preempt": "Preemption",
     r"controllers\.[^.]+": "Signal",
     r"street\.intersections\.[^.]+\.approaches\.([^.]+)": "{} approach",
+    r"street\.intersections\.[^.]+\.slips\.([^.]+)": "{} slip road",
+    r"street\.links\.[^.]+": "Link",
     r"street\.crossings\.[^.]+": "Crossing",
     r"crossings\.[^.]+": "Railroad",
     r"demand\.volumes\.[^.]+": "Volume",

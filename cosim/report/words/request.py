@@ -2,26 +2,41 @@
 
 import math
 from collections.abc import Iterator
+from itertools import groupby
 
 from cosim.core.words import counted, listed
 from cosim.report.words.verdict import times_in_words
-from cosim.results.studies.assess import AssessSummary, Provision, sheets_of
+from cosim.results.studies.assess import (
+    AssessSummary,
+    DirectionRequest,
+    Provision,
+    SheetRow,
+    sheets_of,
+)
 
 INTERCONNECTED = {"controller": "controller", "signal at the gate": "pre-signal or queue cutter"}
 _TIMES = ("delay", "green", "walk", "ped_clearance")
 
 
+def controller_in(row: SheetRow) -> str:
+    """The name of the controller whose setting it is, if it is one's."""
+    return row["key"].split(".")[1] if row["equipment"] == "controller" else ""
+
+
 def change_sentences(summary: AssessSummary) -> Iterator[str]:
-    """The preempt's new times, and how many other settings change."""
+    """Each preempt's new times, and how many other settings change."""
     sheet = sheets_of(summary)["timing_sheet"]
     changed = [row for row in sheet if row["equipment"] != "railroad" and row["old"] != row["new"]]
     times = [
-        f"the {row['setting'].lower()} to {row['new']}"
+        row
         for row in changed
         if ".preempt." in row["key"] and row["key"].endswith(_TIMES) and row["new"].endswith(" s")
     ]
-    if times:
-        yield f"At the controller, set {listed(list(dict.fromkeys(times)))}."
+    has_several = len(set(filter(None, map(controller_in, sheet)))) > 1
+    for name, own in groupby(times, controller_in):
+        settings = [f"the {row['setting'].lower()} to {row['new']}" for row in own]
+        controller = f"controller {name}" if has_several else "the controller"
+        yield f"At {controller}, set {listed(settings)}."
     if others := len(changed) - len(times):
         changes = counted(others, "other change" if times else "controller change")
         yield f"The timing sheet has {changes}."
@@ -77,6 +92,8 @@ def request_reasons(summary: AssessSummary) -> Iterator[str]:
         if request != provided:
             where = f" at {each['crossing']}" if requests[1:] else ""
             yield f"The railroad now gives {needs_in_words(provided)}{where}."
+        if (directions := each.get("directions", []))[1:]:
+            yield from map(_direction_sentence, directions)
         needed_s = each.get("worksheet_advance_s", math.inf)
         if request["advance_s"] > max(needed_s, provided["advance_s"]):
             why = "gives the design vehicle more time to clear"
@@ -85,6 +102,13 @@ def request_reasons(summary: AssessSummary) -> Iterator[str]:
                 has_delay = "gate_delay" in _changed(summary, each["crossing"])
                 why += ", as does the longer gate delay" if has_delay else ""
             yield f"For this design the worksheet needs {needed_s} s of advance. The rest {why}."
+
+
+def _direction_sentence(each: DirectionRequest) -> str:
+    return (
+        f"{each['approach']} traffic gets {listed(each['treatments']) or 'no treatment'} at "
+        f"{each['intersection']}, and needs {each['worksheet_advance_s']} s of advance."
+    )
 
 
 def _changed(summary: AssessSummary, crossing: str) -> dict[str, str]:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from typing import cast
 
-from cosim.core.words import counted, listed
+from cosim.core.words import counted, listed, said_where, where_among
 from cosim.judging.ranking import risk_of
 from cosim.judging.verdict import BLIND
 from cosim.report.words.figures import SECONDS, Cells, values_text
@@ -137,7 +137,7 @@ def coverage_cells(designs: Sequence[tuple[str, Evidence]]) -> Cells:
         "Design vehicle on the tracks",
     ]
     rows = [
-        [f"{name}, at {each['crossing']}" if design["coverage"][1:] else name, *_covered(each)]
+        [", ".join(filter(None, (name, where_among(each, design["coverage"])))), *_covered(each)]
         for name, design in designs
         for each in design["coverage"]
     ]
@@ -214,19 +214,26 @@ def times_in_words(request: RailroadRequest | Provision) -> list[str]:
     return times
 
 
-def adequacy_sentences(verdict: Adequacy) -> Iterator[str]:
-    request = verdict["request"]
+def adequacy_sentences(*verdicts: Adequacy) -> Iterator[str]:
+    """For one crossing, from the verdict on each of its directions. They share one request."""
+    request = verdicts[0]["request"]
     circuit = "a gate-down circuit" if request["gate_down_circuit"] else "no gate-down circuit"
     asked = listed([*times_in_words(request), circuit])
-    if verdict["adequate"]:
+    if short := said_where([(each, each["shortfalls"]) for each in verdicts]):
+        yield f"By the worksheet the timing is not adequate: {'; '.join(short)}."
+        greens = [
+            (each, [f"{green_s} s"] if (green_s := each["track_green_s"]) else [])
+            for each in verdicts
+        ]
+        needed = (
+            f" With those, the track clearance green must be at least {listed(own)}."
+            if (own := said_where(greens))
+            else ""
+        )
+        yield f"Ask the railroad for {asked}.{needed}"
+    else:
         yield "By the worksheet the timing is adequate."
         yield f"It relies on the railroad for {asked}."
-    else:
-        short = "; ".join(verdict["shortfalls"])
-        yield f"By the worksheet the timing is not adequate: {short}."
-        yield (
-            f"Ask the railroad for {asked}. "
-            f"With those, the track clearance green must be at least {verdict['track_green_s']} s."
-        )
-    yield from (f"Note that {text}." for text in verdict.get("out_of_range", ()))
-    yield from (f"{note}." for note in verdict["notes"])
+    misplaced = said_where([(each, each.get("out_of_range", ())) for each in verdicts])
+    yield from (f"Note that {text}." for text in misplaced)
+    yield from (f"{note}." for note in said_where([(each, each["notes"]) for each in verdicts]))

@@ -108,6 +108,8 @@ class DesignVehicleResult(TypedDict):
     """The crossing."""
     approach: NotRequired[str]
     """Its direction of travel."""
+    from_the_stop_line: NotRequired[bool]
+    """That line is before the tracks, so it set off from there as its green ended."""
 
 
 class SweptSecond(TypedDict):

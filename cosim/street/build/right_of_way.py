@@ -41,7 +41,9 @@ class RightOfWay:
         for place, own in self._duties.items():
             requests = _Requests(self._junction(self._survey.blueprint.signal_ids[place]))
             for path, other in self._path_pairs(place, own):
-                if path.waits_inside and (_meet(path, other) or requests.are_foes(path, other)):
+                if path.waits_inside and (
+                    paths_meet(path, other) or requests.are_foes(path, other)
+                ):
                     wait = self._junction(path.inside[-1])
                     watched = f"{wait.attrib['incLanes']} {wait.attrib['intLanes']}".split()
                     if other.from_lane not in watched or other.inside[0] not in watched:
@@ -68,7 +70,7 @@ class RightOfWay:
                 requests.put("response", path, other, "0")
             for path, other in self._path_pairs(place, own):
                 requests.put("response", path, other, "1")
-                if _meet(path, other):
+                if paths_meet(path, other):
                     requests.put("foes", path, other, "1")
                     requests.put("foes", other, path, "1")
             self._text = self._text.replace(self._written(name), tostring(junction, "unicode"))
@@ -81,7 +83,7 @@ class RightOfWay:
         requests, (slip,) = _Requests(junction), self._survey.turn_paths(movement)
         for other in self._survey.paths_joined_by(movement):
             requests.put("response", other, slip, "0")
-            if _meet(slip, other):
+            if paths_meet(slip, other):
                 requests.put("response", slip, other, "1")
                 requests.put("foes", slip, other, "1")
                 requests.put("foes", other, slip, "1")
@@ -121,6 +123,6 @@ class _Requests:
         return self._lanes.index(path.inside[-1])
 
 
-def _meet(path: TurnPath, other: TurnPath) -> bool:
+def paths_meet(path: TurnPath, other: TurnPath) -> bool:
     """Of conflicting movements, only paths into different lanes of one street may stay apart."""
     return path.to_edge != other.to_edge or path.to_lane == other.to_lane

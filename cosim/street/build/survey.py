@@ -129,6 +129,21 @@ class Survey:
                 pieces.append(_piece_behind(pieces[-1], behind, True))
         return pieces
 
+    def all_leading_to(self, lane_id: str, reach_m: float) -> list[LanePiece]:
+        """A lane and all that feed it, through junctions too, as far as `reach_m` back."""
+        pieces = [LanePiece(lane_id, 0.0, self._net.getLane(lane_id).getLength(), True)]
+        for piece in pieces:
+            if piece.far_m >= reach_m or piece.lane.startswith(":"):
+                continue
+            for connection in self._net.getLane(piece.lane).getIncomingConnections():
+                if not connection.getViaLaneID() or connection.getFrom().getFunction():
+                    continue
+                ahead = piece
+                for lane in reversed(self._path(connection).inside):
+                    pieces.append(ahead := _piece_behind(ahead, self._net.getLane(lane), True))
+                pieces.append(_piece_behind(ahead, connection.getFromLane(), True))
+        return list({piece.lane: piece for piece in reversed(pieces)}.values())
+
     def edges_over_tracks(self, gate: Gate) -> list[str]:
         paths = map(self._path, self._over_tracks(gate))
         return sorted({_edge_of(lane) for path in paths for lane in path.inside})

@@ -45,6 +45,7 @@ def design_vehicle_result(case: Case, swept: Sequence[Swept]) -> DesignVehicleRe
         "longest_under_gate_s": max(under_gate_s),
         "crossing": c.crossing,
         "approach": c.approach.direction,
+        "from_the_stop_line": c.approach.stops_before_tracks,
     }
 
 
