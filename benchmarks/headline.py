@@ -9,6 +9,7 @@ import sys
 from pathlib import Path
 
 import cosim
+from cosim.report.words.corridor import corridor_tables
 from cosim.report.words.figures import RISK, delay_text, measures, rate_cell
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -103,6 +104,28 @@ def site(name, more_columns=None, part=None, **options):
     print(summary["finding"], *summary["warnings"], sep="\n")
 
 
+def corridor(part, strategies=None, settings=None):
+    """What preemption does to the progression on Cermak. Only the first part keeps its diagram."""
+    results = cosim.compare(
+        "cermak-corridor",
+        strategies=strategies,
+        settings=settings,
+        duration_s=1800,
+        sample=0,
+        out=RESULTS / part,
+        plots=not strategies,
+    )
+    for plot in results.folder.glob("plots/corridor.png"):
+        (PLOTS / part).mkdir(parents=True, exist_ok=True)
+        shutil.copy(plot, PLOTS / part)
+    summary = results.summary
+    print(f"\n`{summary['command']}`")
+    print_table(COLUMNS | CHANGE, ((f"`{s['strategy']}`", s) for s in summary["strategies"]))
+    for _, (header, rows) in corridor_tables(summary):
+        print("", *(f"| {' | '.join(row)} |" for row in (header, *rows)), sep="\n")
+    print(summary["finding"], *summary["warnings"], sep="\n", flush=True)
+
+
 def sensitivity():
     rows = []
     for label, settings in SENSITIVITY.items():
@@ -140,6 +163,15 @@ PARTS = {
         strategies=["none"],
         duration_s=1800,
         settings=southbound(1.5),
+    ),
+    "cermak-corridor": lambda: corridor("cermak-corridor"),
+    "cermak-rejoining": lambda: corridor(
+        "cermak-rejoining",
+        ["as-built", "simultaneous"],
+        {"controllers.cermak.preempt.exit_phases": []},
+    ),
+    "cermak-midday": lambda: corridor(
+        "cermak-midday", ["as-built", "simultaneous"], {"simulation.start": "10:00"}
     ),
     "95th-vincennes": lambda: site("95th-vincennes"),
     "suburban-arterial": lambda: site("suburban-arterial", CHANGE | TRAPS),

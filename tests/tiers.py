@@ -50,6 +50,8 @@ importers/maps/test_maps.py
 importers/test_properties.py
 importers/test_samples.py
 importers/test_tutorial.py
+measures/corridor/test_progression.py
+measures/corridor/test_recovery.py
 report/page/test_page.py
 report/plots/test_study_plots.py
     test_plots_are_redrawn_from_the_saved_files_alone_and_names_stay_text
@@ -110,6 +112,13 @@ workers/test_interruptions.py
 """Those that take over a second and a half or so, with their fixtures."""
 
 NOT_SLOW = """
+measures/corridor/test_progression.py
+    test_a_queue_over_the_loop_does_not_pass_for_arrivals_on_green
+    test_a_stop_sign_on_the_street_ends_the_corridor
+    test_a_street_that_turns_a_corner_is_two_corridors
+measures/corridor/test_recovery.py
+    test_a_recovery_that_the_run_cut_short_never_lowers_the_mean
+    test_a_signal_is_back_in_step_at_its_first_green_on_time
 results/test_declared_types.py
     test_the_other_commands_print_the_declared_keys
 study/assess/test_assess.py

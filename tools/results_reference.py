@@ -10,14 +10,15 @@ from typing_extensions import is_typeddict
 from cosim.core.field_docs import one_line, own_docstrings
 from cosim.results import heading
 from cosim.results.inputs import fieldlog, imports, review, timetable
-from cosim.results.runs import judgement, records, run, run_tables, trains
+from cosim.results.runs import corridor, judgement, records, run, run_tables, trains
 from cosim.results.studies import assess, batch, compare, design, many_runs, risk, sweep
 from cosim.results.tracing import search, trace
 
 PAGE = Path(__file__).resolve().parents[1] / "docs" / "files.md"
 MARK = "<!-- `make reference` writes the rest of this page from cosim/results/. -->"
 VARIED = "each varied key"
-OF_A_RUN = (trains.TRAINS, run_tables.MOVEMENTS, run_tables.VIOLATIONS)
+OF_A_CORRIDOR = (corridor.PROGRESSION, corridor.RECOVERY)
+OF_A_RUN = (trains.TRAINS, run_tables.MOVEMENTS, run_tables.VIOLATIONS, *OF_A_CORRIDOR)
 SAMPLED = (risk.SAMPLED, risk.SAMPLED_BY_DAY)
 RECORDS = (records.WORKSHEET, records.ASSUMPTIONS)
 FOLDERS = {

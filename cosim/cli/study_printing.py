@@ -9,6 +9,8 @@ from cosim.core.words import rule_tally
 from cosim.judging.ranking import ranked
 from cosim.report.words import assessment_cells
 from cosim.report.words.cells import batch_cells, comparison_cells
+from cosim.report.words.corridor import CORRIDOR_NOTE, corridor_tables
+from cosim.report.words.directions import direction_cells
 from cosim.report.words.figures import CAUTION, Cells
 from cosim.report.words.finding import brief_of
 from cosim.report.words.risk import cause_cells, train_cells
@@ -25,6 +27,10 @@ def study_view(summary: SimulatedSummary) -> View:
     def more(console: "Console") -> None:
         for cells in _tables(summary):
             print_table(console, *cells)
+        if corridor := list(corridor_tables(summary)):
+            for _, cells in corridor:
+                print_table(console, *cells)
+            console.print(CORRIDOR_NOTE, end="\n\n")
         console.print(CAUTION)
 
     return View(brief_of(summary), more, _about_failed_designs(summary))
@@ -55,6 +61,7 @@ def _tables(summary: SimulatedSummary) -> Iterator[Cells]:
         yield batch_cells(summary, len(summary["cells"]))
     elif summary["kind"] == "sweep":
         yield _sweep_cells(summary)
+    yield direction_cells(summary)
     designs = designs_of(summary)
     yield cause_cells(risks_of(summary))
     yield coverage_cells(designs)

@@ -9,6 +9,7 @@ from cosim.core.observations import Observations
 from cosim.judging.verdict import judge, observed_in_run
 from cosim.measures.audit.rules import audit
 from cosim.measures.backlog import unserved_movements
+from cosim.measures.corridor.figures import corridor_results, warmup_warnings
 from cosim.measures.coverage import evidence_of, trials_in
 from cosim.measures.encounters import Encounters, violations_by_train
 from cosim.measures.event_rows import event_rows
@@ -148,6 +149,10 @@ def run_results(case: Case, seed: int, events: EventLog, seen: Observations) -> 
         **DETECTORS.holding(detector_rows(site, seen.detectors)),
         QUEUES: queue_table(site, seen.queues),
     }
+    if linked := corridor_results(site, events, seen, measured):
+        summary["corridor"], corridor_tables = linked
+        summary["warnings"] += warmup_warnings(site, summary["corridor"])
+        tables |= corridor_tables
     if case.field_calls:
         tables |= REPLAY.holding(
             replay_rows(site, case.field_calls, events, TRAINS.rows_in(tables))

@@ -5,11 +5,14 @@ from pathlib import Path
 from cosim.core.options import Backend, Progress
 from cosim.measures.run_results import run_results
 from cosim.results.results import Results, tables_of
+from cosim.results.runs.corridor import PROGRESSION, RECOVERY
 from cosim.results.runs.run import RunSummary
 from cosim.results.runs.run_tables import MOVEMENTS
 from cosim.results.runs.trains import TRAINS
 from cosim.scenario.case import Case
 from cosim.simulation.loop import simulate
+
+_SHORT_TABLES = (TRAINS.name, MOVEMENTS.name, PROGRESSION.name, RECOVERY.name)
 
 
 def run_once(
@@ -32,6 +35,7 @@ def run_briefly(
 
 
 def briefly(results: Results[RunSummary]) -> Results[RunSummary]:
+    tables = tables_of(results)
     return Results(
-        results.summary, {name: tables_of(results)[name] for name in (TRAINS.name, MOVEMENTS.name)}
+        results.summary, {name: tables[name] for name in _SHORT_TABLES if name in tables}
     )

@@ -11,6 +11,7 @@ from cosim.measures.coverage import evidence_of
 from cosim.measures.soundness import NO_TRAIN
 from cosim.results.heading import K, RunSettings, heading
 from cosim.results.results import rows_of, tables_of
+from cosim.results.runs.corridor import PROGRESSION, RECOVERY
 from cosim.results.runs.run import BuiltCrossing, RunFigures, RunSummary
 from cosim.results.runs.run_tables import MOVEMENTS, VIOLATIONS
 from cosim.results.runs.trains import TRAINS
@@ -31,6 +32,7 @@ from cosim.results.table import Labels, Table, Tables, part_as
 from cosim.study.cells import Cell
 from cosim.study.risk.levels import LevelRates
 from cosim.study.risk.totals import Sampled, sampling_warnings
+from cosim.study.statistics.corridor import corridor_totals
 from cosim.study.statistics.measures import tally_of
 
 USUAL_LEAST_SEEDS = 10
@@ -62,7 +64,8 @@ def cell_totals(
 ) -> Totals:
     """A cell's measures, trapping rate and judgement. It is ranked against `rivals`."""
     runs, baseline = cell.summaries(), None if baseline is cell else baseline
-    tally = tally_of(runs, [] if baseline is None else baseline.summaries())
+    baseline_runs = [] if baseline is None else baseline.summaries()
+    tally = tally_of(runs, baseline_runs)
     sampled = Sampled(cell)
     rivals = [rival for rival in rivals if rival is not cell]
     risk = sampled.risk(baseline, rivals)
@@ -93,6 +96,8 @@ def cell_totals(
             }
             for each in approaches
         ]
+    if corridor := corridor_totals(runs, baseline_runs):
+        totals["corridor"] = corridor
     return totals
 
 
@@ -111,6 +116,11 @@ def run_tables(cells: Sequence[Cell]) -> Tables:
         **{
             name: Table.stacked((labels, tables_of(run)[name]) for labels, run in runs)
             for name in (TRAINS.name, MOVEMENTS.name)
+        },
+        **{
+            name: Table.stacked(parts)
+            for name in (PROGRESSION.name, RECOVERY.name)
+            if (parts := [(n, tables_of(run)[name]) for n, run in runs if name in tables_of(run)])
         },
         VIOLATIONS.name: Table.stacked(
             (labels, VIOLATIONS.of(run.summary["violations"])) for labels, run in runs
@@ -157,6 +167,8 @@ def merged_warnings(cells: Sequence[Cell]) -> list[str]:
 
 def measure_rows(entry: Totals) -> list[MeasureRow]:
     rows: list[MeasureRow] = [{"measure": name, **own} for name, own in entry["measures"].items()]
+    if corridor := entry.get("corridor"):
+        rows += [{"measure": name, **own} for name, own in corridor["measures"].items()]
     if risk := entry["risk"]:
         yearly: MeasureRow = {
             "measure": "meetings_a_year",

@@ -11,6 +11,7 @@ from cosim.judging.ranking import ranked
 from cosim.report.details import details_of
 from cosim.report.page import study_tables
 from cosim.report.page import tables as page_tables
+from cosim.report.page.layout_tables import layout_tables
 from cosim.report.page.memo import memo_of
 from cosim.report.page.replay_data import replay_data
 from cosim.report.saved import Saved
@@ -48,7 +49,7 @@ def write_page(saved: Saved[SimulatedSummary], plots: Mapping[Path, str], into: 
         shown_values=values_text(saved.shown_values),
         replay=replay_data(saved, details_of(saved), _best_first(saved)),
         evidence=list(page_tables.evidence_tables(saved)),
-        tables=list(_result_tables(saved)),
+        tables=[*_result_tables(saved), *layout_tables(saved)],
         plots={
             path.stem: (text, b64encode(path.read_bytes()).decode()) for path, text in plots.items()
         },

@@ -6,10 +6,11 @@ from itertools import groupby
 from typing import NamedTuple
 
 from cosim.core.units import FOOT
-from cosim.core.words import rule_in_words
+from cosim.core.words import rule_in_words, where_among
 from cosim.judging.ranking import ranked
 from cosim.report.saved import Saved, records
 from cosim.report.words.cells import comparison_cells, run_cells, worksheet_cells
+from cosim.report.words.directions import direction_label, has_several_directions
 from cosim.report.words.figures import OVERSATURATED, SECONDS, length_measure, values_text
 from cosim.report.words.risk import (
     LEVELS_NOTE,
@@ -96,9 +97,11 @@ def comparison_tables(saved: Saved[ComparingSummary]) -> Iterator[PageTable]:
 
 def _worst_trains(saved: Saved[SimulatedSummary]) -> PageTable:
     trains = saved.frame(TRAINS).sort_values("clearance_margin_s", kind="stable")
+    by_direction = has_several_directions(saved.summary)
     rows = [
         (
-            f"{row['train']}, {row['direction']} at {row['crossing']}",
+            f"{row['train']}, {row['direction']} at {row['crossing']}"
+            + (f"; {row.get('approach')} traffic" if by_direction else ""),
             *map(
                 SECONDS.number,
                 (row["arrival_s"], row["warning_s"], row["gates_down_before_s"], row["transfer_s"]),
@@ -117,12 +120,10 @@ def _worst_trains(saved: Saved[SimulatedSummary]) -> PageTable:
         "Vehicles trapped",
         "Margin (s)",
     )
-    return PageTable(
-        "Trains, from the least clearance margin",
-        header,
-        rows,
-        left_out(len(trains), 10, "trains.csv"),
-    )
+    note = left_out(len(trains), 10, "trains.csv")
+    if by_direction:
+        note = f"A train has a row for each direction of traffic. {note}".strip()
+    return PageTable("Trains, from the least clearance margin", header, rows, note)
 
 
 def movement_table(saved: Saved[SimulatedSummary]) -> PageTable:
@@ -224,7 +225,10 @@ def audit_tables(saved: Saved[SimulatedSummary]) -> Iterator[PageTable]:
     for labels, row in zip(shown.to_dict("records"), records(shown, VIOLATIONS), strict=True):
         varied = values_text({key: labels[key] for key in keys})
         run = ", ".join(filter(None, (labels["strategy"], varied)))
-        first.append((run, labels["seed"], f"{row['time_s']:.1f}", row["train"], row["detail"]))
+        detail = row["detail"]
+        if approach := row.get("approach"):
+            detail = f"{direction_label(row['crossing'], approach)}: {detail}"
+        first.append((run, labels["seed"], f"{row['time_s']:.1f}", row["train"], detail))
     note = f"All {len(violations):,} are in violations.csv." if len(first) < len(violations) else ""
     header = ("Strategy", "Seed", "Time (s)", "Train", "Finding")
     yield PageTable("The first of each", header, first, note, figures=False)
@@ -232,16 +236,15 @@ def audit_tables(saved: Saved[SimulatedSummary]) -> Iterator[PageTable]:
 
 def worksheet_tables(saved: Saved[SimulatedSummary]) -> Iterator[PageTable]:
     lines = saved.rows(WORKSHEET)
-    for (strategy, crossing), own in groupby(
-        lines, key=lambda line: (line["strategy"], line["crossing"])
+    for (strategy, *_), group in groupby(
+        lines, key=lambda line: (line["strategy"], line["crossing"], line.get("approach"))
     ):
+        own = list(group)
         # A memo's worksheet is the one that an agency checks, and has no simulated figures.
         with_simulated = saved.summary["kind"] != "assess"
-        cells = worksheet_cells(list(own), saved.summary["units"], with_simulated)
-        where = (
-            f", crossing {crossing}" if {line["crossing"] for line in lines} != {crossing} else ""
-        )
-        yield PageTable(strategy + where, *cells, figures=False)
+        cells = worksheet_cells(own, saved.summary["units"], with_simulated)
+        where = where_among(own[0], lines)
+        yield PageTable(f"{strategy}: {where}" if where else strategy, *cells, figures=False)
 
 
 def driving_table(saved: Saved[SimulatedSummary]) -> tuple[PageTable, bool] | None:

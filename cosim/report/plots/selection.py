@@ -7,6 +7,7 @@ from matplotlib.figure import Figure
 
 from cosim.judging.ranking import ranked, with_sampled_trains
 from cosim.report.details import details_of
+from cosim.report.plots.corridor import chains_of, corridor_plot
 from cosim.report.plots.design import design_plot
 from cosim.report.plots.frontier import frontier_plot
 from cosim.report.plots.heat_map import heat_map_plot
@@ -61,6 +62,8 @@ def _of_runs(saved: Saved[RunSummary | ComparingSummary]) -> Figures:
         yield "queue", queue_plot(saved, details)
         if "example" in saved.summary:
             yield "time-space", time_space_plot(saved, details)
+            if any(chains_of(summary, detail) for detail in details):
+                yield "corridor", corridor_plot(saved, details)
 
 
 def _of_cells(summary: BatchSummary | DesignSummary) -> Figures:

@@ -5,6 +5,8 @@ from cosim.report.words.assessment import assessment_brief
 from cosim.report.words.brief import Brief
 from cosim.report.words.cells import run_cells
 from cosim.report.words.comparison import comparison_brief
+from cosim.report.words.corridor import corridor_sentences
+from cosim.report.words.directions import direction_sentences
 from cosim.report.words.figures import measures
 from cosim.report.words.risk import simulated_trains
 from cosim.report.words.studies import batch_brief, design_brief, sweep_brief
@@ -40,6 +42,7 @@ def brief_of(summary: DrawnSummary | SearchSummary) -> Brief:
     return brief._replace(
         heading=summary["title"]
         + (f": {summary['strategy']}" if summary["kind"] == "design" else ""),
+        answer=[*brief.answer, *direction_sentences(summary), *corridor_sentences(summary)],
         cautions=[*brief.cautions, *default_sentences(defaults)],
         notes=[*brief.notes, f"This is from {_effort(summary)}."],
     )

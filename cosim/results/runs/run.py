@@ -5,6 +5,7 @@ from typing import Literal, NotRequired
 from typing_extensions import TypedDict
 
 from cosim.results.heading import CaseName, Ending, Heading, RunSettings
+from cosim.results.runs.corridor import Corridor
 from cosim.results.runs.example import Example
 from cosim.results.runs.judgement import Judged
 from cosim.results.runs.run_tables import ViolationRow
@@ -185,5 +186,7 @@ class RunSummary(Heading[Literal["run"]], CaseName, RunSettings, RunFigures, Jud
     """The rules broken."""
     crossings: list[MeasuredCrossing]
     """Each crossing, once for each direction of travel that meets a stop line."""
+    corridor: NotRequired[Corridor]
+    """Where a signal is linked to another."""
     example: NotRequired[Example]
     """The train that is replayed."""

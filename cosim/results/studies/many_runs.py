@@ -5,6 +5,7 @@ from typing import Final, Literal, NotRequired, get_args
 from typing_extensions import TypedDict
 
 from cosim.results.heading import Ending, Heading, K, RunSettings, SiteName
+from cosim.results.runs.corridor import BuiltChain, CorridorMeasure
 from cosim.results.runs.example import Example
 from cosim.results.runs.judgement import Judged
 from cosim.results.runs.run import BuiltCrossing, RunFigures
@@ -111,6 +112,26 @@ class DirectionTotals(TypedDict):
     """The [four levels](risk.md#four-levels), counting only the vehicles of that direction."""
 
 
+class ChainTotals(BuiltChain):
+    """One direction of a corridor, over several runs."""
+
+    arrivals_on_green_share: Compared
+    """Its arrivals on green."""
+    travel_time_s: Compared
+    """Its travel time."""
+
+
+class CorridorTotals(TypedDict):
+    """A corridor, over several runs."""
+
+    trains: int
+    """The runs' trains over its crossings."""
+    measures: dict[CorridorMeasure, Compared]
+    """Each figure of a run's [corridor](#corridor), over the runs."""
+    directions: list[ChainTotals]
+    """Each direction of each chain of signals."""
+
+
 class Totals(Tally, Judged):
     """The runs of one strategy, at one value of each varied key."""
 
@@ -120,6 +141,8 @@ class Totals(Tally, Judged):
     """Where no train was sampled: the [four levels](risk.md#four-levels) of the runs' trains."""
     directions: NotRequired[list[DirectionTotals]]
     """Where the site has several crossings or directions: each one's share of trains."""
+    corridor: NotRequired[CorridorTotals]
+    """Where a signal is linked to another."""
 
 
 def risk_in(entry: Totals) -> Compared:
@@ -184,7 +207,7 @@ class RunRow(RunOrigin, RunSettings, RunFigures):
 class Named(TypedDict):
     """Which measure."""
 
-    measure: MeasureName | Literal["sampled_risk", "meetings_a_year"]
+    measure: MeasureName | CorridorMeasure | Literal["sampled_risk", "meetings_a_year"]
     """The measure. The last two are [sampled](risk.md); the others are of the runs' own trains."""
 
 

@@ -21,6 +21,7 @@ class Turns:
         self._site, self._first, self._draw = site, first, stream(seed, "turns", *first)
         self._feeding = site.network.feeding(LegName(first.place, first.approach))
         self._weights: dict[tuple[LegName, str, int], dict[Movement, float]] = {}
+        self._sent_vph: dict[tuple[str, int], float] = {}
         self._next: dict[Movement, LegName | None] = {}
 
     def starts_here(self, kind: str, time_ms: int) -> bool:
@@ -28,8 +29,10 @@ class Turns:
         if not self._feeding:
             return True
         interval, own = self._interval(time_ms), LegName(self._first.place, self._first.approach)
-        sent_vph = sum(self._flow_vph(movement, kind, interval) for movement in self._feeding)
-        return self._draw.random() * sum(self._flows(own, kind, interval).values()) >= sent_vph
+        if (key := (kind, interval)) not in self._sent_vph:
+            self._sent_vph[key] = sum(self._flow_vph(m, kind, interval) for m in self._feeding)
+        counted_vph = sum(self._flows(own, kind, interval).values())
+        return self._draw.random() * counted_vph >= self._sent_vph[key]
 
     def onward(self, kind: str, time_ms: int) -> tuple[Movement, ...]:
         made, interval = [self._first], self._interval(time_ms)

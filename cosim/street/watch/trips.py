@@ -3,6 +3,7 @@
 Its trip output holds the same figures, but the device that gathers them slows every step by 8%.
 """
 
+import math
 from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
@@ -33,6 +34,8 @@ class _Mark(NamedTuple):
 
     loop: str
     approach: LegName
+    along_m: float
+    """From the start of the link."""
     to_stop_line_ms: int
     """At the speed limit."""
 
@@ -63,8 +66,21 @@ class TripWatch:
         self.elements: list[Element] = []
         self.marks: list[_Mark] = []
         self._entries: dict[str, list[LinkEntry]] = {}
+        self._exits: list[tuple[str, str]] = []
+        """A loop on each lane that leaves an intersection of a link, with that intersection."""
+        self._cleared_ms: dict[str, dict[int, int]] = {}
+        self._site, self._bodies = site, site.vehicles.by_name()
         for approach in site.network.far_ends:
             self._lay_marks(site, survey, approach)
+        for place in dict.fromkeys(approach.place for approach in site.network.far_ends):
+            self._lay_exits(site, survey, place)
+
+    def _lay_exits(self, site: Site, survey: Survey, place: str) -> None:
+        inside = (Movement(place, m) for m in site.street.intersections[place].movements_inside())
+        for lane in dict.fromkeys(path.to_lane for m in inside for path in survey.turn_paths(m)):
+            loop = f"exit-loop{len(self._exits)}"
+            self.elements.append(induction_loop(loop, lane, 0.0, 0.0))
+            self._exits.append((loop, place))
 
     def _lay_marks(self, site: Site, survey: Survey, approach: LegName) -> None:
         """Far enough along for traffic to be up to speed, and past where any slip road joins."""
@@ -87,18 +103,48 @@ class TripWatch:
         for lane, start_m in stretches.items():
             loop = f"link-loop{len(self.marks)}"
             self.elements.append(induction_loop(loop, lane, start_m, 0.0))
-            self.marks.append(_Mark(loop, approach, round(1000 * back_m / leg.speed_mps)))
+            to_stop_line_ms = round(1000 * back_m / leg.speed_mps)
+            self.marks.append(_Mark(loop, approach, leg.length_m - back_m, to_stop_line_ms))
 
     def follow_links(self, sumo: Sumo, now_ms: int) -> None:
-        """After each step, note those that have come onto the approach of their next movement."""
+        """After each step, note those that have left an intersection, and those that have come
+        onto the approach of their next movement."""
         on_loop = sumo.inductionloop.getLastStepVehicleIDs
-        for loop, approach, to_stop_line_ms in self.marks:
+        for loop, place in self._exits:
             for name in on_loop(loop):
+                made, movements = (
+                    len(self._entries.get(name, ())),
+                    self._vehicles[int(name)].movements,
+                )
+                for count, movement in enumerate(movements[made : made + 2], made):
+                    if movement.place == place:
+                        self._cleared_ms.setdefault(name, {}).setdefault(count, now_ms)
+        for mark in self.marks:
+            for name in on_loop(mark.loop):
                 made = len(self._entries.get(name, ()))
                 for count, movement in enumerate(self._vehicles[int(name)].onward[made : made + 2]):
-                    if (movement.place, movement.approach) == approach:
+                    if (movement.place, movement.approach) == mark.approach:
+                        due_ms = self._due_ms(name, made + count, mark, now_ms)
                         self._enter(sumo, name, made + count, now_ms, None)
-                        self._enter(sumo, name, made + count + 1, now_ms, now_ms + to_stop_line_ms)
+                        self._enter(sumo, name, made + count + 1, now_ms, due_ms)
+
+    def _due_ms(self, name: str, made: int, mark: _Mark, now_ms: int) -> int:
+        """When it would reach the stop line with nobody in its way.
+
+        A queue that reaches the mark lets vehicles over it only once the green has moved them, so
+        they would all seem to arrive on green. None is taken to be later than if it had driven
+        there from rest at the start of the link.
+        """
+        vehicle, cleared_ms = self._vehicles[int(name)], self._cleared_ms.get(name, {}).get(made)
+        if cleared_ms is not None:
+            speed_mps = self._site.street.approach(mark.approach).speed_mps * vehicle.traits.speed
+            gain_mps2 = self._bodies[vehicle.kind].acceleration_mps2 * vehicle.traits.acceleration
+            gaining_m = min(mark.along_m, speed_mps**2 / (2 * gain_mps2))
+            from_rest_s = (
+                math.sqrt(2 * gaining_m / gain_mps2) + (mark.along_m - gaining_m) / speed_mps
+            )
+            now_ms = min(now_ms, cleared_ms + round(1000 * from_rest_s))
+        return now_ms + mark.to_stop_line_ms
 
     def _enter(self, sumo: Sumo, name: str, count: int, now_ms: int, due_ms: int | None) -> None:
         """Bring its entries up to `count`. One can be missed, by a slip road or a lane change."""
@@ -131,9 +177,10 @@ class TripWatch:
                 self._enter(sumo, name, len(vehicle.onward), finish_ms, None)
             delay_s, entries = self._delay_s(sumo, name), tuple(self._entries.pop(name, ()))
             self._lost_s.pop(name, None)
-            self.record.append(
-                Trip(vehicle.movement, vehicle.depart_ms, True, finish_ms, delay_s, entries)
-            )
+            trip = Trip(vehicle.movement, vehicle.depart_ms, True, finish_ms, delay_s, entries)
+            if name in self._cleared_ms:
+                trip = trip._replace(cleared_ms=self._cleared_ms.pop(name))
+            self.record.append(trip)
 
     def close(self, sumo: Sumo, end_ms: int) -> None:
         """Add those still travelling, and those still waiting to enter."""
