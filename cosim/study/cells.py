@@ -76,12 +76,13 @@ class Cell:
         return [train for run in self.finished() for train in rows_of(run, TRAINS)]
 
     def every_train(self) -> list[SimulatedTrain]:
-        """The trains of all the cell's runs, each once, with its weight if it was sampled."""
-        trains: dict[tuple[int, str, str, float], SimulatedTrain] = {}
+        """The trains of all the cell's runs, each once for each crossing and direction, with its
+        weight if it was sampled."""
+        trains: dict[tuple[int, str, str, str, float], SimulatedTrain] = {}
         sampled = self.sampled()
         for seed, run in self.replications.items():
             for row in (*rows_of(run, TRAINS), *sampled.get(seed, ())):
-                trains[seed, row["train"], row["crossing"], row["arrival_s"]] = row
+                trains[seed, row["train"], row["crossing"], row["approach"], row["arrival_s"]] = row
         return list(trains.values())
 
     def labels(self, seed: int) -> Labels:
