@@ -12,9 +12,13 @@ from cosim.measures.backlog import unserved_vph
 from cosim.measures.service_level import level_of_service
 from cosim.model.intersection import Control
 from cosim.model.site import Site
+from cosim.model.street import LegName
 from cosim.results.runs.run_tables import MovementRow
 from cosim.results.table import Table
 from cosim.scenario.routes_file import ELSEWHERE
+
+NEAR_THE_END_M = 20.0
+"""A queue that comes this close to the end of its street has filled it."""
 
 
 def measured_trips(site: Site, trips: Sequence[Trip]) -> list[Trip]:
@@ -62,7 +66,36 @@ def movement_rows(site: Site, seen: Observations) -> list[MovementRow]:
                 "unserved_vph": unserved_vph(timing, own),
             }
         )
+    _add_spillback(site, seen.queues, dict(zip(seen.queues.length_m, rows, strict=True)))
     return rows
+
+
+def _add_spillback(site: Site, queues: QueueRecord, rows: dict[Key, MovementRow]) -> None:
+    """A full link holds no more, so its backlog goes on growing at the intersection before.
+
+    Split between the two, it could pass for chance at both.
+    """
+    own_vph = {movement: row["unserved_vph"] for movement, row in rows.items()}
+    by_approach = defaultdict[LegName, list[Key]](list)
+    for place, name in rows:
+        by_approach[LegName(place, name[:-1])].append((place, name))
+
+    def is_full(approach: LegName) -> bool:
+        longest_m = max(rows[movement]["max_queue_m"] for movement in by_approach[approach])
+        return longest_m > queues.reach_m[approach] - NEAR_THE_END_M
+
+    def held_back_vph(movement: Key, passed: frozenset[LegName]) -> float:
+        approach = LegName(movement[0], movement[1][:-1])
+        feeding = site.network.feeding(approach)
+        if not feeding or approach in passed or not is_full(approach):
+            return 0
+        flow_vph = sum(rows[each]["generated_vph"] for each in by_approach[approach])
+        behind_vph = sum(own_vph[m] + held_back_vph(m, passed | {approach}) for m in feeding)
+        return behind_vph * rows[movement]["generated_vph"] / flow_vph if flow_vph else 0
+
+    for movement, row in rows.items():
+        if more_vph := held_back_vph(movement, frozenset()):
+            row["unserved_vph"] = round(own_vph[movement] + more_vph, 1)
 
 
 def _has_a_sign(site: Site, movement: Key) -> bool:

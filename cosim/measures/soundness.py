@@ -8,14 +8,13 @@ from cosim.core.events import EventLog, Kind, Span, joined, overlap_ms, spans
 from cosim.core.observations import Observations, Standstill
 from cosim.core.units import HOUR_MS
 from cosim.core.words import times
-from cosim.measures.movements import measured_queue_m
+from cosim.measures.movements import NEAR_THE_END_M, measured_queue_m
 from cosim.measures.passages import Passage
 from cosim.model.site import Site
 from cosim.model.trains import ListedTrain
 from cosim.results.runs.records import UnconservativeDefault
 from cosim.results.runs.run_tables import MovementRow
 
-_NEAR_THE_END_M = 20.0
 GEH_LIMIT = 5
 _BEYOND_CHANCE = 3.5
 """On plain counts, GEH is about the number of standard deviations of random arrivals."""
@@ -47,7 +46,7 @@ def traffic_warnings(site: Site, seen: Observations, locked: Standstill | None) 
         site.movement_label(place, name[:-1]): None
         for place, name in seen.queues.length_m
         if max(measured_queue_m(site, seen.queues, (place, name)))
-        > seen.queues.reach_m[place, name[:-1]] - _NEAR_THE_END_M
+        > seen.queues.reach_m[place, name[:-1]] - NEAR_THE_END_M
         and (place, name[:-1]) not in site.network.far_ends
     }
     if overflowing:

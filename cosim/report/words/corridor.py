@@ -71,11 +71,18 @@ def _recovery(corridor: Corridor) -> Iterator[str]:
     elif in_step is not None:
         after = _after(corridor["mean_back_in_step_s"], corridor["not_back_in_step_share"], trains)
         back = f"; they got back in step {after}" if after else ""
-        yield f"The signals were in step {ON_GREEN.with_unit(in_step)} of the time{back}."
+        yield f"The signals were in step {_part(in_step)} of the time{back}."
     if after := _after(
         corridor["mean_queues_cleared_s"], corridor["queues_not_cleared_share"], trains
     ):
         yield f"The queues cleared {after}."
+
+
+def _part(share: float) -> str:
+    """So that a little does not read as none, nor nearly all as all."""
+    if 0.01 <= share <= 0.99:
+        return f"{share:.0%}"
+    return "under 1%" if share < 0.01 else "over 99%"
 
 
 def _after(mean_s: float | None, late_share: float | None, trains: int) -> str:
@@ -94,7 +101,7 @@ def _mean(corridor: CorridorTotals, name: CorridorMeasure) -> float | None:
 
 def _state(corridor: CorridorTotals) -> str:
     share, in_step = _mean(corridor, "arrivals_on_green_share"), _mean(corridor, "in_step_share")
-    step = f"are in step {ON_GREEN.with_unit(in_step)} of the time"
+    step = f"are in step {_part(in_step or 0)} of the time"
     if in_step in (0, 1):
         step = "stay in step" if in_step else "are never all in step"
     signals = "" if in_step is None else f" and the signals {step}"

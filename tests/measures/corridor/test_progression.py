@@ -141,6 +141,19 @@ def test_unbalanced_counts_warn_and_no_movement_gets_less_than_its_count(tmp_pat
         assert served[movement] == pytest.approx(expected, abs=3 * math.sqrt(expected))
 
 
+def test_a_backlog_that_spills_over_a_link_is_counted_at_its_bottleneck(tmp_path):
+    """Two lanes with 10 s of green pass some 650 of the 1,000 veh/h, and the link soon fills."""
+    tables = eastbound_only(corridor(2), 1000)
+    for name, green_s in (("main", 10), ("north", 40), ("south", 40)):
+        tables["controllers"]["j1"]["phases"][name]["max_green"] = f"{green_s} s"
+    short = {"street": {"links": {"to-j1": {"length": "260 ft"}}}}
+    results = cosim.run(saved(tmp_path, tables, short, lasting(15, 5), NO_TRAIN))
+    rows = {row["movement"]: row for row in results.table("movements")}
+    left_over_vph = rows["j0 EBT"]["generated_vph"] - rows["j1 EBT"]["served_vph"]
+    assert rows["j1 EBT"]["unserved_vph"] == pytest.approx(left_over_vph, rel=0.3)
+    assert "j1 EBT" in results.summary["unserved"]
+
+
 def with_a_side_street(control):
     """The middle one of three junctions loses its signal."""
     tables = corridor(3, offsets_s=[0, 0, 44])
