@@ -36,6 +36,7 @@ def new(
     at: str | Sequence[float] | None = None,
     day_first: bool | None = None,
     match: Mapping[str, str] | None = None,
+    layout: str | Sequence[str] = (),
     approach: str | None = None,
     storage: str | None = None,
     tracks: int | None = None,
@@ -62,9 +63,11 @@ def new(
     """Write `folder`/scenario.toml, ready to run; return what was measured and what is `assumed`.
 
     `source` is an OpenStreetMap file or a SUMO network. A bare time is seconds.
+    `layout` is one or several, written as for the command: `["two-signals=100 ft", "driveway"]`.
     No file is ever overwritten.
     """
     from cosim.importers.drafting.compass import direction_named
+    from cosim.importers.drafting.layouts import layout_named
     from cosim.importers.drafting.request import (
         Request,
         grade_text,
@@ -91,6 +94,7 @@ def new(
             direction_named(a, "--match"): direction_named(b, "--match")
             for a, b in (match or {}).items()
         },
+        layout=layout_named([layout] if isinstance(layout, str) else layout),
         approach=approach and direction_named(approach, "--approach"),
         storage=_text(storage),
         tracks=tracks,
@@ -124,24 +128,23 @@ def new(
 
 def _try_site(staged: "StagedSite", plots: bool) -> NewSite:
     """Load every strategy and build the network, so that only a site that runs is published."""
-    from cosim.importers.drafting.draft import CROSSING
     from cosim.scenario.loading import ScenarioFile
     from cosim.simulation.loop import prepared
     from cosim.street.build.bays import street_warnings
-    from cosim.street.site_plan import site_plan
 
     scenario = ScenarioFile(staged.scenario_path)
     case = scenario.case()
     for strategy in scenario.strategies:
         scenario.case(strategy)
-    staged.notes.extend([*case.notes, *street_warnings(case.site)])
+    staged.warn([*case.notes, *street_warnings(case.site)])
     with prepared(case, seed=1) as simulation:
         streets = simulation.streets
         if plots or staged.is_doubtful:
-            from cosim.report.plots.site_picture import draw_site
+            from cosim.api.site_picture import save_site_picture
 
-            draw_site(site_plan(case.site, streets.survey), staged.picture_path)
-        return staged.summary(scenario, case.site, streets.crossing_facts(CROSSING))
+            save_site_picture(case.site, streets.survey, staged.picture_path)
+        built = {name: streets.crossing_facts(name) for name in case.site.network.approaches}
+        return staged.summary(scenario, case.site, built)
 
 
 def tutorial_files(folder: PathLike) -> list[str]:

@@ -17,6 +17,12 @@ from cosim.results.inputs.imports import MapCrossings, NewSite
 commands = Typer()
 _FIRST = ("crossings.", "street.crossings.", "drivers.", "controllers.", "demand.", "trains.")
 """The tables whose assumed values matter most, in order."""
+_LAYOUTS = (
+    "two-signals or one-controller (=the other direction's storage); two-legs (=the second's); "
+    "slip-yield or slip-signal (=its storage); through or edge (=from the intersection's centre); "
+    "median (=its width); side-street or driveway (=from the stop line); corridor or "
+    "corridor-crossings (=the spacing); stop, all-way-stop or yield. Repeatable."
+)
 
 
 def _pairs(written: list[str] | None) -> dict[str, str]:
@@ -57,11 +63,12 @@ def new(
     match: Annotated[
         list[str] | None, p.option("NB=NE", "A file's leg, and the site's that it is.")
     ] = None,
+    layout: Annotated[list[str] | None, p.option("NAME[=LENGTH]", _LAYOUTS)] = None,
     approach: Annotated[
         str | None, p.option("SB", "The traffic that crosses the tracks, then meets the signal.")
     ] = None,
     storage: Annotated[
-        str | None, p.option("LENGTH", "From 6 ft past the last rail to the stop line.")
+        str | None, p.option("LENGTH", "From 6 ft past the last rail to the stop line, or 0.")
     ] = None,
     tracks: Annotated[int | None, p.option("N", "The number of tracks.")] = None,
     skew: Annotated[
@@ -108,6 +115,7 @@ def new(
         gtfs=gtfs,
         at=at,
         match=_pairs(match),
+        layout=layout or (),
         approach=approach,
         storage=storage,
         tracks=tracks,
@@ -159,6 +167,23 @@ def _importance(key: str) -> int:
     return next((n for n, start in enumerate(_FIRST) if key.startswith(start)), len(_FIRST))
 
 
+def _each_storage(made: NewSite) -> str:
+    length = length_measure("", made["units"]).with_unit
+    texts, before_tracks = [], dict[str | None, list[str]]()
+    for each in made["approaches"]:
+        if each["storage_m"]:
+            stop = "signal" if each["control"] == "signal" else f"{each['control']} sign"
+            where = f" to the {stop} at {each['intersection']}" if each["control"] else ""
+            texts.append(f"{each['approach']} {length(each['storage_m'])}{where}")
+        else:
+            before_tracks.setdefault(each["intersection"], []).append(each["approach"])
+    texts += [
+        f"none for {listed(directions)} at {place}, where the stop line is before the tracks"
+        for place, directions in before_tracks.items()
+    ]
+    return f"Clear storage distance: {'; '.join(texts)}."
+
+
 def _new_view(made: NewSite) -> View:
     length = length_measure("", made["units"]).with_unit
     by_table: dict[tuple[str, str], list[str]] = {}
@@ -168,11 +193,12 @@ def _new_view(made: NewSite) -> View:
     rows = [[table, "; ".join(values), note] for (table, note), values in by_table.items()]
     facts = [f"{made['approach']} crosses {counted(made['tracks'], 'track')}"]
     if made["storage_m"]:
+        facts.append(f"{length(made['storage_m'])} of storage")
+    if made["phases"]:
         cycle = f"a {made['cycle_s']:g} s cycle" if made["cycle_s"] else "running free"
-        facts += [
-            f"{length(made['storage_m'])} of storage",
-            f"{counted(len(made['phases']), 'phase')}, {cycle}",
-        ]
+        facts.append(f"{counted(len(made['phases']), 'phase')}, {cycle}")
+    elif sign := made["approaches"][0]["control"]:
+        facts.append(f"a {sign} sign")
     if made["volume_vph"]:
         facts.append(f"{made['volume_vph']:,.0f} veh/h")
     checked = []
@@ -184,7 +210,8 @@ def _new_view(made: NewSite) -> View:
         differing = sum(not account["agrees"] for account in own)
         outcome = f"{differing} of {len(own)} differ" if differing else f"all {len(own)} agree"
         checked.append(f"Checked against {source}: {items}; {outcome}.")
-    answer = [
+    answer = [_each_storage(made)] if made["approaches"][1:] else []
+    answer += [
         f"Wrote {', '.join(made['files'])}. {counted(len(made['assumed']), 'value')} had to be "
         "assumed, and are marked so in the file. Correct them, then:",
         f'  cosim assess "{made["scenario"]}"',

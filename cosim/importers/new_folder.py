@@ -2,7 +2,7 @@
 
 import os
 import shutil
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -11,13 +11,13 @@ from tempfile import TemporaryDirectory
 from cosim.core.errors import InputError, RunError
 from cosim.core.observations import SurveyedCrossing
 from cosim.importers.drafting.accounts import reconciled
-from cosim.importers.drafting.draft import Draft
+from cosim.importers.drafting.draft import PLACE, Draft
 from cosim.importers.drafting.railroad import site_of
 from cosim.importers.drafting.request import Request
-from cosim.importers.drafting.sense import DOUBTFUL, doubts
+from cosim.importers.drafting.sense import DOUBTFUL, doubts, uncrossed_tracks
 from cosim.importers.new_site import drafted
 from cosim.model.site import FORMAT_VERSION, Site
-from cosim.results.inputs.imports import Account, AssumedValue, NewSite
+from cosim.results.inputs.imports import Account, AssumedValue, NewApproach, NewSite
 from cosim.scenario.loading import ScenarioFile
 from cosim.scenario.provenance import Basis, provenance, with_its_record
 
@@ -50,25 +50,45 @@ class StagedSite:
     def is_doubtful(self) -> bool:
         return any(note.startswith(DOUBTFUL) for note in self.notes)
 
+    def warn(self, warnings: list[str]) -> None:
+        """Add those that no note has given already."""
+        noted = self.notes[:]
+        self.notes.extend(w for w in warnings if not any(note.startswith(w) for note in noted))
+
     def refusal(self, error: InputError) -> InputError:
         """The same fault, without the name of a file that the user will never see."""
         message = str(error).replace(f"{self.staging}{os.sep}", "")
         return InputError(message.replace(_SCENARIO_FILE, "the site cannot be built"))
 
-    def summary(self, scenario: ScenarioFile, site: Site, built: SurveyedCrossing) -> NewSite:
-        controllers = site.controllers.values()
+    def summary(
+        self, scenario: ScenarioFile, site: Site, built: Mapping[str, SurveyedCrossing]
+    ) -> NewSite:
+        """`built` has each track approach, by its name."""
+        approaches = [
+            NewApproach(
+                crossing=each.crossing,
+                approach=built[name].direction,
+                intersection=each.place if each.place in site.street.intersections else None,
+                control=each.control and each.control.value,
+                storage_m=each.storage_m and round(built[name].storage_m or 0, 2),
+                gate_to_clear_m=round(built[name].depth_m, 2),
+            )
+            for name, each in site.network.approaches.items()
+        ]
+        first, controller = approaches[0], site.controllers.get(PLACE)
         return NewSite(
             scenario=str(self.destination / _SCENARIO_FILE),
             files=_names_in(self.staging),
             title=site.title,
             units=site.units,
-            approach=built.direction,
+            approach=first["approach"],
             tracks=len(site.rail.tracks),
-            storage_m=round(built.storage_m, 2) if controllers and built.storage_m else None,
-            gate_to_clear_m=round(built.depth_m, 2),
-            volume_vph=sum(sum(volumes.values()) for volumes in site.demand.volumes.values()),
-            phases=[name for controller in controllers for name in controller.phases],
-            cycle_s=next((c.cycle_ms / 1000 for c in controllers if c.cycle_ms), None),
+            storage_m=first["storage_m"],
+            gate_to_clear_m=first["gate_to_clear_m"],
+            approaches=approaches,
+            volume_vph=sum(site.demand.volumes.get(PLACE, {}).values()),
+            phases=list(controller.phases) if controller else [],
+            cycle_s=controller.cycle_ms / 1000 if controller and controller.cycle_ms else None,
             strategies=list(scenario.strategies),
             assumed=[
                 AssumedValue(key=entry.key, value=entry.value, note=entry.note)
@@ -94,6 +114,7 @@ def staged_site(folder: Path, request: Request) -> Iterator[StagedSite]:
         draft = drafted(request, name, Path(scratch))
         site = site_of(draft)
         accounts = reconciled(draft, site)
+        draft.notes += uncrossed_tracks(site, request.layout)
         draft.notes += (DOUBTFUL + doubt for doubt in doubts(draft, site))
         for file, data in _files(draft).items():
             (staging / file).write_bytes(data)

@@ -11,28 +11,35 @@ from cosim.importers.counts.periods import read_counts
 from cosim.importers.drafting import dimensions
 from cosim.importers.drafting.accounts import traffic_readings
 from cosim.importers.drafting.compass import Headings
+from cosim.importers.drafting.coordination import coordinate
 from cosim.importers.drafting.draft import (
     LAYOUT,
     PLACE,
     ROAD,
-    VOLUMES,
+    USUAL,
     Draft,
     assumed,
     flow_text,
     leg_table,
+    volumes_table,
 )
-from cosim.importers.drafting.given import fit_the_cycle, put_given, put_railroad_times
-from cosim.importers.drafting.railroad import assume_preemption, assume_railroad, retime_track_green
+from cosim.importers.drafting.given import put_given, put_railroad_times
+from cosim.importers.drafting.layout_streets import lay_out
+from cosim.importers.drafting.layouts import SIGNS, SLIPS, Kind
+from cosim.importers.drafting.neighbours import Neighbour
+from cosim.importers.drafting.preemption import assume_preemption, time_track_greens
+from cosim.importers.drafting.railroad import assume_railroad
 from cosim.importers.drafting.request import Request, parsed
 from cosim.importers.drafting.sense import DOUBTFUL
 from cosim.importers.drafting.signal_plan import assume_signal
+from cosim.importers.drafting.tracks import add_slip, place_tracks
 from cosim.importers.drafting.traffic import Traffic, put_mixes, put_volumes, usual_volumes
 from cosim.importers.synchro.file import read_utdf
 from cosim.importers.synchro.lanes import UtdfLanes
 from cosim.importers.synchro.timing import UtdfTiming
 from cosim.importers.synchro.unread import unread_notes
 from cosim.importers.timetable.new_trains import put_timetable
-from cosim.model.intersection import Intersection, opposite
+from cosim.model.intersection import Control, Intersection, opposite
 from cosim.model.overrides import leaves, nested
 from cosim.model.quantities import LENGTH
 from cosim.model.site import FORMAT_VERSION
@@ -45,14 +52,21 @@ WARMUP_S = 300
 
 
 def drafted(request: Request, name: str, scratch: Path) -> Draft:
-    request.check()
     draft = Draft()
+    lengths = [request.storage or "", *filter(None, request.layout.distances.values())]
+    asked, request = request.layout, request.with_no_storage_as_a_layout()
+    request.check()
+    if request.layout != asked:
+        draft.notes.append(
+            "With no storage, the tracks are taken to be at the intersection's edge and the stop "
+            "line before them, as with --layout edge. The other such layouts are median and through"
+        )
     utdf = None
     if request.utdf:
         utdf = UtdfLanes(read_utdf(request.utdf, request.intid, draft.notes), draft.notes)
     counted = read_counts(request.counts, request, draft.notes) if request.counts else None
     in_metres = (utdf and utdf.metric) or re.search(
-        r"(m|met(er|re)s?)\s*$", request.storage or "", re.I
+        r"(m|met(er|re)s?)\s*$", next(filter(None, lengths), ""), re.I
     )
     draft.units = request.units or ("metric" if in_metres else "us")
     draft.put("", "", format_version=FORMAT_VERSION, name=name, title=name, units=draft.units)
@@ -61,7 +75,7 @@ def drafted(request: Request, name: str, scratch: Path) -> Draft:
     if request.storage:
         parsed("--storage", LENGTH.parse, request.storage)
         draft.put(LAYOUT, GIVEN, storage=request.storage.strip())
-    mapped = None
+    mapped, neighbours = None, []
     if request.source:
         from cosim.importers.maps.site import MapSite
 
@@ -69,22 +83,18 @@ def drafted(request: Request, name: str, scratch: Path) -> Draft:
     if mapped and mapped.is_road:
         _road(draft, request, mapped, counted)
     else:
-        _intersection(draft, request, mapped, utdf, counted)
+        neighbours = _intersection(draft, request, mapped, utdf, counted)
     if unmatched := [f"{a}={b}" for a, b in request.match.items() if a not in draft.matched]:
         raise InputError(
             f"--match {unmatched[0]}: no file's leg and site's leg have those names; "
             "give the file's leg first, or leave it out"
         )
-    draft.fill("demand", dimensions.USUAL, mix={"truck": "3%", "bus": "1%", "semitrailer": "2%"})
+    draft.fill("demand", USUAL, mix={"truck": "3%", "bus": "1%", "semitrailer": "2%"})
     if request.routes and not request.volumes:
         draft.drop("demand", "mix")
     if request.tracks or not mapped:
-        # A timetable's trains go both ways, and may pass each other anywhere.
-        assume_railroad(
-            draft,
-            request.tracks or (2 if request.gtfs else 1),
-            GIVEN if request.tracks else assumed("give --tracks"),
-        )
+        mark = GIVEN if request.tracks else assumed("give --tracks")
+        assume_railroad(draft, request.track_count, mark)
     else:
         assume_railroad(draft, mapped.tracks, mapped.mark)
     if request.gtfs:
@@ -92,11 +102,11 @@ def drafted(request: Request, name: str, scratch: Path) -> Draft:
     _time_the_run(draft, counted)
     put_given(draft, request)
     _apply_settings(draft, request, preempt=False)
-    fit_the_cycle(draft, request)
+    coordinate(draft, request.cycle_s, neighbours)
     assume_preemption(draft)
     put_railroad_times(draft, request)
     _apply_settings(draft, request, preempt=True)
-    retime_track_green(draft)
+    time_track_greens(draft)
     return draft
 
 
@@ -106,7 +116,8 @@ def _intersection(
     mapped: "MapSite | None",
     utdf: UtdfLanes | None,
     counted: Traffic | None,
-) -> None:
+) -> list[Neighbour]:
+    """The main intersection, and any that its layout joins to it."""
     headings = _headings(request, mapped, utdf, counted)
     approach = mapped.approach if mapped else request.approach or next(iter(headings))
     dimensions.require_leg("--approach", approach, headings)
@@ -133,42 +144,64 @@ def _intersection(
         volumes = mapped.routed_volumes()
     for movement in request.volumes:
         dimensions.require_leg("--volume", movement[:-1], headings)
-    if shared := share_lanes(draft, volumes):
+    slip = f"{approach}R" if request.layout.of(*SLIPS) else None
+    if shared := share_lanes(draft, {m: vph for m, vph in volumes.items() if m != slip}):
         draft.notes.append(
             f"{DOUBTFUL}these have traffic and no lane, so share one: {', '.join(shared)}"
         )
     sized_for = {**volumes, **request.volumes} if volumes else {}
-    dimensions.assume_lanes(draft, headings, approach, sized_for)
+    signed = dimensions.signed_legs(request.layout, headings, approach)
+    through_lanes = dimensions.usual_through_lanes(request.layout, headings, approach)
+    dimensions.assume_lanes(draft, PLACE, headings, through_lanes, sized_for, signed)
     if not draft.get(leg_table(approach), "lanes"):
         raise InputError(
             f"--approach: no traffic comes over the tracks toward the signal on {approach}, "
             "so there is nothing to preempt for; choose another leg"
         )
-    dimensions.complete_legs(draft, headings, approach)
+    dimensions.complete_legs(draft, PLACE, headings, approach)
+    if signed:
+        control = Control.YIELD if request.layout.of(Kind.YIELD) else Control.STOP
+        dimensions.put_signs(draft, PLACE, control, signed, GIVEN)
     if mapped:
         mapped.finish()
     else:
-        dimensions.place_tracks(draft, request, headings, approach)
+        place_tracks(draft, request, headings, approach)
     if utdf:
         utdf.put_grade(draft, approach)
-    place = draft.intersection()
     if not volumes and not request.routes:
-        volumes = usual_volumes({name: list(leg.lanes) for name, leg in place.approaches.items()})
+        lanes = {name: list(leg.lanes) for name, leg in draft.intersection().approaches.items()}
+        if request.layout.of(*SLIPS) and "R" not in "".join(lanes[approach]):
+            lanes[approach].append("R")
+        light = dimensions.lightly_loaded_legs(request.layout, headings, approach)
+        volumes = usual_volumes(lanes, light)
+    add_slip(draft, request, approach)
+    place = draft.intersection()
     _put_traffic(draft, request, traffic, volumes, place.movements())
     if timed and timed.classified and traffic and not traffic.classified:
-        put_mixes(draft, timed, place.movements())
-    timing = UtdfTiming(utdf, draft) if utdf else None
-    if timing and timing.present:
-        timing.apply()
-    else:
-        if utdf:
-            draft.notes.append(f"{utdf.utdf.label}: has no signal timing, so one was assumed")
-        if not (mapped and mapped.put_own_program()):
-            assume_signal(draft, approach, {**volumes, **request.volumes})
-    if utdf and timing:
-        unread = unread_notes(utdf.utdf, timing.present)
-        draft.notes += (f"{utdf.utdf.label}: {note}" for note in unread)
+        put_mixes(draft, PLACE, timed, place.movements())
+    if utdf:
+        _put_timing(draft, request, utdf)
     _put_title(draft, place, approach, headings)
+    if not mapped:
+        return lay_out(draft, request, headings, approach)
+    if not draft.raw("controllers") and not mapped.put_own_program():
+        assume_signal(draft, PLACE, approach, {**volumes, **request.volumes})
+    return []
+
+
+def _put_timing(draft: Draft, request: Request, utdf: UtdfLanes) -> None:
+    timing, sign = UtdfTiming(utdf, draft), request.layout.of(*SIGNS)
+    if timing.present and sign:
+        raise InputError(
+            f"--layout {sign}: {utdf.utdf.label} gives this intersection a signal; "
+            "leave out one of them"
+        )
+    if timing.present:
+        timing.apply()
+    elif not sign:
+        draft.notes.append(f"{utdf.utdf.label}: has no signal timing, so one was assumed")
+    unread = unread_notes(utdf.utdf, timing.present)
+    draft.notes += (f"{utdf.utdf.label}: {note}" for note in unread)
 
 
 def _note_uncounted_turns(
@@ -179,7 +212,7 @@ def _note_uncounted_turns(
         name + turn
         for name in headings
         if draft.get(leg_table(name), "lanes") is None
-        for turn in dimensions.open_turns(draft, headings, name)
+        for turn in dimensions.open_turns(draft, PLACE, headings, name)
         if name + turn not in {**counted.volumes(), **request.volumes}
     ]
     if missing:
@@ -240,20 +273,24 @@ def _put_traffic(
     movements: list[str],
 ) -> None:
     if traffic:
-        put_volumes(draft, traffic, movements)
+        put_volumes(draft, PLACE, traffic, movements)
         if traffic.classified:
-            put_mixes(draft, traffic, movements)
+            put_mixes(draft, PLACE, traffic, movements)
         if uncounted := [movement for movement in movements if movement not in volumes]:
             draft.notes.append(
                 f"These have a lane and no count, so no traffic: {', '.join(uncounted)}"
             )
     elif not request.routes:
         mark = assumed("a moderate load; give --counts or --volume")
-        draft.put(VOLUMES, mark, **{movement: flow_text(vph) for movement, vph in volumes.items()})
+        draft.put(
+            volumes_table(PLACE),
+            mark,
+            **{movement: flow_text(vph) for movement, vph in volumes.items()},
+        )
     for movement, vph in request.volumes.items():
         if movement not in movements:
             raise InputError(f"--volume: no lane is for {movement}; use {', '.join(movements)}")
-        draft.put(VOLUMES, GIVEN, **{movement: flow_text(vph)})
+        draft.put(volumes_table(PLACE), GIVEN, **{movement: flow_text(vph)})
         draft.drop(f"demand.profiles.{PLACE}", movement)
 
 
@@ -265,7 +302,7 @@ def _time_the_run(draft: Draft, counted: Traffic | None) -> None:
             start=clock_text((clock_s(counted.start) or 0) - WARMUP_S + 86_400),
             duration=f"{counted.intervals * counted.interval_s / 60:g} min",
         )
-    draft.fill("simulation", dimensions.USUAL, warmup=f"{WARMUP_S // 60} min", duration="1 h")
+    draft.fill("simulation", USUAL, warmup=f"{WARMUP_S // 60} min", duration="1 h")
 
 
 def _apply_settings(draft: Draft, request: Request, preempt: bool) -> None:

@@ -8,7 +8,7 @@ from pathlib import Path
 from cosim.core.errors import InputError
 from cosim.importers.drafting.compass import Headings, apart_deg, exits, matched, nearest_name
 from cosim.importers.drafting.dimensions import open_turns
-from cosim.importers.drafting.draft import Draft, assumed, leg_table
+from cosim.importers.drafting.draft import PLACE, Draft, assumed, leg_table
 from cosim.importers.drafting.traffic import Traffic
 from cosim.model.intersection import HEADINGS_DEG, TURN_ANGLES_DEG
 
@@ -79,7 +79,7 @@ def _movement(draft: Draft, headings: Headings, legs: dict[str, str], counted: s
         turn = min(leads_to, key=lambda t: apart_deg(headings[leads_to[t]], wanted_deg))
         if apart_deg(headings[leads_to[turn]], wanted_deg) > 65:
             return None
-    return name + turn if turn in open_turns(draft, headings, name) else None
+    return name + turn if turn in open_turns(draft, PLACE, headings, name) else None
 
 
 def share_lanes(draft: Draft, volumes: Mapping[str, float]) -> list[str]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from cosim.importers.drafting.draft import PLACE, VOLUMES, Draft, Reading, leg_table
+from cosim.importers.drafting.draft import PLACE, Draft, Reading, leg_table, volumes_table
 from cosim.importers.drafting.traffic import Traffic
 from cosim.model.site import Site
 from cosim.results.inputs.imports import Account
@@ -74,9 +74,10 @@ def _built(site: Site, reading: Reading) -> float:
 
 def _is_overridden(draft: Draft, reading: Reading) -> bool:
     name, _, side = reading.where.partition(" ")
+    volumes = volumes_table(PLACE)
     keys = {
-        "vehicles": [(VOLUMES, key) for key in draft.tables.get(VOLUMES, ()) if name in ("", key)],
-        "heavy vehicles": [(VOLUMES, name), ("demand", "mix")],
+        "vehicles": [(volumes, key) for key in draft.tables.get(volumes, ()) if name in ("", key)],
+        "heavy vehicles": [(volumes, name), ("demand", "mix")],
         "lanes": [(leg_table(name), "lanes")],
         "bay": [(leg_table(name), "lanes"), (leg_table(name), f"{side}_bay")],
     }.get(reading.item, [])

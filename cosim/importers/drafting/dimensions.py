@@ -1,22 +1,24 @@
 """The legs and lanes that options give, and what is assumed where nothing does."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 
 from cosim.core.errors import InputError
 from cosim.core.units import FOOT, MPH
 from cosim.importers.drafting.compass import Headings, apart_deg, exits, nearest_name
 from cosim.importers.drafting.draft import (
     LAYOUT,
-    PLACE,
+    USUAL,
     Draft,
     angle_text,
     assumed,
     leg_table,
+    place_table,
 )
 from cosim.importers.drafting.lanes import BAY_KEYS
+from cosim.importers.drafting.layouts import EACH_SIDE, SIGNS, Kind, Layout
 from cosim.importers.drafting.request import Request, parsed
-from cosim.model.intersection import HEADINGS_DEG, opposite
+from cosim.model.intersection import HEADINGS_DEG, Control, opposite
 from cosim.model.quantities import LENGTH
 from cosim.scenario.provenance import GIVEN
 
@@ -26,7 +28,7 @@ PAST_BAY_M = 35.0
 _THROUGH_LANE_VPH = 500
 _LEFT_LANE_VPH = 300
 _RIGHT_LANE_VPH = 200
-USUAL = assumed("a usual value")
+QUEUE_ROOM = assumed("long enough to hold the queue")
 
 
 def square_legs(request: Request, approach: str) -> Headings:
@@ -60,21 +62,58 @@ def apply_options(draft: Draft, request: Request, headings: Headings) -> None:
         draft.put(leg_table(movement[:-1]), GIVEN, **{BAY_KEYS[movement[-1]]: length})
 
 
+def crossing_street(headings: Headings, approach: str) -> list[str]:
+    """The legs of the street that crosses the tracks."""
+    return [approach, *(leg for turn, leg in exits(headings, approach).items() if turn == "T")]
+
+
+def signed_legs(layout: Layout, headings: Headings, approach: str) -> list[str]:
+    if layout.of(Kind.ALL_WAY_STOP):
+        return list(headings)
+    return crossing_street(headings, approach) if layout.of(*SIGNS) else []
+
+
+def lightly_loaded_legs(layout: Layout, headings: Headings, approach: str) -> list[str]:
+    """Those that a sign, or the short street between two signals, leaves less capacity."""
+    between = crossing_street(headings, approach) if layout.of(*EACH_SIDE) else []
+    return signed_legs(layout, headings, approach) or between
+
+
+def put_signs(draft: Draft, place: str, control: Control, legs: list[str], mark: str) -> None:
+    entering = [leg for leg in legs if draft.get(leg_table(leg, place), "lanes") != []]
+    draft.put(place_table(place), mark, control=control.value, minor=entering)
+
+
+def usual_through_lanes(layout: Layout, headings: Headings, approach: str) -> dict[str, int]:
+    """Two on the street beside the tracks. Between signals, where the bays are short and a left
+    turn can block one lane, there are two over the tracks as well."""
+    if layout.of(*SIGNS):
+        return dict.fromkeys(headings, 1)
+    return {
+        name: 2 if layout.of(*EACH_SIDE) or 45 < apart_deg(own_deg, headings[approach]) < 135 else 1
+        for name, own_deg in headings.items()
+    }
+
+
 def assume_lanes(
-    draft: Draft, headings: Headings, approach: str, volumes: Mapping[str, float]
+    draft: Draft,
+    place: str,
+    headings: Headings,
+    through_lanes: Mapping[str, int],
+    volumes: Mapping[str, float],
+    without_turn_lanes: Collection[str],
 ) -> None:
-    """Enough for the volumes, where there are any."""
+    """Enough for the volumes, where there are any, and otherwise as the other arguments say."""
     for name in headings:
-        table = leg_table(name)
+        table = leg_table(name, place)
         if draft.get(table, "lanes") is not None:
             continue
         turns = [
             turn
-            for turn in open_turns(draft, headings, name)
+            for turn in open_turns(draft, place, headings, name)
             if not volumes or name + turn in volumes
         ]
         vph = {turn: volumes.get(name + turn, 0) for turn in turns}
-        parallel = 45 < apart_deg(headings[name], headings[approach]) < 135
         own_right = "R" in turns and (
             "T" not in turns or vph["R"] > _RIGHT_LANE_VPH or bool(draft.get(table, "right_bay"))
         )
@@ -87,27 +126,30 @@ def assume_lanes(
                 through_vph = vph["T"] + vph["R"] if shared_right else vph["T"]
                 count = min(4, max(1, math.ceil(through_vph / _THROUGH_LANE_VPH)))
             else:
-                count = 2 if parallel else 1
+                count = through_lanes[name]
             lanes += ["T"] * count
         if shared_right:
             lanes[-1] = "TR"
         if own_right:
             lanes.append("R")
+        has_bay = any(draft.get(table, key) for key in BAY_KEYS.values())
+        if name in without_turn_lanes and lanes[1:] and not (volumes or has_bay):
+            lanes = [lanes[0] + lanes[1], *lanes[2:]] if "L" in turns else lanes
         draft.put(table, assumed("sized for the volumes") if volumes else USUAL, lanes=lanes)
-        if "L" in turns and "T" in turns:
+        if "L" in lanes and "T" in turns:
             draft.fill(table, USUAL, left_bay=draft.length(200 * FOOT))
 
 
-def open_turns(draft: Draft, headings: Headings, name: str) -> dict[str, str]:
+def open_turns(draft: Draft, place: str, headings: Headings, name: str) -> dict[str, str]:
     leads_to = exits(headings, name).items()
-    return {t: leg for t, leg in leads_to if draft.get(leg_table(leg), "exit_lanes") != 0}
+    return {t: leg for t, leg in leads_to if draft.get(leg_table(leg, place), "exit_lanes") != 0}
 
 
-def complete_legs(draft: Draft, headings: Headings, approach: str) -> None:
+def complete_legs(draft: Draft, place: str, headings: Headings, crossed: str | None) -> None:
     for name, heading_deg in headings.items():
-        table = leg_table(name)
+        table = leg_table(name, place)
         feeding = [
-            sum(turn in lane for lane in draft.get(leg_table(other), "lanes"))
+            sum(turn in lane for lane in draft.get(leg_table(other, place), "lanes"))
             for other in headings
             for turn, leg in exits(headings, other).items()
             if leg == name
@@ -119,15 +161,12 @@ def complete_legs(draft: Draft, headings: Headings, approach: str) -> None:
         _drop_unusable_bays(draft, table)
         if apart_deg(heading_deg, HEADINGS_DEG[name]) > 0.05:
             draft.fill(table, USUAL, heading=angle_text(heading_deg))
-        draft.fill(
-            table,
-            assumed("long enough to hold the queue"),
-            length=draft.length(wanted_length_m(draft, name, name == approach)),
-        )
+        length_m = wanted_length_m(draft, table, name == crossed)
+        draft.fill(table, QUEUE_ROOM, length=draft.length(length_m))
 
 
-def wanted_length_m(draft: Draft, name: str, crossed: bool) -> float:
-    bays = (draft.get(leg_table(name), key) for key in BAY_KEYS.values())
+def wanted_length_m(draft: Draft, table: str, crossed: bool) -> float:
+    bays = (draft.get(table, key) for key in BAY_KEYS.values())
     least_m = LEG_M
     if crossed:
         storage_m = LENGTH.parse(draft.get(LAYOUT, "storage") or "0 m")
@@ -154,14 +193,3 @@ def _drop_unusable_bays(draft: Draft, table: str) -> None:
             draft.put(table, entries[key].mark, **{f"{key}_lanes": lanes_in(turn) - 1})
         elif not lanes_in(turn) or lanes_in("L") + lanes_in("R") >= len(lanes):
             draft.drop(table, key, f"{key}_lanes")
-
-
-def place_tracks(draft: Draft, request: Request, headings: Headings, approach: str) -> None:
-    mark = GIVEN if request.approach else assumed("give --approach")
-    draft.put(LAYOUT, mark, intersection=PLACE, approach=approach)
-    draft.fill(LAYOUT, assumed("give --storage"), storage=draft.length(100 * FOOT))
-    draft.put(
-        "street",
-        assumed("square to the street; give --skew") if request.skew_deg is None else GIVEN,
-        railroad_heading=angle_text((headings[approach] + 90 + (request.skew_deg or 0)) % 180),
-    )

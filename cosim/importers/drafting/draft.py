@@ -10,6 +10,7 @@ import tomlkit
 from pydantic import ValidationError
 
 from cosim.core.errors import InputError
+from cosim.core.key_problems import KeyProblem
 from cosim.core.units import FOOT, KMH, MPH
 from cosim.model.intersection import Intersection
 from cosim.model.overrides import Raw, merged, nested
@@ -17,10 +18,9 @@ from cosim.model.problems import problems_in
 
 PLACE = "main"
 CROSSING = "tracks"
+"""The intersection and the crossing that the user's files describe. A layout may add others."""
 LAYOUT = f"street.crossings.{CROSSING}"
 ROAD = f"street.roads.{PLACE}"
-VOLUMES = f"demand.volumes.{PLACE}"
-CONTROLLER = f"controllers.{PLACE}"
 _ORDER = ("", "simulation", "street", "demand", "drivers", "controllers", "rail", "crossings")
 _HEADINGS = {
     "street": "The streets. Each leg is named for the direction in which its traffic approaches.",
@@ -34,8 +34,24 @@ _HEADINGS = {
 }
 
 
-def leg_table(name: str) -> str:
-    return f"street.intersections.{PLACE}.approaches.{name}"
+def place_table(place: str) -> str:
+    return f"street.intersections.{place}"
+
+
+def leg_table(name: str, place: str = PLACE) -> str:
+    return f"{place_table(place)}.approaches.{name}"
+
+
+def crossing_table(crossing: str) -> str:
+    return f"street.crossings.{crossing}"
+
+
+def volumes_table(place: str) -> str:
+    return f"demand.volumes.{place}"
+
+
+def controller_table(controller: str) -> str:
+    return f"controllers.{controller}"
 
 
 def documented(source: Path | str) -> str:
@@ -45,6 +61,9 @@ def documented(source: Path | str) -> str:
 
 def assumed(why: str) -> str:
     return f"assumed: {why}"
+
+
+USUAL = assumed("a usual value")
 
 
 def time_text(seconds: float) -> str:
@@ -97,6 +116,10 @@ class Draft:
         entry = self.tables.get(table, {}).get(key)
         return entry.value if entry else None
 
+    def is_assumed(self, table: str, key: str) -> bool:
+        entry = self.tables.get(table, {}).get(key)
+        return entry is not None and entry.mark.startswith(assumed(""))
+
     def drop(self, table: str, *keys: str) -> None:
         for key in keys:
             self.tables.get(table, {}).pop(key, None)
@@ -108,10 +131,10 @@ class Draft:
         items |= {"bay"} if "lanes" in items else set()
         self.readings = [each for each in self.readings if each.item not in items] + new
 
-    def length(self, metres: float) -> str:
+    def length(self, metres: float, closely: bool = False) -> str:
         if self.units == "us":
-            return f"{round(metres / FOOT, 0 if metres > 30 else 1):g} ft"
-        return f"{round(metres, 1 if metres > 10 else 2):g} m"
+            return f"{round(metres / FOOT, 0 if metres > 30 and not closely else 1):g} ft"
+        return f"{round(metres, 1 if metres > 10 and not closely else 2):g} m"
 
     def speed(self, mps: float) -> str:
         return f"{mps / MPH:.0f} mph" if self.units == "us" else f"{mps / KMH:.0f} km/h"
@@ -125,9 +148,9 @@ class Draft:
             whole = whole.get(name, {})
         return whole
 
-    def intersection(self) -> Intersection:
+    def intersection(self, place: str = PLACE) -> Intersection:
         try:
-            return Intersection.model_validate(self.raw(f"street.intersections.{PLACE}"))
+            return Intersection.model_validate(self.raw(place_table(place)))
         except ValidationError as error:
             raise refusal(error) from None
 
@@ -146,9 +169,9 @@ class Draft:
         return "\n".join(lines) + "\n"
 
 
-def refusal(error: ValidationError) -> InputError:
-    problems = (f"the site cannot be built: {p.key}: {p}" for p in problems_in(error))
-    return InputError("\n".join(problems))
+def refusal(error: ValidationError | KeyProblem, below: str = "") -> InputError:
+    problems = [error] if isinstance(error, KeyProblem) else problems_in(error)
+    return InputError("\n".join(f"the site cannot be built: {below}{p.key}: {p}" for p in problems))
 
 
 def _table_lines(table: str, entries: dict[str, Entry]) -> Iterator[str]:

@@ -2,13 +2,14 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TypeVar
 
 from cosim.core.errors import InputError
 from cosim.importers.drafting.compass import direction_named
-from cosim.model.quantities import FLOW, STEEPEST_GRADE, in_seconds
+from cosim.importers.drafting.layouts import IN_JUNCTION, SLIPS, Kind, Layout
+from cosim.model.quantities import FLOW, LENGTH, STEEPEST_GRADE, in_seconds
 from cosim.model.street import MAX_SKEW_DEG
 
 T = TypeVar("T")
@@ -29,6 +30,7 @@ class Request:
     at: str | None = None
     day_first: bool | None = None
     match: Mapping[str, str] = field(default_factory=dict)
+    layout: Layout = field(default_factory=Layout)
     approach: str | None = None
     storage: str | None = None
     tracks: int | None = None
@@ -51,7 +53,40 @@ class Request:
     units: str | None = None
     settings: Mapping[str, object] = field(default_factory=dict)
 
+    @property
+    def track_count(self) -> int:
+        """Where no map gives it. A timetable's trains go both ways, and may pass anywhere."""
+        return self.tracks or (2 if self.gtfs else 1)
+
+    def with_no_storage_as_a_layout(self) -> "Request":
+        """A storage of 0 means that traffic stops before the tracks: by default, at the edge."""
+        if not self.storage or self.source:
+            return self
+        if self.storage.strip() != "0" and parsed("--storage", LENGTH.parse, self.storage):
+            return self
+        edge = {} if self.layout.of(*IN_JUNCTION) else {Kind.EDGE: None}
+        return replace(self, storage=None, layout=Layout({**edge, **self.layout.distances}))
+
+    def _check_layout(self) -> None:
+        self.layout.check()
+        if self.layout and self.source:
+            raise InputError(
+                "--layout: a map gives its own layout, and only one signal with one crossing is "
+                "read from it; leave out --from and any --routes, and give the dimensions"
+            )
+        if self.storage and (kind := self.layout.of(*IN_JUNCTION)):
+            raise InputError(
+                f"--storage: with --layout {kind}, traffic stops before the tracks and there is "
+                "no storage; leave out one of them"
+            )
+        if self.utdf and (kind := self.layout.of(*SLIPS, Kind.ONE_CONTROLLER)):
+            raise InputError(
+                f"--layout {kind}: Synchro's lanes and phases are read as those of one plain "
+                "intersection; leave out --utdf, and give --lanes and --counts"
+            )
+
     def check(self) -> None:
+        self._check_layout()
         needs = (
             (self.crossing, "--crossing", self.source, "--from"),
             (self.routes, "--routes", self.source, "--from"),
@@ -81,7 +116,8 @@ class Request:
                 raise InputError(
                     f"{option}: another of the files already gives this; leave one out"
                 )
-        if self.utdf and not self.source and not (self.approach and self.storage):
+        is_placed = self.approach and (self.storage or self.layout.of(*IN_JUNCTION))
+        if self.utdf and not self.source and not is_placed:
             raise InputError(
                 f"{self.utdf}: does not say where the tracks are; add --from with a map, "
                 'or both --approach and --storage, like --approach SB --storage "120 ft"'

@@ -3,7 +3,9 @@
 from collections.abc import Iterator
 
 from cosim.core.units import FOOT
-from cosim.importers.drafting.draft import CROSSING, PLACE, Draft, leg_table
+from cosim.importers.drafting.draft import PLACE, Draft, leg_table
+from cosim.importers.drafting.layouts import Kind, Layout
+from cosim.model.network.room import tracks_left_out
 from cosim.model.site import Site
 from cosim.scenario.provenance import GIVEN
 
@@ -15,18 +17,33 @@ _MOST_LANE_VPH = 1900
 
 def doubts(draft: Draft, site: Site) -> Iterator[str]:
     """None about what the user gave."""
-    if (place := site.street.intersections.get(PLACE)) is None:
-        return
-    volumes, layout = site.demand.volumes.get(PLACE, {}), site.street.crossings[CROSSING]
+    for name in site.street.intersections:
+        yield from _about_legs(draft, site, name)
+    for layout in site.street.crossings.values() if site.street.map else ():
+        if layout.intersection and (layout.storage_m or 0) < _SHORTEST_STORAGE_M:
+            yield f"the storage is only {draft.length(layout.storage_m or 0)}"
+
+
+def _about_legs(draft: Draft, site: Site, at: str) -> Iterator[str]:
+    place, volumes = site.street.intersections[at], site.demand.volumes.get(at, {})
     for name, leg in place.approaches.items():
-        entries = draft.tables[leg_table(name)]
-        if leg.length_m < _SHORTEST_LEG_M and entries["length"].mark != GIVEN:
-            yield f"the {name} leg is only {draft.length(leg.length_m)} long"
+        entries, label = draft.tables.get(leg_table(name, at), {}), site.movement_label(at, name)
+        not_given = {key for key, entry in entries.items() if entry.mark != GIVEN}
+        if leg.length_m < _SHORTEST_LEG_M and "length" in not_given:
+            yield f"the {label} leg is only {draft.length(leg.length_m)} long"
         others = place.exits(name).keys() - {"R"}
-        if set(leg.lanes) == {"R"} and others and entries["lanes"].mark != GIVEN:
-            yield f"{name} traffic can only turn right, as on a slip road"
-        lane_vph = sum(vph for m, vph in volumes.items() if m[:-1] == name) / (len(leg.lanes) or 1)
-        if lane_vph > _MOST_LANE_VPH:
-            yield f"{name} has {lane_vph:,.0f} veh/h in each lane, which is more than a lane passes"
-    if site.street.map and (layout.storage_m or 0) < _SHORTEST_STORAGE_M:
-        yield f"the storage is only {draft.length(layout.storage_m or 0)}"
+        if set(leg.lanes) == {"R"} and others and "lanes" in not_given:
+            yield f"{label} traffic can only turn right, as on a slip road"
+        own_vph = sum(volumes.get(m, 0) for m in place.movements_inside() if m[:-1] == name)
+        if (lane_vph := own_vph / (len(leg.lanes) or 1)) > _MOST_LANE_VPH:
+            each = f"{lane_vph:,.0f} veh/h in each lane"
+            yield f"{label} has {each}, which is more than a lane passes"
+
+
+def uncrossed_tracks(site: Site, layout: Layout) -> Iterator[str]:
+    """The model's own warning of a street with tracks and no crossing, with how to add one."""
+    how = "add it to street.crossings"
+    if not layout.of(Kind.TWO_LEGS):
+        elsewhere = f" at {PLACE}, or elsewhere {how}" if site.street.links else ""
+        how = f"give --layout two-legs{elsewhere}"
+    return (f"{warning}. If there is one, {how}" for warning in tracks_left_out(site))

@@ -1,15 +1,17 @@
 """Volumes by movement, class and interval, and their place in the scenario."""
 
 from collections import defaultdict
+from collections.abc import Collection
 from dataclasses import dataclass, field
 
-from cosim.importers.drafting.draft import PLACE, VOLUMES, Draft, assumed, flow_text
+from cosim.importers.drafting.draft import Draft, assumed, flow_text, volumes_table
 
 _HEAVY = ("truck", "bus", "semitrailer", "school_bus")
 _SEMITRAILER_SHARE = 1 / 3
 _THROUGH_LANE_VPH = 250
 _TURN_VPH = 70
 _STEM_VPH = 140
+_LIGHT_SHARE = 0.5
 
 
 @dataclass
@@ -47,10 +49,12 @@ class Traffic:
         return {kind: f"{share / 10:g}%" for kind, share in shares.items() if share}
 
 
-def put_volumes(draft: Draft, traffic: Traffic, movements: list[str]) -> None:
+def put_volumes(draft: Draft, place: str, traffic: Traffic, movements: list[str]) -> None:
     volumes = traffic.volumes()
     draft.put(
-        VOLUMES, traffic.mark, **{m: flow_text(volumes[m]) for m in movements if m in volumes}
+        volumes_table(place),
+        traffic.mark,
+        **{m: flow_text(volumes[m]) for m in movements if m in volumes},
     )
     if traffic.intervals > 1:
         draft.put("demand", traffic.mark, profile_interval=f"{traffic.interval_s / 60:g} min")
@@ -59,13 +63,13 @@ def put_volumes(draft: Draft, traffic: Traffic, movements: list[str]) -> None:
             for movement in movements
         }
         draft.put(
-            f"demand.profiles.{PLACE}",
+            f"demand.profiles.{place}",
             traffic.mark,
             **{m: p for m, p in profiles.items() if any(p)},
         )
 
 
-def put_mixes(draft: Draft, traffic: Traffic, movements: list[str]) -> None:
+def put_mixes(draft: Draft, place: str, traffic: Traffic, movements: list[str]) -> None:
     mixes = {movement: traffic.mix(movement) for movement in movements if traffic.total(movement)}
     mark = traffic.mark
     if any(kind == "heavy" and count for (_, kind, _), count in traffic.counts.items()):
@@ -74,11 +78,11 @@ def put_mixes(draft: Draft, traffic: Traffic, movements: list[str]) -> None:
     usual = max(listed, key=listed.count, default={})
     draft.put("demand", mark, mix=usual)
     if others := {movement: mix for movement, mix in mixes.items() if mix != usual}:
-        draft.put(f"demand.mixes.{PLACE}", mark, **others)
+        draft.put(f"demand.mixes.{place}", mark, **others)
 
 
-def usual_volumes(lanes: dict[str, list[str]]) -> dict[str, float]:
-    """For each approach's lanes, a load that a signal can carry."""
+def usual_volumes(lanes: dict[str, list[str]], light: Collection[str] = ()) -> dict[str, float]:
+    """For each approach's lanes, a load that a signal can carry; on a `light` one, half that."""
     volumes: dict[str, float] = {}
     for name, own in lanes.items():
         through = sum("T" in lane for lane in own)
@@ -90,4 +94,6 @@ def usual_volumes(lanes: dict[str, list[str]]) -> dict[str, float]:
             volumes[name + turn] = through * _THROUGH_LANE_VPH if turn == "T" else turning_vph
             if through and "L" in turns and "L" not in own:  # a waiting turn blocks its lane
                 volumes[name + turn] *= 0.6
+            if name in light:
+                volumes[name + turn] *= _LIGHT_SHARE
     return volumes

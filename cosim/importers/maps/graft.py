@@ -97,7 +97,8 @@ class Graft:
         else:
             needed_m = stop_line_m
             least_m = needed_m + _PAST_STOP_LINE_M
-        return Reach(needed_m, least_m, stop_line_m + wanted_length_m(self.draft, name, crossed))
+        wanted_m = wanted_length_m(self.draft, leg_table(name), crossed)
+        return Reach(needed_m, least_m, stop_line_m + wanted_m)
 
     def _put_leg(self, name: str, end: LegEnd, inside: set[Node]) -> None:
         draft = self.draft

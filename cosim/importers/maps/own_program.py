@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from itertools import takewhile
 
 from cosim.importers.drafting.compass import Headings, exits
-from cosim.importers.drafting.draft import CONTROLLER, Draft, Reading, time_text
+from cosim.importers.drafting.draft import PLACE, Draft, Reading, controller_table, time_text
 from cosim.importers.drafting.signal_plan import phase_table, yield_where_paths_cross
 from cosim.importers.maps.legs import BeyondTheModelError, RealLeg
 from cosim.street.maps.graph import MapGraph, Program, Stage
@@ -35,15 +35,15 @@ def put_program(
     if unserved := [movement for movement in links if movement not in served]:
         raise BeyondTheModelError(f"it never gives {unserved[0]} a green")
     on_red = [m for m in links if m[-1] == "R" and any(shown[m] == "s" for _, shown in stages)]
-    draft.put(CONTROLLER, mark, rings=[" | ".join(phases)], right_on_red=on_red)
+    draft.put(controller_table(PLACE), mark, rings=[" | ".join(phases)], right_on_red=on_red)
     if program.kind == "static":
         cycle_s = sum(stage.duration_s for stage in program.stages)
         offset_s = program.offset_s + sum(stage.duration_s for stage, _ in stages[: greens[0]])
         timing = {"cycle": time_text(cycle_s), "offset": time_text(offset_s % cycle_s)}
-        draft.put(CONTROLLER, mark, **timing, coordinated=["1"])
+        draft.put(controller_table(PLACE), mark, **timing, coordinated=["1"])
     for name, phase in phases.items():
-        draft.put(phase_table(name), mark, **phase)
-    yield_where_paths_cross(draft)
+        draft.put(phase_table(name, PLACE), mark, **phase)
+    yield_where_paths_cross(draft, PLACE)
     draft.read([Reading(graph.path.name, "phases", "", len(greens))])
     if kept_green:
         draft.notes.append(

@@ -24,12 +24,12 @@ from cosim.importers.drafting.compass import (
     names_for,
     nearest_name,
 )
-from cosim.importers.drafting.dimensions import USUAL
 from cosim.importers.drafting.draft import (
     CROSSING,
     LAYOUT,
     PLACE,
     ROAD,
+    USUAL,
     Draft,
     Reading,
     angle_text,

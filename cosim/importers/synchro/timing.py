@@ -3,10 +3,11 @@
 from collections.abc import Sequence
 
 from cosim.importers.drafting.draft import (
-    CONTROLLER,
+    PLACE,
     Draft,
     Reading,
     assumed,
+    controller_table,
     documented,
     time_text,
 )
@@ -14,6 +15,7 @@ from cosim.importers.drafting.signal_plan import phase_table, ring_texts, yield_
 from cosim.importers.synchro.detectors import phase_detectors, undetected
 from cosim.importers.synchro.lanes import Group, UtdfLanes
 
+_CONTROLLER = controller_table(PLACE)
 _PRETIMED = 0
 _COORDINATED = 3
 _PED_RECALL = 2
@@ -60,7 +62,7 @@ class UtdfTiming:
     def apply(self) -> None:
         draft = self._draft
         rings = self._rings()
-        draft.put(CONTROLLER, self._mark, rings=ring_texts(rings))
+        draft.put(_CONTROLLER, self._mark, rings=ring_texts(rings))
         cycle_s = self._utdf.number("timeplans", "Cycle Length")
         if cycle_s and self._control in (_PRETIMED, _COORDINATED):
             self._coordinate(rings, cycle_s)
@@ -78,8 +80,8 @@ class UtdfTiming:
             if group.movement[-1] == "R" and group.movement in movements
             if self._lanes.value("Allow RTOR", group.column) or self._is_free(group)
         ]
-        draft.put(CONTROLLER, self._mark, right_on_red=list(dict.fromkeys(on_red)))
-        if yielding := yield_where_paths_cross(draft):
+        draft.put(_CONTROLLER, self._mark, right_on_red=list(dict.fromkeys(on_red)))
+        if yielding := yield_where_paths_cross(draft, PLACE):
             self._note(
                 f"these have a green across another's path, so give way: {', '.join(yielding)}"
             )
@@ -124,7 +126,7 @@ class UtdfTiming:
             self._note(f"the splits do not fill the cycle, so greens changed: {', '.join(changed)}")
         offset_s = self._offset_s(groups[0][0][0], held, starts_s)
         self._draft.put(
-            CONTROLLER,
+            _CONTROLLER,
             self._mark,
             cycle=time_text(cycle_s),
             offset=time_text(round(offset_s, 2) % cycle_s),
@@ -200,7 +202,7 @@ class UtdfTiming:
         raise self._utdf.error(f"no phase serves {movement}; give it one in Synchro")
 
     def _put_phase(self, phase: str, protected: list[str], permitted: list[str]) -> None:
-        table = phase_table(phase)
+        table = phase_table(phase, PLACE)
         recall = self._value("Recall", phase)
         if self._control == _PRETIMED:
             recall = _MAX_RECALL
@@ -246,7 +248,10 @@ class UtdfTiming:
 
     def _rest_in_walk(self, phase: str) -> None:
         """A call then nearly always finds the whole clearance still to run."""
-        table, longest_s = phase_table(phase), self._green_s[phase] - self._value("DontWalk", phase)
+        table, longest_s = (
+            phase_table(phase, PLACE),
+            self._green_s[phase] - self._value("DontWalk", phase),
+        )
         if self._draft.get(table, "walk") and longest_s > self._value("Walk", phase):
             self._draft.put(table, assumed("it rests in walk"), walk=time_text(longest_s))
             self._note(
@@ -270,7 +275,7 @@ class UtdfTiming:
             )
             calls = self._value("PedCalls", phase) or max(conflicting, default=0)
             self._draft.put(
-                phase_table(phase),
+                phase_table(phase, PLACE),
                 self._mark,
                 walk=time_text(walk_s),
                 ped_clearance=time_text(clearance_s),
@@ -280,7 +285,7 @@ class UtdfTiming:
 
     def _note_what_is_left_out(self) -> None:
         groups = self._lanes.groups
-        phases = self._draft.raw(f"{CONTROLLER}.phases")
+        phases = self._draft.raw(f"{_CONTROLLER}.phases")
         if idle := [
             name
             for name, phase in phases.items()

@@ -31,6 +31,23 @@ class Account(TypedDict):
     """If not, a warning says so, unless an option made the difference."""
 
 
+class NewApproach(TypedDict):
+    """One direction of travel over one crossing."""
+
+    crossing: str
+    """The crossing's name in the scenario."""
+    approach: str
+    """The direction of travel; for a slip road, its movement."""
+    intersection: str | None
+    """The one whose stop line it meets; None on a plain road."""
+    control: str | None
+    """What stops it there: `signal`, `stop` or `yield`; None if nothing does."""
+    storage_m: float | None
+    """The clear storage distance; None on a road, or if the stop line is before the tracks."""
+    gate_to_clear_m: float
+    """From the gate to the far side of the track zone."""
+
+
 class NewSite(TypedDict):
     """A scenario that was written, as measured on the network built from it."""
 
@@ -47,13 +64,15 @@ class NewSite(TypedDict):
     tracks: int
     """The number of tracks."""
     storage_m: float | None
-    """From the track zone to the signal's stop line; None with no signal."""
+    """From the track zone to that direction's stop line; None if there is none beyond it."""
     gate_to_clear_m: float
     """From the gate to the far side of the track zone."""
+    approaches: list[NewApproach]
+    """Each direction over each crossing, that of `approach` first."""
     volume_vph: float
-    """The sum of the movements' volumes, without the vehicles of a routes file."""
+    """The sum of the main intersection's volumes, without the vehicles of a routes file."""
     phases: list[str]
-    """The names of the signal's phases."""
+    """The names of the main signal's phases."""
     cycle_s: float | None
     """The signal's cycle; None if it runs free or there is no signal."""
     strategies: list[str]
