@@ -98,7 +98,7 @@ class CrossingFacts:
     def begins_past_gate(self, turn: str) -> bool:
         """Whether a turn's lanes are a bay that lies wholly beyond the gate."""
         bay_m = self.approach.leg.approach.bay_m(turn)
-        return bay_m is not None and bay_m < self.gate_m + 1
+        return bay_m < self.gate_m + 1 if bay_m else turn != "T" and bool(self.approach.passes)
 
     @property
     def vehicle_ft(self) -> float:

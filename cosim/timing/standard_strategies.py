@@ -139,6 +139,7 @@ def _detected(calculation: HandCalculation) -> Raw:
             gate_m = (each.storage_m or 0) + each.track_clearance_m
             loop = {"setback": f"{gate_m:.3f} m", "length": length, "extends": True}
             cleared = [site.written(each.place, m) for m in sorted(site.cleared_by(each, [name]))]
+            cleared = [m for m in cleared if (each.leg.approach.bay_m(m[-1]) or gate_m) >= gate_m]
             if each.control is Control.SIGNAL and cleared:
                 loops.append(loop | ({"movements": cleared} if queued[1:] else {}))
         phases[name] = {"detectors": loops}
