@@ -28,17 +28,17 @@ def phase(*legs, at="", turns="TR", green_s=25, **more):
     return own | {"max_green": f"{green_s} s", "recall": "max", **CHANGE, **more}
 
 
-def two_phase(offset_s=0, green_s=25):
-    """A 60 s cycle. Each direction of Mill Street has a phase of its own."""
+def two_phase(offset_s=0, green_s=25, cycle_s=60):
+    """Each direction of Mill Street has a phase of its own."""
     return {
         "rings": ["eb | cross", "wb |"],
-        "cycle": "60 s",
+        "cycle": f"{cycle_s} s",
         "offset": f"{offset_s} s",
         "coordinated": ["eb", "wb"],
         "phases": {
             "eb": phase("EB", green_s=green_s),
             "wb": phase("WB", green_s=green_s),
-            "cross": phase("NB", "SB", green_s=50 - green_s),
+            "cross": phase("NB", "SB", green_s=cycle_s - 10 - green_s),
         },
     }
 
@@ -54,7 +54,7 @@ def site(street, volumes, controllers=None, heading_deg=0):
         "drivers": {"stop_on_tracks_share": 0.9},
         "rail": {"directions": ["north", "south"], "tracks": ["main"]},
         "crossings": dict.fromkeys(street["crossings"], devices),
-        "trains": {"services": {"local": train | {"headway": "4 min"}}},
+        "trains": {"services": {"local": train | {"headway": "157 s"}}},
     }
     return tables | ({"controllers": controllers} if controllers else {})
 
@@ -75,7 +75,7 @@ def two_signals():
     """Each signal's green comes while the other's is red, so that both queues reach the tracks."""
     street = {
         "intersections": {"west": crossroads(), "east": crossroads()},
-        "links": {"mill": link("west", "east", 220)},
+        "links": {"mill": link("west", "east", 226)},
         "crossings": {"mill": on_leg("east", "EB", 110)},
     }
     volumes = {"west": BALANCED, "east": BALANCED}

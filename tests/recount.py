@@ -35,6 +35,21 @@ def in_zone_by_step(results, crossing=0):
     }
 
 
+def trapped_by_heading(results):
+    """For each crossing and arrival: the compass heading of each vehicle in the zone, by name."""
+    step_s = results.summary["step_s"]
+    zones = {crossing["name"]: crossing["zone"] for crossing in results.summary["crossings"]}
+    due = {}
+    for train in results.table("trains"):
+        last_step_s = math.floor(train["arrival_s"] / step_s) * step_s
+        due.setdefault(last_step_s, set()).add((train["crossing"], train["arrival_s"]))
+    return {
+        (name, arrival_s): {v.name: v.angle for v in vehicles if overlap(outline(v), zones[name])}
+        for time_s, vehicles in replay_steps(results.folder)
+        for name, arrival_s in due.get(time_s, ())
+    }
+
+
 def assert_agrees(results, in_zone):
     step_s = results.summary["step_s"]
     for train in results.table("trains"):

@@ -10,6 +10,7 @@ from cosim.api.destination import destination
 from cosim.api.supplying import StageListener, store_in, supplying
 from cosim.core.errors import InputError
 from cosim.core.options import Progress
+from cosim.core.words import opening
 from cosim.results.folders.claim import SAMPLED_FILES
 from cosim.results.results import Results
 from cosim.results.studies.assess import (
@@ -115,7 +116,7 @@ def assess(
             if changes and (chosen := best_of(results.summary)):
                 mark = _MARKS.get(results.summary["outcome"], "")
                 text = rewriter.with_strategy(
-                    chosen["name"], (mark + chosen["description"]).capitalize(), changes
+                    chosen["name"], opening(mark + chosen["description"]), changes
                 )
             name = RECOMMENDED_FILE if is_recommended else BEST_FOUND_FILE
             write_files({name: text.encode(), **rewriter.attachments}, folder.staging)

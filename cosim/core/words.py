@@ -29,6 +29,11 @@ def listed(names: Sequence[str]) -> str:
     return " and ".join(filter(None, (", ".join(names[:-1]), names[-1])))
 
 
+def opening(text: str) -> str:
+    """As the start of a sentence. Unlike `str.capitalize`, it leaves a name like EB as it is."""
+    return text[:1].upper() + text[1:]
+
+
 def where_among(own: Mapping[str, object], every: Iterable[Mapping[str, object]]) -> str:
     """The crossing and direction of a row, as far as they tell it from the others; or nothing."""
     places = {(each["crossing"], each.get("approach")) for each in every}

@@ -156,6 +156,9 @@ class BellUntil(StrEnum):
     GATES_UP = "gates-up"
 
 
+_WITHOUT_GATES = {"gates": (False, "none"), "detection": ("none", "passive", "tram")}
+
+
 class Crossing(Section):
     """What starts one crossing's warning, and how its devices move."""
 
@@ -197,6 +200,18 @@ class Crossing(Section):
     """How far into the descent the `gate_contact` closes; at its end, if left out."""
     bell_until: BellUntil = BellUntil.GATES_UP
     """When the bell stops: `gates-down`, `gates-rise` or `gates-up`."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _has_gates(cls, written: Any) -> Any:
+        for key, values in _WITHOUT_GATES.items() if isinstance(written, dict) else ():
+            if written.get(key) in values:
+                raise KeyProblem(
+                    key,
+                    "every crossing has flashers and gates; one with none, like that of a tram "
+                    "which obeys the traffic signal, cannot be built",
+                )
+        return written
 
     @model_validator(mode="after")
     def _complete(self) -> Self:

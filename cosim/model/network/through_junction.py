@@ -7,7 +7,7 @@ from itertools import pairwise
 
 from cosim.core.geometry import Point, Polyline, ahead_m, rounded_corner, shifted
 from cosim.core.key_problems import KeyProblem
-from cosim.core.units import feet
+from cosim.core.units import FOOT, feet
 from cosim.model.intersection import Intersection
 from cosim.model.network.cuts import skew_deg
 from cosim.model.network.legs import Leg
@@ -15,6 +15,8 @@ from cosim.model.street import MAX_SKEW_DEG, CrossingLayout
 
 _NO_STORAGE_M = 10.0
 """A leg that the tracks cut within this of its stop line has no room for a crossing of its own."""
+_MOST_STORAGE_M = 75 * FOOT
+"""With more room than a semitrailer takes, the tracks are no part of the intersection."""
 _PATH_POINTS = 60
 _PAST_THE_ZONE_M = 0.3
 
@@ -37,6 +39,13 @@ class TracksInJunction:
         is_beyond = min(self._out_m(leg, side, -zone_m) for side in _edges_m(leg))
         if name != self.layout.approach and is_beyond > leg.stop_line_m + _NO_STORAGE_M:
             return leg
+        if is_beyond > leg.stop_line_m + _MOST_STORAGE_M:
+            raise KeyProblem(
+                f"street.crossings.{self.crossing}.offset",
+                f"leaves {feet(is_beyond - leg.stop_line_m)} between the tracks and the "
+                "intersection, where a queue can stand; give that as storage, in place of through "
+                "and offset, and add a pre-signal if traffic stops before the tracks",
+            )
         if leg.approach.lanes:
             gate_m = self.layout.to_gate_m(self.tracks)
             ends_m += [self._out_m(leg, side, gate_m) for side in leg.inbound_m]

@@ -1,6 +1,6 @@
 """An assessment's tables, as text."""
 
-from cosim.core.words import counted, listed
+from cosim.core.words import counted, listed, opening
 from cosim.report.words.assessment import CHECK_NAMES, GUESSES
 from cosim.report.words.figures import SECONDS, Cells
 from cosim.report.words.keys import key_in_words, value_in_words
@@ -117,12 +117,13 @@ def candidate_cells(summary: AssessSummary) -> Cells:
             request, why = each["request"], f"{outcome}: {each['why']}"
             rows.append(
                 [
-                    _described(each).capitalize(),
+                    opening(_described(each)),
                     f"{request['warning_s']:g} + {request['advance_s']:g} s" if request else "",
                     "Recommended" if each["name"] == summary["recommended"] else why,
                 ]
             )
-    return ["Alternative, in order of preference", "Warning + advance", "Outcome"], rows
+    times = "Warning + advance" + (", each at most" if _where(summary, "") else "")
+    return ["Alternative, in order of preference", times, "Outcome"], rows
 
 
 def _described(candidate: Candidate) -> str:

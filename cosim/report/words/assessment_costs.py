@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from cosim.core.words import listed
+from cosim.core.words import listed, opening
 from cosim.report.words.figures import delay_change
 from cosim.results.studies.assess import (
     AssessSummary,
@@ -121,7 +121,7 @@ def signal_sentences(summary: AssessSummary) -> Iterator[str]:
     before, after = (
         _stopped_share(summary, name) for name in (summary["recommended"] or "", trial["name"])
     )
-    signal = trial["signal"][0].upper() + trial["signal"][1:]
+    signal = opening(trial["signal"])
     effect = f"vehicles would stand on the tracks {after:.1%} of the time, against {before:.1%}"
     if trial["faults"]:
         yield f"{signal} was tried, and fails: {'; '.join(trial['faults'])}. With it, {effect}."

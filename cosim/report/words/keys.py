@@ -2,6 +2,8 @@
 
 import re
 
+from cosim.core.words import opening
+
 _KEY = re.compile(
     r"\b(?:street|demand|drivers|vehicles|rail|crossings|trains|controllers|pre_signals"
     r"|queue_cutters|exit_gates|worksheet|simulation)(?:\.(?!csv\b)[\w-]+)+"
@@ -62,7 +64,7 @@ def table_in_words(table: str) -> str:
         if match := re.fullmatch(pattern, table):
             return words.format(*match.groups())
     words = " ".join(map(setting_in_words, table.split(".")))
-    return words[:1].upper() + words[1:]
+    return opening(words)
 
 
 def key_in_words(key: str) -> str:

@@ -2,9 +2,10 @@
 
 from collections.abc import Iterator
 
-from cosim.core.words import counted, listed
+from cosim.core.words import counted, listed, opening
 from cosim.model.rail import Detection
 from cosim.study.assess.evidence import DesignEvidence
+from cosim.timing.adequacy import LONGEST_APPROACH_S
 from cosim.timing.crossing_facts import whole_seconds
 
 _CAUTION_KINDS = ("short-storage", "close-call", "out-of-range")
@@ -22,7 +23,7 @@ def cautions(existing: DesignEvidence, best: DesignEvidence) -> Iterator[str]:
         )
     for reason in best.totals[0]["judgement"]["gaps"] if best.totals else ():
         if reason["kind"] in _CAUTION_KINDS:
-            yield reason["text"][0].upper() + reason["text"][1:]
+            yield opening(reason["text"])
     if under_s := best.under_gate_s:
         yield (
             "The gate can come down on the design vehicle as it leaves the tracks. It would take "
@@ -39,6 +40,11 @@ def cautions(existing: DesignEvidence, best: DesignEvidence) -> Iterator[str]:
                 f"The track clearance green is timed, and ends before the gates are down if a "
                 f"slowing train stretches the advance past {longest_s:.0f} s. If trains brake or "
                 "stop near here, ask for a gate-down circuit"
+            )
+        if c.is_cleared_before_another and c.warning_provided_s > LONGEST_APPROACH_S:
+            yield (
+                "The railroad may not be able to give the time to clear two legs in turn. Practice "
+                "then keeps one leg's queue off the tracks with a pre-signal or queue cutter"
             )
         if c.lets_gates_rise_on_a_call:
             yield (
