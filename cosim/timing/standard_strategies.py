@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from cosim.model.intersection import Control
 from cosim.model.overrides import Raw, merged
-from cosim.model.signals import Detector
+from cosim.model.signals import Detector, Recall
 from cosim.model.site import Site
 from cosim.timing.cutter_room import PREEMPT_WITHIN_FT
 from cosim.timing.gate_signals import (
@@ -126,10 +126,11 @@ def _detected(calculation: HandCalculation) -> Raw:
     """A detector before the gate, for each phase that clears the tracks.
 
     A phase that serves several track approaches gets one for each, in that approach's lanes alone.
+    A slip road that yields has no detector, so the phase that it follows is put on recall.
     """
     site, controller = calculation.site, calculation.site.controllers[calculation.controller_name]
     queued = [each for each in site.approaches_of(calculation.controller_name) if each.storage_m]
-    length, phases = f"{site.worksheet.gate_detector_m:.3f} m", {}
+    length, phases = f"{site.worksheet.gate_detector_m:.3f} m", dict[str, Raw]()
     for name in _clearing_phases(calculation):
         own = calculation.controller.phases[name]
         if all(calculation.begins_past_gate(m[-1]) for m in own.movements + own.permitted):
@@ -143,6 +144,9 @@ def _detected(calculation: HandCalculation) -> Raw:
             if each.control is Control.SIGNAL and cleared:
                 loops.append(loop | ({"movements": cleared} if queued[1:] else {}))
         phases[name] = {"detectors": loops}
+        is_undetected = calculation.approach.control is Control.YIELD and not calculation.is_signed
+        if is_undetected and own.recall is Recall.NONE:
+            phases[name]["recall"] = "min"
     return controller_changes(calculation, phases=phases)
 
 

@@ -128,8 +128,8 @@ class TracksInJunction:
                 raise KeyProblem(
                     f"street.intersections.{self.layout.place}.approaches.{name}",
                     "has the tracks in its lanes, and trains that run in the street cannot be "
-                    f"built; give it a median of {feet(2 * self._zone_m + 0.3)} or more that holds "
-                    "them, or move them with offset",
+                    f"built; widen its median until it holds the {feet(2 * self._zone_m)} of the "
+                    "track zone, or move the tracks with offset",
                 )
 
 
