@@ -52,6 +52,7 @@ importers/test_samples.py
 importers/test_tutorial.py
 measures/corridor/test_progression.py
 measures/corridor/test_recovery.py
+report/page/test_layouts.py
 report/page/test_page.py
 report/plots/test_study_plots.py
     test_plots_are_redrawn_from_the_saved_files_alone_and_names_stay_text
@@ -68,6 +69,7 @@ simulation/test_hazard.py
     test_each_trains_level_of_danger_agrees_with_a_recount
     test_the_count_holds_on_a_skewed_crossing
     test_with_no_interconnection_vehicles_are_trapped_and_sumo_agrees
+simulation/test_layout_traps.py
 simulation/test_repeatability.py
     test_libsumo_and_socket_traci_write_the_same_bytes
 simulation/test_treatments.py
@@ -76,8 +78,11 @@ simulation/test_treatments.py
     test_a_signal_at_the_gate_keeps_the_queue_off_the_tracks
 street/test_drivers.py
     test_drivers_who_race_the_gates_enter_later
+street/test_generated_layouts.py
 street/test_layout.py
     test_storage_is_exact_for_any_skew_and_wherever_a_bay_begins
+street/test_joined_streets.py
+    test_a_sign_lets_by_about_what_the_highway_capacity_manual_says
 street/test_right_of_way.py
     test_every_movement_that_should_yield_has_its_bit
 street/test_session.py
@@ -104,6 +109,8 @@ web/test_editing.py
     test_confirming_every_value_changes_none_and_keeps_every_comment
 web/test_guards.py
     test_it_listens_on_the_loopback_address_alone
+web/test_layouts.py
+    test_each_has_its_plan_its_worksheets_and_the_rings_of_its_own_signals
 web/test_page.py
 workers/test_background.py
 workers/test_cluster.py

@@ -90,3 +90,14 @@ class Polyline:
             for (start, end), at_m in zip(pairwise(self.points), self.along_m, strict=False)
         )
         return min(feet_m, key=lambda along_m: math.dist(self.at(along_m), point))
+
+
+def beside(points: Sequence[Point], right_m: float) -> list[Point]:
+    """A line that runs parallel to another."""
+    line = Polyline(points)
+    return [shifted(line.at(m), line.heading_deg(m) + 90, right_m) for m in line.along_m]
+
+
+def band(points: Sequence[Point], width_m: float) -> list[Point]:
+    """The outline of a line that has a width."""
+    return [*beside(points, width_m / 2), *beside(points, -width_m / 2)[::-1]]

@@ -1,13 +1,16 @@
 """The run that had the worst train, as it went under each strategy."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import pandas as pd
 
+from cosim.core.plan_shapes import Shape
+from cosim.report.plan.stored import stored_shapes
 from cosim.report.saved import Saved
-from cosim.results.runs.example import EXAMPLE_PREFIX, RECORDED
+from cosim.results.runs.example import EXAMPLE_PREFIX, PLAN, RECORDED
 from cosim.results.runs.run import BuiltCrossing
 from cosim.results.runs.run_tables import EVENTS, QUEUES
 from cosim.results.runs.trains import TRAINS
@@ -15,27 +18,46 @@ from cosim.results.summaries import SimulatedSummary
 from cosim.results.table import TableType
 
 
+def controller_of(crossing: BuiltCrossing) -> str:
+    """Older results name none: a controller then had the name of its intersection."""
+    return crossing.get("controller") or crossing["place"]
+
+
 @dataclass(frozen=True)
 class Detail:
-    """One run in detail, at the crossing of the example train."""
+    """One run in detail, for one direction over one crossing: at first, the example train's."""
 
     strategy: str
     crossing: BuiltCrossing
-    trains: pd.DataFrame
+    crossings: Sequence[BuiltCrossing]
+    """Every crossing and direction of the site."""
+    all_trains: pd.DataFrame
     events: pd.DataFrame
     queues: pd.DataFrame
     recorded: dict[str, pd.DataFrame]
     """The tables of the worst train, where it was recorded."""
 
     @property
-    def controller(self) -> str:
-        return self.crossing.get("controller") or self.crossing["place"]
+    def trains(self) -> pd.DataFrame:
+        own = self.all_trains[self.all_trains["crossing"] == self.crossing["name"]]
+        return own[own["approach"] == self.crossing["approach"]] if "approach" in own else own
+
+    @cached_property
+    def shapes(self) -> list[Shape]:
+        return stored_shapes(self.recorded[PLAN.name], self.crossing)
+
+    def directions(self) -> list["Detail"]:
+        """The same run for each direction over its crossing, and over any other crossing whose
+        traffic meets the same intersections."""
+        places = {each["place"] for each in self.crossings if each["name"] == self.crossing["name"]}
+        names = {each["name"] for each in self.crossings if each["place"] in places}
+        return [replace(self, crossing=each) for each in self.crossings if each["name"] in names]
 
     def periods(self, kind: str, name: str, *states: str) -> list[tuple[float, float]]:
         """When a device was in any of `states`, as start and end."""
         own = self.events[(self.events["kind"] == kind) & (self.events["name"] == name)]
         if kind == "signal":
-            own = own[own["place"] == self.controller]
+            own = own[own["place"] == controller_of(self.crossing)]
         inside = own["state"].isin(states)
         changes = own["time_s"][inside != inside.shift(fill_value=False)].tolist()
         return list(zip(changes[::2], [*changes[1::2], self.queues["time_s"].max()], strict=False))
@@ -69,10 +91,7 @@ def details_of(saved: Saved[SimulatedSummary]) -> list[Detail]:
             and example.get("approach") in (None, c["approach"])
         )
         crossing = next(wanted, crossings[0])
-        trains = trains[trains["crossing"] == crossing["name"]]
-        if "approach" in trains:
-            trains = trains[trains["approach"] == crossing["approach"]]
-        found.append(Detail(entry["strategy"], crossing, trains, events, queues, recorded=own))
+        found.append(Detail(entry["strategy"], crossing, crossings, trains, events, queues, own))
     return found
 
 

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable, Iterator, Sequence
 
 from cosim.core.options import Backend, Progress
+from cosim.core.plan_shapes import Shape
 from cosim.core.units import rounded
 from cosim.measures.event_rows import event_rows
 from cosim.measures.movements import queue_table
@@ -29,7 +30,6 @@ from cosim.scenario.case import Case
 from cosim.simulation.loop import Simulation, prepared
 from cosim.simulation.scenery import Scenery
 from cosim.street.session import Sumo, sumo_session
-from cosim.street.view.drawing import Shape
 
 QUEUES_AFTER_MS = 600_000
 _FRAME_MS = 500
@@ -115,9 +115,7 @@ def _record_window(
     simulation: Simulation, sumo: Sumo, example: Example, progress: Progress | None
 ) -> Tables:
     """Run on through the example's time, noting all that can be seen at its crossing."""
-    scenery = Scenery(
-        simulation, sumo, simulation.site.network.named(example["crossing"], example["approach"])
-    )
+    scenery = Scenery(simulation, example["crossing"])
     step_ms = simulation.site.simulation.step_ms
     frame_ms = step_ms * math.ceil(_FRAME_MS / step_ms)
     plan = plan_rows(scenery.shapes())
@@ -153,7 +151,7 @@ def _vehicles(simulation: Simulation, sumo: Sumo, scenery: Scenery) -> Iterator[
     site, streets = simulation.site, simulation.streets
     bodies = site.vehicles.by_name()
     for state in streets.positions(sumo, simulation.now_ms):
-        if math.dist((state.x_m, state.y_m), scenery.centre) <= scenery.reach_m:
+        if scenery.is_near((state.x_m, state.y_m)):
             vehicle = streets.vehicles[state.vehicle]
             yield {
                 "time_s": state.time_ms / 1000,

@@ -4,17 +4,18 @@ import math
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from cosim.core.events import EventLog, GateState, Kind
-from cosim.core.geometry import Point
+from cosim.core.events import EventLog, GateState, Kind, exit_gates_name
+from cosim.core.geometry import Point, band, beside
 from cosim.core.observations import Observations
 from cosim.core.options import Progress
+from cosim.core.plan_shapes import Extent, Shape
 from cosim.model.street import GAUGE_M
 from cosim.scenario.case import Case
 from cosim.simulation.loop import Simulation, prepared
 from cosim.simulation.scenery import Scenery
 from cosim.street.session import Sumo, gui_session, require_screen, sumo_version
-from cosim.street.view.drawing import Shape
-from cosim.street.view.overlay import Colour, Overlay, band, gui_arguments
+from cosim.street.view.framing import crossing_frame
+from cosim.street.view.overlay import Colour, Overlay, gui_arguments
 from cosim.street.watch.trips import junction_check_arguments
 
 Polygon = tuple[Sequence[Point], Colour, int]
@@ -23,7 +24,6 @@ _RAIL = (40, 40, 40, 255)
 _ARM, _LIT, _UNLIT = (255, 255, 255, 255), (255, 30, 30, 255), (70, 70, 70, 255)
 _OVER_ROADS, _OVER_VEHICLES = 10, 200
 _FLASH_MS = 750
-_IN_VIEW_M = 35.0
 _BALLAST_M = 4.6
 
 
@@ -44,36 +44,34 @@ def simulate_in_view(
 def _watch(simulation: Simulation, sumo: Sumo, progress: Progress | None) -> None:
     """Run to the end, drawing after every step."""
     site, overlay = simulation.site, Overlay(sumo)
-    crossings = {
-        name: Scenery(simulation, sumo, site.network.over(name)[0]) for name in site.crossings
-    }
-    storage_m = max(each.storage_m or 0 for each in site.network.approaches.values())
-    overlay.look_at([scenery.centre for scenery in crossings.values()], storage_m + _IN_VIEW_M)
-    fixed = [polygon for scenery in crossings.values() for polygon in _ground(scenery)]
+    scenery = Scenery(simulation, next(iter(site.network.crossings)))
+    shapes = list(scenery.drawing.shapes())
+    frames = (crossing_frame(site, name) for name in site.crossings)
+    overlay.look_at(Extent.around(corner for frame in frames for corner in frame.corners))
+    fixed = list(_ground(shapes))
     arms = [
         _Arm(simulation, name, shape)
-        for name, scenery in crossings.items()
-        for shape in scenery.gates()
+        for name in site.crossings
+        for shape in shapes
+        if shape.kind == "gate" and shape.name in (name, exit_gates_name(name))
     ]
-    railroad = next(iter(crossings.values()))
     for now_ms in range(0, site.simulation.end_ms + 1, site.simulation.step_ms):
         simulation.run_until(sumo, now_ms, progress)
         polygons = [*fixed, *(polygon for arm in arms for polygon in arm.step())]
         named = {f"fixed{number}": polygon for number, polygon in enumerate(polygons)}
-        for number, train in enumerate(railroad.trains()):
+        for number, train in enumerate(scenery.trains()):
             named[f"train{number}"] = (band(train.points, 3.1), _TRAIN, _OVER_VEHICLES)
         overlay.show(named)
 
 
-def _ground(scenery: Scenery) -> Iterator[Polygon]:
-    for shape in scenery.shapes():
+def _ground(shapes: Sequence[Shape]) -> Iterator[Polygon]:
+    for shape in shapes:
         if shape.kind == "zone":
             yield shape.points, _ZONE, _OVER_ROADS + 1
         elif shape.kind == "track":
             yield band(shape.points, _BALLAST_M), _BALLAST, _OVER_ROADS
-            corners = band(shape.points, GAUGE_M)
-            for rail in (corners[:2], corners[2:]):
-                yield band(rail, 0.25), _RAIL, _OVER_ROADS + 2
+            for side in (-1, 1):
+                yield band(beside(shape.points, side * GAUGE_M / 2), 0.25), _RAIL, _OVER_ROADS + 2
 
 
 class _Arm:

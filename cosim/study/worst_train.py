@@ -104,7 +104,6 @@ def _case_for(cell: Cell, seed: int, train: SimulatedTrain) -> Case | None:
 
 def add_site_plan(results: Results[StudySummary], case: Case) -> None:
     """The plan of the first crossing alone, for results that have no train to replay."""
-    first = next(iter(case.site.network.approaches.values()))
-    shapes = Drawing(case.site, first).shapes_with_gates()
+    shapes = Drawing(case.site).plan_of(next(iter(case.site.network.crossings)))
     plan = [({"strategy": case.strategy}, PLAN.of(plan_rows(shapes)))]
     tables_of(results)[EXAMPLE_PREFIX + PLAN.name] = Table.stacked(plan)

@@ -25,6 +25,8 @@ _UNITS = {
 _NUMBERS = ("number", "whole number")
 _TEXTS = ("text", "time of day", "hours", "list: text", "true or false")
 _NO_ITEMS = "none"
+_MOVEMENT_LISTS = ("movements", "permitted", "right_on_red", "dwell_prohibits")
+_MOVEMENT = r"[NSEW][BEW][LTR]\b"
 
 
 def key_at(path: KeyPath) -> Key | None:
@@ -100,6 +102,9 @@ def value_of(text: str, key: Key, units: object) -> Any:
     if words == "hours":
         periods = [re.split(r" ?(?:to|-|\u2013) ?", each.strip()) for each in text.split(",")]
         return periods if periods[1:] else periods[0]
+    if key.name in _MOVEMENT_LISTS and "," not in text and text != _NO_ITEMS:
+        # A controller of several intersections names each movement with its own, as "west EBT".
+        return re.findall(rf"(?:(?!{_MOVEMENT})\S+ (?={_MOVEMENT}))?\S+", text)
     if words == "list: text":
         mark = "/" if key.name == "rings" else "," if "," in text else " "
         return [] if text == _NO_ITEMS else [e.strip() for e in text.split(mark) if e.strip()]

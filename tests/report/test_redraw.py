@@ -33,7 +33,7 @@ def test_metric_units_reach_the_page_and_the_plots(results_of, open_report, tmp_
     done = cli("report", results_of("run").folder, "--units", "metric", "--out", tmp_path)
     assert done.returncode == 0, done.stderr
     page = open_report(tmp_path)
-    assert "storage 45.7 m" in page.locator("#plan text").all_text_contents()
+    assert "SB CSD 45.7 m" in page.locator("#plan text").all_text_contents()
     for section in ("finding", "site", "replay", "results", "calibration"):
         assert not re.search(r"\bft\b", page.text_content(f"#{section}")), section
     for plot in tmp_path.glob("plots/*.svg"):

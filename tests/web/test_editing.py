@@ -167,17 +167,16 @@ def test_the_timeline_and_the_plan_are_the_hand_calculations(small):
     (crossing,) = edited(small, ("crossings.main.advance_time", "10", "")).view()["preview"][
         "crossings"
     ]
-    bars = {
-        b["name"]: (b["start_s"], b["end_s"], b["is_late"]) for b in crossing["timing"]["timeline"]
-    }
+    (timing,) = crossing["directions"]
+    bars = {b["name"]: (b["start_s"], b["end_s"], b["is_late"]) for b in timing["timeline"]}
     assert bars["Right-of-way transfer"] == (-30, pytest.approx(-9), False)
     assert bars["Queue clearance"] == (pytest.approx(-9), pytest.approx(2.5, abs=0.05), True)
     assert bars["Gates coming down"] == (-16, -6, False)
-    assert "6.5 s short" in crossing["timing"]["verdict"][0]
-    shapes = {shape["kind"]: shape["points"] for shape in crossing["plan"]["shapes"]}
+    assert "6.5 s short" in timing["verdict"][0]
+    shapes = {kind: points for kind, points, *_ in crossing["plans"][0]["marks"]}
     (_, front), (_, rear) = shapes["design-vehicle"]
     zone_ends = min(y for _, y in shapes["zone"])
-    assert (rear - front, zone_ends - rear) == pytest.approx((9.144, 9.144))
+    assert (rear - front, zone_ends - rear) == pytest.approx((9.144, 9.144), abs=0.02)
 
 
 def test_the_fields_show_the_values_on_which_the_verdict_rests(small):

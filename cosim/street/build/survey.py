@@ -179,19 +179,21 @@ class Survey:
             for c in self._over_tracks(gate)
         ]
 
-    def lane_shape(self, lane: str) -> list[Point]:
-        return list(self._net.getLane(lane).getShape())
+    def road_lanes(self) -> list[str]:
+        """Junctions' own are left out."""
+        lanes = (lane for edge in self._net.getEdges(False) for lane in edge.getLanes())
+        return [lane.getID() for lane in lanes if lane.allows("passenger")]
 
-    def junction_outlines(self) -> list[list[Point]]:
+    def lane_outline(self, lane_id: str) -> tuple[list[Point], float]:
+        """Its centre line and width."""
+        lane = self._net.getLane(lane_id)
+        return list(lane.getShape()), lane.getWidth()
+
+    def junction_outlines(self) -> dict[str, list[Point]]:
         def is_road(node: Any) -> bool:
             return any(edge.allows("passenger") for edge in node.getIncoming())
 
-        return [node.getShape() for node in self._net.getNodes() if is_road(node)]
-
-    def lane_outlines(self) -> list[tuple[list[Point], float]]:
-        """Each road lane's centre line and width, for drawing. Junctions' own are left out."""
-        lanes = (lane for edge in self._net.getEdges(False) for lane in edge.getLanes())
-        return [(lane.getShape(), lane.getWidth()) for lane in lanes if lane.allows("passenger")]
+        return {node.getID(): node.getShape() for node in self._net.getNodes() if is_road(node)}
 
     def _connections_from(self, edge: str) -> list[Any]:
         lanes = (lane for lane in self._net.getEdge(edge).getLanes() if lane.allows("passenger"))

@@ -1,1 +1,4 @@
-"""The shapes of a running SUMO, and drawing on its window."""
+"""The shapes of a site's plan, and drawing on sumo-gui's window.
+
+`drawing` is the only description of a plan. `report/plan/` turns its shapes into ink.
+"""

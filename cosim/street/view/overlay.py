@@ -1,10 +1,10 @@
 """Drawing on sumo-gui's view."""
 
-import math
 from collections.abc import Sequence
 from pathlib import Path
 
-from cosim.core.geometry import Point, shifted
+from cosim.core.geometry import Point
+from cosim.core.plan_shapes import Extent
 from cosim.street.session import Sumo
 from cosim.street.xml_files import element, write_xml
 
@@ -28,23 +28,13 @@ def gui_arguments(folder: Path) -> list[str]:
     ]
 
 
-def band(ends: Sequence[Point], width_m: float) -> list[Point]:
-    """The rectangle around a straight line."""
-    first, last = ends
-    across_deg = math.degrees(math.atan2(last[0] - first[0], last[1] - first[1])) + 90
-    sides = ((first, 1), (last, 1), (last, -1), (first, -1))
-    return [shifted(end, across_deg, side * width_m / 2) for end, side in sides]
-
-
 class Overlay:
     def __init__(self, sumo: Sumo) -> None:
         self._sumo = sumo
         self._drawn: dict[str, tuple[Sequence[Point], Colour, int]] = {}
 
-    def look_at(self, points: Sequence[Point], margin_m: float) -> None:
-        xs, ys = zip(*points, strict=True)
-        corners = (min(xs) - margin_m, min(ys) - margin_m, max(xs) + margin_m, max(ys) + margin_m)
-        self._sumo.gui.setBoundary("View #0", *corners)
+    def look_at(self, frame: Extent) -> None:
+        self._sumo.gui.setBoundary("View #0", *frame)
 
     def show(self, polygons: dict[str, tuple[Sequence[Point], Colour, int]]) -> None:
         """Make these, each with its colour and layer, the only ones in view."""

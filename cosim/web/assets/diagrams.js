@@ -1,5 +1,5 @@
 // The plan, the timeline, the rings and the worksheet, as the server has worked them out.
-// `Scene`, `make`, `chart`, `WIDTH` and `drawTimeline` are the report's own.
+// `drawPlans`, `make`, `chart`, `WIDTH` and `drawTimeline` are the report's own.
 import { element, table } from "./tools.js";
 
 const sum = (numbers) => numbers.reduce((total, each) => total + each, 0);
@@ -34,18 +34,23 @@ export function drawRings(parent, barriers, choose) {
   });
 }
 
-export function drawCrossing(parent, { name, plan, timing }, units, isOneOfSeveral) {
+export function drawCrossing(parent, { name, plans, directions }, vehicle, isOneOfSeveral) {
   const card = parent.appendChild(element("section", { class: "card crossing" }, isOneOfSeveral && element("h2", {}, `Crossing ${name}`)));
-  if (timing) {
+  const traffic = ({ direction }) => (directions.length > 1 ? `${direction} traffic` : "");
+  for (const timing of directions) {
     const [verdict, ...rest] = timing.verdict;
+    if (traffic(timing)) card.append(element("h2", {}, traffic(timing)));
     card.append(element("div", { class: `verdict ${timing.adequate ? "adequate" : "short"}` }, element("strong", {}, verdict), rest.map((text) => element("p", {}, text))));
     drawTimeline(card.appendChild(element("div", { class: "timeline" })), timing.timeline);
   }
   const figure = card.appendChild(element("figure"));
-  const scene = new Scene(figure, plan, units);
-  scene.annotate();
-  const vehicle = scene.shapes("design-vehicle")[0];
-  const caption = vehicle ? `To scale. The design vehicle, ${vehicle.name}, waits at the stop line; it is red if it does not fit.` : "To scale. There is no signal to preempt.";
-  figure.append(element("figcaption", { class: "note" }, caption));
-  if (timing) card.append(element("div", { class: "worksheet" }, element("h2", {}, "Worksheet"), table(timing.worksheet.header, timing.worksheet.rows)));
+  // Several verdicts would push the plan out of sight.
+  if (directions.length > 1) card.querySelector(".verdict").previousElementSibling.before(figure);
+  drawPlans(figure, plans);
+  const waiting = directions.length ? `The design vehicle, ${vehicle}, waits at the stop line; it is red if it does not fit.` : "No queue from a stop line needs a worksheet here.";
+  figure.append(element("figcaption", { class: "note" }, `To scale. CSD is the clear storage distance, and MTCD the minimum track clearance distance. ${waiting}`));
+  for (const timing of directions) {
+    const title = traffic(timing) ? `Worksheet for ${traffic(timing)}` : "Worksheet";
+    card.append(element("div", { class: "worksheet" }, element("h2", {}, title), table(timing.worksheet.header, timing.worksheet.rows)));
+  }
 }

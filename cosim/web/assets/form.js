@@ -30,7 +30,12 @@ export class Form {
     const focused = document.activeElement.dataset.key;
     Object.assign(this, { layout, inputs: new Map(), sections: new Map() });
     const panels = this.view.tabs.map(({ name, grids }) =>
-      element("div", { "data-tab": name }, element("div", { class: "warnings" }), grids.map((grid) => this.section(grid))),
+      element(
+        "div",
+        { "data-tab": name },
+        element("div", { class: "warnings" }),
+        grids.length ? grids.map((grid) => this.section(grid)) : element("p", { class: "note" }, "This site has nothing to set here."),
+      ),
     );
     this.parent.replaceChildren(...panels);
     this.inputs.get(focused)?.focus();

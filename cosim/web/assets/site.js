@@ -77,7 +77,7 @@ class Site {
   showPreview({ preview, leading, strategy }) {
     const parent = find("#preview");
     parent.removeAttribute("aria-busy");
-    const verdicts = this.errors.length ? [] : preview.crossings.map(({ timing }) => timing?.verdict[0]);
+    const verdicts = this.errors.length ? [] : preview.crossings.flatMap(({ directions }) => directions.map(({ verdict }) => verdict[0]));
     find("#brief").textContent = [...new Set(verdicts)].join(" ");
     const rings = [...find("#form").querySelectorAll(".rings")];
     for (const node of rings) node.classList.toggle("stale", !preview);
@@ -88,15 +88,13 @@ class Site {
     const scrolled = parent.parentElement.scrollTop;
     parent.replaceChildren(strategy === "as-built" ? "" : element("p", { class: "warning" }, `The site stands as its strategy “${strategy}”.`));
     for (const node of rings) node.remove();
-    for (const crossing of preview.crossings) {
-      drawCrossing(parent, crossing, preview.units, preview.crossings.length > 1);
-      if (crossing.timing) {
-        const note = element("p", { class: "note" }, "Each phase at its longest. Shaded phases clear the tracks; a movement in brackets gives way.");
-        const card = element("section", { class: "card rings" }, element("h2", {}, "Rings and barriers"));
-        drawRings(card, crossing.timing.barriers, (key) => this.goTo(key));
-        card.append(note);
-        find('[data-tab="Signal"] [data-grid]').before(card);
-      }
+    for (const crossing of preview.crossings) drawCrossing(parent, crossing, preview.design_vehicle, preview.crossings.length > 1);
+    for (const { name, barriers } of preview.controllers) {
+      const note = element("p", { class: "note" }, "Each phase at its longest. Shaded phases clear the tracks; a movement in brackets gives way.");
+      const card = element("section", { class: "card rings" }, element("h2", {}, `Rings and barriers${preview.controllers.length > 1 ? ` at ${name}` : ""}`));
+      drawRings(card, barriers, (key) => this.goTo(key));
+      card.append(note);
+      find('[data-tab="Signal"] [data-grid]').before(card);
     }
     const link = ({ key, value, why }) => this.link(key, `${key} = ${value}`, why);
     if (leading.length) parent.append(element("section", { class: "card" }, element("h2", {}, "Confirm these first"), element("ul", { class: "list" }, leading.map(link))));

@@ -156,7 +156,7 @@ def test_a_memo_has_its_site_plan_though_no_train_came(tmp_path, open_report):
         SMALL, settings={"trains.services.local.headway": "2 h"}, **options
     ).summary
     assert "example" not in summary
-    assert "storage 60 ft" in open_report(tmp_path).locator("#plan").text_content()
+    assert "CSD 60 ft" in open_report(tmp_path).locator("#plan").text_content()
 
 
 def test_worse_inputs_are_tried_on_a_seed_that_has_a_train(tmp_path):

@@ -22,9 +22,9 @@ class Panel {
     const pictures = node.appendChild(document.createElement("div"));
     const build = () => {
       this.run = data.runs[choice.value];
-      this.train = this.run.trains.find((train) => train.train === data.train);
+      this.train = this.run.trains.find(({ train, crossing }) => train === data.train && crossing === this.run.crossing);
       pictures.replaceChildren();
-      this.scene = new Scene(pictures, this.run, data.units);
+      this.scene = new Scene(pictures, this.run);
       this.chart = new TimingChart(pictures, this.run, data.from, data.to, (time) => player.seek(time));
     };
     choice.addEventListener("change", () => (build(), this.show(player.time)));
@@ -36,15 +36,18 @@ class Panel {
     this.chart.show(time);
     const over = this.scene.trainsOver(time);
     const train = over.includes(this.train) ? this.train : (over.at(-1) ?? this.train);
-    this.status.classList.toggle("danger", Boolean(train?.trapped) && over.includes(train));
-    this.status.textContent = train ? this.outcome(train, time) : "The train came outside this time.";
+    const alsoTrapping = over.filter((other) => other !== train && other.trapped);
+    this.status.classList.toggle("danger", over.some((each) => each.trapped));
+    this.status.textContent = train ? [train, ...alsoTrapping].map((each) => this.outcome(each, time)).join(" ") : "The train came outside this time.";
   }
 
   outcome(train, time) {
-    const name = this.namesTrains ? train.train : "The train";
+    const isOneOfSeveral = this.run.trains.some(({ crossing }) => crossing !== train.crossing);
+    const name = (this.namesTrains ? train.train : "The train") + (isOneOfSeveral ? ` at crossing ${train.crossing}` : "");
     if (time < train.arrival_s - 1e-6) return `${name} arrives in ${(train.arrival_s - time).toFixed(1)} s.`;
     const margin = train.never_cleared ? "the zone never cleared" : `margin ${train.clearance_margin_s.toFixed(1)} s`;
-    return `${name}: ${counted(train.trapped, "vehicle")} trapped, ${margin}.`;
+    const directions = train.byDirection.length ? ` (${train.byDirection.join(", ")})` : "";
+    return `${name}: ${counted(train.trapped, "vehicle")} trapped${directions}, ${margin}.`;
   }
 }
 
@@ -121,14 +124,11 @@ class Player {
 const replayData = JSON.parse(document.getElementById("replay-data").textContent);
 if (replayData) {
   for (const run of replayData.runs) run.vehicles = run.vehicles.map(unpack);
-  new Scene(document.getElementById("plan"), replayData.runs[replayData.shown.at(-1)], replayData.units).annotate();
+  drawPlans(document.getElementById("plan"), replayData.plans);
   new Player(replayData);
 }
 
-for (const node of document.querySelectorAll("[data-plan]")) {
-  const plan = JSON.parse(node.dataset.plan);
-  new Scene(node, plan, plan.units).annotate();
-}
+for (const node of document.querySelectorAll("[data-plan]")) drawPlans(node, JSON.parse(node.dataset.plan).plans);
 for (const node of document.querySelectorAll(".timeline")) drawTimeline(node, JSON.parse(node.dataset.bars));
 
 // Paper cannot be unfolded.

@@ -6,14 +6,12 @@ class TimingChart {
   constructor(parent, run, from, to, seek) {
     const [left, width, pitch] = [116, 520, 13];
     this.x = (time) => left + ((Math.max(from, Math.min(to, time)) - from) / (to - from)) * (width - left - 12);
-    const over = run.trains.flatMap((train) => [[train.arrival_s, "over"], [train.cleared_s ?? to, "away"]]);
-    const rows = run.trains.length > 1
-      ? run.trains.map((train, i) => ({ label: `train ${train.train}`, changes: over.slice(2 * i, 2 * i + 2) }))
-      : [{ label: "train", changes: over }];
-    for (const { kind, name, changes } of run.rows) {
-      const own = name === run.crossing.name || kind === "preempt";
-      rows.push({ label: own ? kind : kind === "gates" ? "exit gates" : name.length < 4 ? `signal ${name}` : name, changes });
-    }
+    const differIn = (key) => run.trains.some((train) => train[key] !== run.trains[0][key]);
+    const passage = (train) => ({
+      label: [differIn("crossing") && train.crossing, "train", differIn("train") && train.train].filter(Boolean).join(" "),
+      changes: [[train.arrival_s, "over"], [train.cleared_s ?? to, "away"]],
+    });
+    const rows = [...(run.trains.length ? run.trains.map(passage) : [{ label: "train", changes: [] }]), ...run.rows];
     const bottom = rows.length * pitch;
     this.svg = make(parent, "svg", { class: "timing", role: "img", viewBox: `0 0 ${width} ${bottom + 16}` });
     make(this.svg, "title", {}, `Timing chart under ${run.strategy}`);
