@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterator, Sequence
 from cosim.core.events import NEVER, Span, joined, touching
 from cosim.core.observations import Key, Observations, Trip
 from cosim.measures.corridor.indications import Indications
-from cosim.measures.passages import Passage, to_seconds
+from cosim.measures.passages import Passage
 from cosim.measures.recovery import recovery_s, reopened_ms
 from cosim.model.intersection import Movement
 from cosim.model.site import Site
@@ -66,13 +66,15 @@ def recovery_rows(
     for train, own in by_train.items():
         last = max(own, key=reopened_ms)
         closed = Span(min(passage.arrival_ms for passage in own), reopened_ms(last))
+        if closed.end_ms == NEVER:
+            continue  # the run ended before its recovery could begin
         later = bisect_right(closures_ms, closed.end_ms)
         next_ms = closures_ms[later] if later < len(closures_ms) else NEVER
         emptied = Span(closed.start_ms, max(closed.end_ms, *_emptied_ms(site, own, seen)))
         yield {
             "train": train,
             "crossing": last.crossing,
-            "reopened_s": to_seconds(closed.end_ms),
+            "reopened_s": closed.end_ms / 1000,
             "next_closure_s": _after_s(next_ms, closed),
             "back_in_step_s": None
             if out_of_step is None

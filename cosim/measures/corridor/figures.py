@@ -145,7 +145,7 @@ _Recovery = Literal["back_in_step_s", "queues_cleared_s"]
 def _mean_s(rows: Sequence[RecoveryRow], key: _Recovery, end_ms: int) -> float | None:
     return mean_at_least_s(
         [took_s for row in rows if (took_s := row[key]) is not None],
-        [end_ms / 1000 - (row["reopened_s"] or end_ms / 1000) for row in rows if row[key] is None],
+        [end_ms / 1000 - row["reopened_s"] for row in rows if row[key] is None],
     )
 
 

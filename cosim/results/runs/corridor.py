@@ -68,7 +68,7 @@ class Corridor(TypedDict):
     queues_not_cleared_share: float | None
     """The share of trains after which the next closure, or the run's end, came first."""
     trains: int
-    """The trains over its crossings."""
+    """The trains over its crossings whose closure ended in the run."""
     directions: list[MeasuredChain]
     """Each direction of each chain of signals."""
 
@@ -110,13 +110,13 @@ class ProgressionRow(SegmentName, SegmentFigures):
 
 
 class RecoveryRow(TypedDict):
-    """A row for each train. Only sites with linked signals have the file."""
+    """A row for each train whose closure ended in the run. Only sites with linked signals have the file."""
 
     train: str
     """Its name."""
     crossing: str
     """The last of the corridor's crossings to reopen."""
-    reopened_s: float | None
+    reopened_s: float
     """When its flashers ended. The other times count from then; one that never came is empty."""
     next_closure_s: float | None
     """Until flashers next started."""

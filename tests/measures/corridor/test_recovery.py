@@ -92,6 +92,13 @@ def test_a_corridor_that_never_recovers_says_so(tmp_path):
     assert "The signals were never all in step" in results.summary["finding"]
 
 
+def test_a_train_that_is_still_passing_at_the_end_has_no_recovery_to_count(tmp_path):
+    ends_then = {"simulation": {"duration": "140 s"}}
+    summary = one_train(tmp_path, corridor(2), ends_then, strategy="none", length_ft=6000).summary
+    assert (summary["trains"], summary["corridor"]["trains"]) == (1, 0)
+    assert summary["corridor"]["not_back_in_step_share"] is None
+
+
 def test_a_recovery_that_the_run_cut_short_never_lowers_the_mean():
     assert mean_at_least_s([100, 200], [5]) == 150
     assert mean_at_least_s([100, 200], [600]) == 300
@@ -139,7 +146,7 @@ def test_a_run_names_the_directions_in_which_vehicles_were_trapped(tmp_path):
     rows = results.table("trains")
     trapping = Counter(r["approach"] for r in rows if r["trapped"] + r["entered_after_arrival"])
     assert trapping
-    assert len(rows) == 2 * results.summary["trains"] == 2 * results.summary["corridor"]["trains"]
+    assert len(rows) == 2 * results.summary["trains"]
     for direction in ("EB", "WB"):
         named = f"{direction} at mill ({trapping[direction]} train"
         assert (named in results.summary["finding"]) == bool(trapping[direction])
