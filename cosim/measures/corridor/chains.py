@@ -8,7 +8,7 @@ from cosim.model.site import Site
 from cosim.model.street import LegName
 
 
-class Stretch(NamedTuple):
+class LinkAhead(NamedTuple):
     """One direction of a link, and the way across the intersection at its end."""
 
     leg: LegName
@@ -25,7 +25,7 @@ class Segment(NamedTuple):
     """From leaving one signal to leaving the next."""
 
     start: str
-    stretches: tuple[Stretch, ...]
+    stretches: tuple[LinkAhead, ...]
     entered_by: tuple[Movement, ...]
     left_by: tuple[Movement, ...]
     """Each is the through movement, or the turns where the street ends in a T."""
@@ -66,7 +66,7 @@ def _segment_from(site: Site, leaving: LegName) -> Segment | None:
     entered_by = _straightest(
         _signalled(site, site.network.feeding(site.network.far_ends[leaving]))
     )
-    stretches: list[Stretch] = []
+    stretches: list[LinkAhead] = []
     leg: LegName | None = site.network.far_ends[leaving]
     while entered_by and leg:
         junction = site.street.intersections[leg.place]
@@ -92,9 +92,9 @@ def _straightest(movements: Iterator[Movement]) -> tuple[Movement, ...]:
     return tuple(each for each in every if each.name.endswith("T")) or every
 
 
-def _stretch(site: Site, leg: LegName, through: Movement | None) -> Stretch:
+def _stretch(site: Site, leg: LegName, through: Movement | None) -> LinkAhead:
     legs, junction = site.network.places[leg.place].legs, site.street.intersections[leg.place]
     own = legs[leg.approach]
     beyond = legs[junction.exit_leg(through.name)] if through else own
     across_m = own.stop_line_m + beyond.stop_line_m
-    return Stretch(leg, own.approach.length_m, across_m, own.approach.speed_mps)
+    return LinkAhead(leg, own.approach.length_m, across_m, own.approach.speed_mps)

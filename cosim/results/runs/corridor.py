@@ -110,7 +110,7 @@ class ProgressionRow(SegmentName, SegmentFigures):
 
 
 class RecoveryRow(TypedDict):
-    """A row for each train whose closure ended in the run. Only sites with linked signals have the file."""
+    """A row for each train whose closure ended in the run, where signals are linked."""
 
     train: str
     """Its name."""
