@@ -211,10 +211,11 @@ def _new_view(made: NewSite) -> View:
         outcome = f"{differing} of {len(own)} differ" if differing else f"all {len(own)} agree"
         checked.append(f"Checked against {source}: {items}; {outcome}.")
     answer = [_each_storage(made)] if made["approaches"][1:] else []
+    can_assess = any(each["has_worksheet"] for each in made["approaches"])
     answer += [
         f"Wrote {', '.join(made['files'])}. {counted(len(made['assumed']), 'value')} had to be "
         "assumed, and are marked so in the file. Correct them, then:",
-        f'  cosim assess "{made["scenario"]}"',
+        f'  cosim {"assess" if can_assess else "run"} "{made["scenario"]}"',
     ]
     heading = f"{made['title']}: {'; '.join(facts)}"
     return View(

@@ -47,8 +47,10 @@ def _verdicts(verdicts: Sequence[Adequacy], with_notes: bool) -> Iterator[str]:
     said = [list(adequacy_sentences(*own)) for own in crossings.values()]
     names = [f"Crossing {name}: " if len(crossings) > 1 else "" for name in crossings]
     yield from (name + own[0] for name, own in zip(names, said, strict=True))
+    everywhere = [note for note in said[0][2:] if all(note in own for own in said)] if said else []
     for name, (_, request, *notes) in zip(names, said, strict=True):
-        yield from (name + request, *notes)
+        yield from (name + request, *(note for note in notes if note not in everywhere))
+    yield from everywhere
 
 
 def worksheet_view(sheet: Worksheet) -> View:

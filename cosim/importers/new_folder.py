@@ -20,6 +20,7 @@ from cosim.model.site import FORMAT_VERSION, Site
 from cosim.results.inputs.imports import Account, AssumedValue, NewApproach, NewSite
 from cosim.scenario.loading import ScenarioFile
 from cosim.scenario.provenance import Basis, provenance, with_its_record
+from cosim.timing.queue_reach import needs_a_worksheet
 
 _SCENARIO_FILE = "scenario.toml"
 _PICTURE_FILE = "site.png"
@@ -72,6 +73,7 @@ class StagedSite:
                 control=each.control and each.control.value,
                 storage_m=each.storage_m and round(built[name].storage_m or 0, 2),
                 gate_to_clear_m=round(built[name].depth_m, 2),
+                has_worksheet=needs_a_worksheet(site, each),
             )
             for name, each in site.network.approaches.items()
         ]

@@ -25,7 +25,7 @@ from cosim.importers.drafting.draft import (
 )
 from cosim.importers.drafting.given import put_given, put_railroad_times
 from cosim.importers.drafting.layout_streets import lay_out
-from cosim.importers.drafting.layouts import SIGNS, SLIPS, Kind
+from cosim.importers.drafting.layouts import SIGNS, SLIPS, LayoutKind
 from cosim.importers.drafting.neighbours import Neighbour
 from cosim.importers.drafting.preemption import assume_preemption, time_track_greens
 from cosim.importers.drafting.railroad import assume_railroad
@@ -160,7 +160,7 @@ def _intersection(
         )
     dimensions.complete_legs(draft, PLACE, headings, approach)
     if signed:
-        control = Control.YIELD if request.layout.of(Kind.YIELD) else Control.STOP
+        control = Control.YIELD if request.layout.of(LayoutKind.YIELD) else Control.STOP
         dimensions.put_signs(draft, PLACE, control, signed, GIVEN)
     if mapped:
         mapped.finish()

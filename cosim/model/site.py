@@ -193,6 +193,22 @@ class Site(Section):
         conflict = self.street.intersections[approach.place].conflict
         return {m for m in approach.movements if not any(conflict(m, other) for other in served)}
 
+    def slips_held(self, approach: TrackApproach, preempt: Preempt) -> list[str]:
+        """The slip roads out of its storage that neither track clearance lets go."""
+        junction, controller = (
+            self.street.intersections[approach.place],
+            self.controller_at(approach.place),
+        )
+
+        def goes(slip: str, phases: Collection[str]) -> bool:
+            served = controller.served_by(phases)
+            if junction.control_of(slip) is Control.SIGNAL:
+                return slip in served
+            return not any(junction.conflict(slip, other) for other in served)
+
+        greens = (preempt.track_phases, preempt.second_track_phases or preempt.track_phases)
+        return [slip for slip in approach.slips if not any(goes(slip, own) for own in greens)]
+
     def approach_at(self, signal: PreSignal | QueueCutter) -> TrackApproach:
         """The track approach at whose gate a signal stands."""
         over = self.network.over(signal.crossing)

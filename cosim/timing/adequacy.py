@@ -1,14 +1,17 @@
 """The worksheet's verdict on each track approach."""
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from itertools import product
 
 from cosim.core.units import FOOT, MPH, feet
+from cosim.core.words import listed
+from cosim.model.intersection import Movement
 from cosim.model.rail import CrossingContact, Detection
 from cosim.results.runs.records import Adequacy, RailroadRequest
 from cosim.timing.crossing_facts import whole_seconds
 from cosim.timing.gate_signals import out_of_range
 from cosim.timing.hand_calculation import HandCalculation
+from cosim.timing.queue_reach import why_no_worksheet
 from cosim.timing.railroad_request import (
     as_requested,
     request_for,
@@ -23,6 +26,7 @@ LONGEST_APPROACH_S = 50
 LEAST_GATE_DELAY_MS = LEAST_YELLOW_MS = 3000
 _AT_THE_ADVANCE = (CrossingContact.CALL, CrossingContact.GATES_UP, CrossingContact.INTERCONNECTED)
 _AT_THE_FLASHERS = (*_AT_THE_ADVANCE, CrossingContact.WARN, CrossingContact.FLASHERS)
+_LEAST_WARNING_MS = 20_000
 _MOST_UNKNOWNS = 12
 _SAFE_SIDE_S = 4
 """The rules for queue clearance exceed the design-vehicle test's time by at least this."""
@@ -30,10 +34,28 @@ _SAFE_SIDE_S = 4
 
 def adequacies(calculations: Sequence[HandCalculation]) -> list[Adequacy]:
     requests = requests_by_crossing(calculations)
-    return [
+    verdicts = [
         _adequacy(own, as_requested(timed, requests), requests[own.crossing], calculations)
         for own, timed in zip(calculations, with_first_greens(calculations), strict=True)
     ]
+    if verdicts and (left_out := left_to_the_simulation(calculations)):
+        verdicts[0]["not_covered"] = list(left_out.values())
+        for name in dict.fromkeys(crossing for crossing, _ in left_out if crossing not in requests):
+            if calculations[0].site.crossings[name].warning_time_ms < _LEAST_WARNING_MS:
+                verdicts[0]["shortfalls"].append(f"crossing {name} has under 20 s of warning time")
+                verdicts[0]["adequate"] = False
+    return verdicts
+
+
+def left_to_the_simulation(calculations: Sequence[HandCalculation]) -> dict[tuple[str, str], str]:
+    """By crossing and direction."""
+    worked = {c.name for c in calculations}
+    return {
+        (each.crossing, each.direction): why_no_worksheet(each)
+        for c in calculations[:1]
+        for each in c.site.network.approaches.values()
+        if each.storage_m and each.name not in worked
+    }
 
 
 def _adequacy(
@@ -50,9 +72,10 @@ def _adequacy(
     green_s = asked.track_green_s(request["advance_s"])
     if c.is_cleared_before_another:
         green_s = asked.track_green_provided_s
-    elif request["gate_down_circuit"]:
+    elif request["gate_down_circuit"] and not _is_cleared_before_its_opposite(c):
         green_s = c.storage_clearance_s
-    notes = list(_of_the_layout(own, {each.name for each in beside}))
+    notes = list(_of_the_layout(own))
+    notes += _over_the_limit(request)
     if request_for(asked)["advance_s"] == request["advance_s"]:
         notes += _other_requests(asked, request)
     notes += _hazards(c, request, max(each.gate_interaction_s for each in beside))
@@ -111,14 +134,15 @@ def _shortfalls(c: HandCalculation) -> Iterator[str]:
         yield f"the yellow is under 3 s in phase {', '.join(brief)}"
     if preempt is None:
         return
+    yield from _signals_in_the_way(c)
     if preempt.max_presence_ms and preempt.max_presence_ms / 1000 < c.longest_call_s:
         yield f"max_presence drops a train's call, which can last {c.longest_call_s:.0f} s"
     if preempt.track_green_until and c.track_green_provided_s < c.own_track_green_s:
         yield "the track clearance green ends by an equation, which cannot be checked by hand"
-    if held := held_in_track_clearance(c):
+    if held := held_in_track_clearance(c) + c.site.slips_held(c.approach, preempt):
         yield f"track clearance gives no green to {' or '.join(held)}"
     if green := green_over_the_tracks_in_dwell(c):
-        yield f"in dwell {' and '.join(green)} can have a green over the tracks"
+        yield f"in dwell {listed(green)} can have a green over the tracks"
     for turn, other in yielding_in_track_clearance(c).items():
         yield f"in track clearance {turn} must wait for a gap in {other}, and can block the queue"
     if c.advance_s and not _surely_calls(c, _AT_THE_ADVANCE):
@@ -181,14 +205,18 @@ def _surely_calls(c: HandCalculation, true: Sequence[CrossingContact]) -> bool:
     return all(call.value(known | dict(zip(unknown, state, strict=True))) for state in states)
 
 
-def _other_requests(c: HandCalculation, request: RailroadRequest) -> Iterator[str]:
-    """Ways to ask the railroad for less advance."""
-    warning_s, advance_s = request["warning_s"], request["advance_s"]
-    if (total_s := warning_s + advance_s) > LONGEST_APPROACH_S:
+def _over_the_limit(request: RailroadRequest) -> Iterator[str]:
+    if (total_s := request["warning_s"] + request["advance_s"]) > LONGEST_APPROACH_S:
         yield (
             f"Total approach time is {total_s} s, over AREMA's recommended limit of "
             f"{LONGEST_APPROACH_S} s"
         )
+
+
+def _other_requests(c: HandCalculation, request: RailroadRequest) -> Iterator[str]:
+    """Ways to ask the railroad for less advance."""
+    warning_s, advance_s = request["warning_s"], request["advance_s"]
+    if warning_s + advance_s > LONGEST_APPROACH_S:
         lesser_s = request_for(c.without_pedestrians.with_railroad(advance_time_ms=0))["advance_s"]
         if c.pedestrian_advance_s and lesser_s < advance_s and not request["pedestrian_advance_s"]:
             still = "still " if warning_s + lesser_s > LONGEST_APPROACH_S else ""
@@ -275,18 +303,57 @@ def _notes(c: HandCalculation) -> Iterator[str]:
         yield "No phase has a crosswalk, so the transfer allows for no pedestrians"
 
 
-def _of_the_layout(c: HandCalculation, worked: Collection[str]) -> Iterator[str]:
+def _is_cleared_before_its_opposite(c: HandCalculation) -> bool:
+    """Its green ends by a timer, for the other direction over the same crossing."""
+    is_first = c.cleared_only_by_the_first and not c.cleared_by_the_second
+    return bool(is_first and not c.other_crossings and c.site.approaches_of(c.controller_name)[1:])
+
+
+def _signals_in_the_way(c: HandCalculation) -> Iterator[str]:
+    """Those so near beyond its own that the queue cannot leave unless they are preempted too."""
+    site, volumes = c.site, c.site.demand.volumes.get(c.place, {})
+    used = (m for m in c.approach.movements if volumes.get(m) and c.approach.storage_m)
+    for beyond in dict.fromkeys(site.network.next_approach(Movement(c.place, m)) for m in used):
+        if beyond is None or (name := site.controller_of(beyond.place)) is None:
+            continue
+        room_m = site.network.places[beyond.place].legs[beyond.approach].approach.length_m
+        controller = site.controller_at(beyond.place)
+        preempt = (
+            site.controllers[name].active_preempt if c.crossing in site.crossings_of(name) else None
+        )
+        served = controller.served_by(preempt.track_phases) if preempt else set()
+        if room_m < c.gate_m + c.vehicle_ft * FOOT and not any(
+            m[:-1] == beyond.approach for m in served
+        ):
+            yield (
+                f"the signal at {beyond.place} is only {feet(room_m)} farther on, and can hold "
+                f"the queue unless this crossing preempts it to a green for {beyond.approach}"
+            )
+
+
+def _of_the_layout(c: HandCalculation) -> Iterator[str]:
     network, approach = c.site.network, c.approach
     if c.is_signed:
         yield (
             "The times are for a new signal with preemption, which the MUTCD's warrant 9 allows "
             "where a queue from a sign reaches the tracks"
         )
+    if _is_cleared_before_its_opposite(c):
+        yield (
+            "This direction's green ends by a timer, and a longer one only delays the other "
+            "direction's. More advance does not cure that: clear both directions together"
+        )
     if c.is_cleared_before_another:
         yield (
             "This leg is cleared first, and its green ends by a timer. Its gates must be down by "
             "then, so its warning has to start before the other crossing's"
         )
+        sooner = (c.site.crossings[name] for name in c.other_crossings)
+        if any(each.warning_time_ms > c.railroad.warning_time_ms for each in sooner):
+            yield (
+                "The other crossing now has the longer warning. To ask for less, clear that leg "
+                "first"
+            )
         sent = c.controller.served_by(c.preempt.track_phases)
         for movement in (
             m for m in network.toward_the_tracks(approach) if m in sent and m[-1] == "T"
@@ -305,15 +372,8 @@ def _of_the_layout(c: HandCalculation, worked: Collection[str]) -> Iterator[str]
                 f"{movement} crosses the tracks twice. If the gates of {other.crossing} stop it, "
                 "it can block this queue; the design-vehicle test shows whether it does"
             )
-    over = network.over(c.crossing)
-    if c.name == next(each.name for each in over if each.name in worked):
-        for other in (each for each in over if each.name not in worked and each.storage_m):
-            why = (
-                "its queue is not expected to fill"
-                if other.control
-                else "ends at no signal or sign"
-            )
-            yield (
-                f"{other.direction} traffic has no worksheet: it has {feet(other.storage_m or 0)} "
-                f"of storage, which {why}. Only the simulation checks that direction"
-            )
+    for slip in approach.slips:
+        yield (
+            f"The slip road for {slip} branches off in the storage. The times and the "
+            "design-vehicle test are for the lanes beside it; a simulation checks its own queue"
+        )

@@ -2,7 +2,7 @@
 
 import math
 
-from cosim.core.units import FOOT
+from cosim.core.units import FOOT, feet
 from cosim.model.intersection import Control
 from cosim.model.network.track_approaches import TrackApproach
 from cosim.model.site import Site
@@ -24,6 +24,18 @@ def needs_a_worksheet(site: Site, approach: TrackApproach) -> bool:
         if is_described or site.preempt_for(approach) or site.gate_signals(approach):
             return True
     return approach.storage_m / FOOT < max(PREEMPT_WITHIN_FT, _long_queue_ft(site, approach))
+
+
+def why_no_worksheet(approach: TrackApproach) -> str:
+    why = (
+        "its queue is not expected to fill"
+        if approach.control
+        else "ends at no signal or sign, though a driver may wait there to turn"
+    )
+    return (
+        f"The worksheet does not cover {approach.direction} traffic at {approach.crossing}. It has "
+        f"{feet(approach.storage_m or 0)} of storage, which {why}. Only a simulation checks it"
+    )
 
 
 def _long_queue_ft(site: Site, approach: TrackApproach) -> float:

@@ -35,6 +35,7 @@ from cosim.timing.usual_preempt import phase_lists
 _FROM_NOTHING = Open("0 s")
 _LEAST_ADVANCE = Open("5 s")
 _STOP_LINE = "a signal near the tracks, or a sign whose queue can reach them"
+_OUTSIDE = "tracks outside an intersection, with a signal or sign beyond them"
 _STORAGE = "storage between the gate and a signal or sign"
 """An intersection with signs then gets a signal first, with simultaneous preemption."""
 
@@ -306,6 +307,8 @@ def _transition(calculation: HandCalculation) -> Raw:
 
 
 def _exit_gates(mode: str, calculation: HandCalculation) -> Raw:
+    if not calculation.site.network.has_leg_gates(calculation.crossing):
+        return {}
     delay = _FROM_NOTHING if mode == "timed" else "0 s"
     return {"exit_gates": {calculation.crossing: {"enabled": True, "mode": mode, "delay": delay}}}
 
@@ -352,12 +355,12 @@ STANDARD_STRATEGIES = {
         "Adds exit gates that start down after a fixed delay",
         None,
         partial(_exit_gates, "timed"),
-        _STOP_LINE,
+        _OUTSIDE,
     ),
     "four-quadrant-dynamic": Standard(
         "Adds exit gates that stay up while a vehicle is on the crossing",
         None,
         partial(_exit_gates, "dynamic"),
-        _STOP_LINE,
+        _OUTSIDE,
     ),
 }

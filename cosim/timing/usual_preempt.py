@@ -17,7 +17,7 @@ def suggested_preempt(site: Site, name: str) -> Preempt:
     """Track approaches that cannot have a green together are cleared in turn."""
     controller, approaches = site.controllers[name], site.approaches_of(name)
     phases, queued = controller.phases, [each for each in approaches if each.storage_m]
-    over = {site.written(each.place, m) for each in queued for m in each.movements}
+    over = {site.written(each.place, m) for each in queued for m in each.movements + each.slips}
     toward = list(
         dict.fromkeys(
             site.written(each.place, m)
@@ -78,7 +78,10 @@ def suggested_preempt(site: Site, name: str) -> Preempt:
 def _clearing(site: Site, approach: TrackApproach) -> list[str]:
     """The protected left comes too, where there is one, or a waiting turn could block the queue."""
     controller = site.controller_at(approach.place)
-    phases, own = controller.phases, sorted(approach.movements, key=lambda m: "TLR".index(m[-1]))
+    phases, own = (
+        controller.phases,
+        sorted(approach.movements + approach.slips, key=lambda m: "TLR".index(m[-1])),
+    )
     protecting = [
         n for movement in own for n, phase in phases.items() if movement in phase.movements
     ]

@@ -16,7 +16,7 @@ from cosim.importers.drafting.draft import (
     place_table,
 )
 from cosim.importers.drafting.lanes import BAY_KEYS
-from cosim.importers.drafting.layouts import EACH_SIDE, SIGNS, Kind, Layout
+from cosim.importers.drafting.layouts import EACH_SIDE, SIGNS, AskedLayouts, LayoutKind
 from cosim.importers.drafting.request import Request, parsed
 from cosim.model.intersection import HEADINGS_DEG, Control, opposite
 from cosim.model.quantities import LENGTH
@@ -67,13 +67,13 @@ def crossing_street(headings: Headings, approach: str) -> list[str]:
     return [approach, *(leg for turn, leg in exits(headings, approach).items() if turn == "T")]
 
 
-def signed_legs(layout: Layout, headings: Headings, approach: str) -> list[str]:
-    if layout.of(Kind.ALL_WAY_STOP):
+def signed_legs(layout: AskedLayouts, headings: Headings, approach: str) -> list[str]:
+    if layout.of(LayoutKind.ALL_WAY_STOP):
         return list(headings)
     return crossing_street(headings, approach) if layout.of(*SIGNS) else []
 
 
-def lightly_loaded_legs(layout: Layout, headings: Headings, approach: str) -> list[str]:
+def lightly_loaded_legs(layout: AskedLayouts, headings: Headings, approach: str) -> list[str]:
     """Those that a sign, or the short street between two signals, leaves less capacity."""
     between = crossing_street(headings, approach) if layout.of(*EACH_SIDE) else []
     return signed_legs(layout, headings, approach) or between
@@ -84,7 +84,7 @@ def put_signs(draft: Draft, place: str, control: Control, legs: list[str], mark:
     draft.put(place_table(place), mark, control=control.value, minor=entering)
 
 
-def usual_through_lanes(layout: Layout, headings: Headings, approach: str) -> dict[str, int]:
+def usual_through_lanes(layout: AskedLayouts, headings: Headings, approach: str) -> dict[str, int]:
     """Two on the street beside the tracks. Between signals, where the bays are short and a left
     turn can block one lane, there are two over the tracks as well."""
     if layout.of(*SIGNS):

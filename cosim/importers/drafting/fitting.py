@@ -25,7 +25,7 @@ from cosim.importers.drafting.draft import (
     refusal,
 )
 from cosim.importers.drafting.lanes import BAY_KEYS
-from cosim.importers.drafting.layouts import CORRIDORS, EACH_SIDE, IN_STORAGE, SLIPS, Kind
+from cosim.importers.drafting.layouts import CORRIDORS, EACH_SIDE, IN_STORAGE, SLIPS, LayoutKind
 from cosim.importers.drafting.neighbours import Neighbour
 from cosim.importers.drafting.railroad import usual_crossing
 from cosim.importers.drafting.request import Request
@@ -86,8 +86,8 @@ class Fitting:
         if kind := self._layout.of(*SLIPS):
             self._shape_slip(kind)
             self._put_own_storage(kind, SLIP_CROSSING)
-        if self._layout.of(Kind.TWO_LEGS):
-            self._put_own_storage(Kind.TWO_LEGS, SECOND_CROSSING)
+        if self._layout.of(LayoutKind.TWO_LEGS):
+            self._put_own_storage(LayoutKind.TWO_LEGS, SECOND_CROSSING)
         network = self._network()
         self._check_room(network)
         self._lengthen_legs(network)
@@ -111,7 +111,7 @@ class Fitting:
     def _storage_m(self) -> float:
         return LENGTH.parse(self._draft.get(LAYOUT, "storage") or "0 m")
 
-    def _distance_m(self, kind: Kind) -> float:
+    def _distance_m(self, kind: LayoutKind) -> float:
         if (given_m := self._layout.distance_m(kind)) is not None:
             return given_m
         if kind in IN_STORAGE:
@@ -205,7 +205,7 @@ class Fitting:
                 shorter = {key: draft.length(before_tracks_m)}
                 draft.put(table, assumed("all that there is room for"), **shorter)
 
-    def _shape_slip(self, kind: Kind) -> None:
+    def _shape_slip(self, kind: LayoutKind) -> None:
         """It leaves before the gate, and joins where straight tracks give it its storage."""
         draft, table = self._draft, slip_table(self._approach)
         network, turn = self._network(), f"{self._approach}R"
@@ -239,7 +239,7 @@ class Fitting:
             )
         draft.put(table, SLIP_SHAPE, joins=draft.length(min(misses_m, key=misses_m.__getitem__)))
 
-    def _put_own_storage(self, kind: Kind, crossing: str) -> None:
+    def _put_own_storage(self, kind: LayoutKind, crossing: str) -> None:
         """Without one, a further crossing lies where straight tracks put it."""
         if (given_m := self._layout.distance_m(kind)) is None:
             return

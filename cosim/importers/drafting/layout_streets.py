@@ -4,7 +4,7 @@ from cosim.importers.drafting.compass import Headings
 from cosim.importers.drafting.coordination import share_controller
 from cosim.importers.drafting.draft import PLACE, Draft, volumes_table
 from cosim.importers.drafting.fitting import Fitting
-from cosim.importers.drafting.layouts import CORRIDORS, Kind
+from cosim.importers.drafting.layouts import CORRIDORS, LayoutKind
 from cosim.importers.drafting.linked_traffic import put_linked_traffic
 from cosim.importers.drafting.neighbours import Neighbour, add_neighbours
 from cosim.importers.drafting.request import Request
@@ -30,6 +30,6 @@ def lay_out(draft: Draft, request: Request, headings: Headings, approach: str) -
             volumes = {m: FLOW.parse(vph) for m, vph in draft.raw(volumes_table(name)).items()}
             assume_signal(draft, name, leg, volumes, network.places[name])
     for each in neighbours:
-        if each.kind is Kind.ONE_CONTROLLER:
+        if each.kind is LayoutKind.ONE_CONTROLLER:
             share_controller(draft, PLACE, each.name)
     return neighbours

@@ -10,7 +10,7 @@ from cosim.core.key_problems import choices
 from cosim.model.quantities import LENGTH
 
 
-class Kind(StrEnum):
+class LayoutKind(StrEnum):
     TWO_SIGNALS = "two-signals"
     ONE_CONTROLLER = "one-controller"
     TWO_LEGS = "two-legs"
@@ -28,12 +28,12 @@ class Kind(StrEnum):
     CORRIDOR_CROSSINGS = "corridor-crossings"
 
 
-EACH_SIDE = (Kind.TWO_SIGNALS, Kind.ONE_CONTROLLER)
-IN_JUNCTION = (Kind.THROUGH, Kind.MEDIAN, Kind.EDGE)
-SLIPS = (Kind.SLIP_YIELD, Kind.SLIP_SIGNAL)
-SIGNS = (Kind.STOP, Kind.ALL_WAY_STOP, Kind.YIELD)
-IN_STORAGE = (Kind.SIDE_STREET, Kind.DRIVEWAY)
-CORRIDORS = (Kind.CORRIDOR, Kind.CORRIDOR_CROSSINGS)
+EACH_SIDE = (LayoutKind.TWO_SIGNALS, LayoutKind.ONE_CONTROLLER)
+IN_JUNCTION = (LayoutKind.THROUGH, LayoutKind.MEDIAN, LayoutKind.EDGE)
+SLIPS = (LayoutKind.SLIP_YIELD, LayoutKind.SLIP_SIGNAL)
+SIGNS = (LayoutKind.STOP, LayoutKind.ALL_WAY_STOP, LayoutKind.YIELD)
+IN_STORAGE = (LayoutKind.SIDE_STREET, LayoutKind.DRIVEWAY)
+CORRIDORS = (LayoutKind.CORRIDOR, LayoutKind.CORRIDOR_CROSSINGS)
 
 _CLASHES = (
     *(
@@ -45,7 +45,7 @@ _CLASHES = (
         "do not go together: tracks in the intersection leave no storage for the second to be in",
     ),
     (
-        product(SIGNS, (Kind.ONE_CONTROLLER, Kind.SLIP_SIGNAL, *CORRIDORS)),
+        product(SIGNS, (LayoutKind.ONE_CONTROLLER, LayoutKind.SLIP_SIGNAL, *CORRIDORS)),
         "do not go together: the second needs a signal where the first puts a sign",
     ),
     (
@@ -53,19 +53,19 @@ _CLASHES = (
         "do not go together: the slip road would cut across the second",
     ),
     (
-        product(IN_JUNCTION, [Kind.ALL_WAY_STOP]),
+        product(IN_JUNCTION, [LayoutKind.ALL_WAY_STOP]),
         "do not go together: tracks in the intersection need a signal or a major street",
     ),
     (
-        product([Kind.MEDIAN], [Kind.TWO_LEGS]),
+        product([LayoutKind.MEDIAN], [LayoutKind.TWO_LEGS]),
         "do not go together: tracks in a median run along the second street, not over it",
     ),
     (
-        product([Kind.MEDIAN], [Kind.CORRIDOR]),
+        product([LayoutKind.MEDIAN], [LayoutKind.CORRIDOR]),
         "do not go together: tracks in a median cross every intersection; use corridor-crossings",
     ),
     (
-        product([Kind.THROUGH, Kind.TWO_LEGS], [Kind.CORRIDOR_CROSSINGS]),
+        product([LayoutKind.THROUGH, LayoutKind.TWO_LEGS], [LayoutKind.CORRIDOR_CROSSINGS]),
         "do not go together: those tracks do not run beside the corridor; use corridor",
     ),
 )
@@ -85,19 +85,19 @@ _LEFT_OUT = {
 
 
 @dataclass(frozen=True)
-class Layout:
+class AskedLayouts:
     """The layouts that were asked for, each with its one distance if that was given."""
 
-    distances: Mapping[Kind, str | None] = field(default_factory=dict)
+    distances: Mapping[LayoutKind, str | None] = field(default_factory=dict)
 
     def __bool__(self) -> bool:
         return bool(self.distances)
 
-    def of(self, *kinds: Kind) -> Kind | None:
+    def of(self, *kinds: LayoutKind) -> LayoutKind | None:
         """Whichever of these was asked for."""
         return next((kind for kind in kinds if kind in self.distances), None)
 
-    def distance_m(self, kind: Kind) -> float | None:
+    def distance_m(self, kind: LayoutKind) -> float | None:
         written = self.distances[kind]
         return None if written is None else LENGTH.parse(written)
 
@@ -108,9 +108,9 @@ class Layout:
                 raise InputError(f"--layout: {first} and {second} {cause}")
 
 
-def layout_named(written: Iterable[str]) -> Layout:
+def layout_named(written: Iterable[str]) -> AskedLayouts:
     """From texts like "stop" and "two-signals=100 ft"."""
-    distances: dict[Kind, str | None] = {}
+    distances: dict[LayoutKind, str | None] = {}
     for text in written:
         name, equals, distance = (part.strip() for part in text.partition("="))
         kind = _kind_named(name)
@@ -119,21 +119,23 @@ def layout_named(written: Iterable[str]) -> Layout:
         if equals:
             _check_distance(kind, distance)
         distances[kind] = distance or None
-    return Layout(distances)
+    return AskedLayouts(distances)
 
 
-def _kind_named(written: str) -> Kind:
+def _kind_named(written: str) -> LayoutKind:
     name = "-".join(written.lower().replace("_", " ").split())
     for names, cause in _LEFT_OUT.items():
         if name in names:
             raise InputError(f"--layout {name}: {cause}")
     try:
-        return Kind(name)
+        return LayoutKind(name)
     except ValueError:
-        raise InputError(f'--layout: there is no "{written}"; {choices(name, Kind)}') from None
+        raise InputError(
+            f'--layout: there is no "{written}"; {choices(name, LayoutKind)}'
+        ) from None
 
 
-def _check_distance(kind: Kind, written: str) -> None:
+def _check_distance(kind: LayoutKind, written: str) -> None:
     if kind in SIGNS:
         raise InputError(f"--layout {kind}: takes no distance; give that to the sign as --storage")
     try:
@@ -145,5 +147,5 @@ def _check_distance(kind: Kind, written: str) -> None:
             f"--layout {kind}: needs a storage above 0. If one direction has none, give that one "
             "as --approach with --storage 0, and the other's storage here"
         )
-    if not distance_m and kind is not Kind.THROUGH:
+    if not distance_m and kind is not LayoutKind.THROUGH:
         raise InputError(f"--layout {kind}: give a distance above 0, or leave it out")

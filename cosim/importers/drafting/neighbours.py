@@ -18,7 +18,13 @@ from cosim.importers.drafting.draft import (
     leg_table,
     place_table,
 )
-from cosim.importers.drafting.layouts import CORRIDORS, EACH_SIDE, IN_STORAGE, Kind, Layout
+from cosim.importers.drafting.layouts import (
+    CORRIDORS,
+    EACH_SIDE,
+    IN_STORAGE,
+    AskedLayouts,
+    LayoutKind,
+)
 from cosim.importers.drafting.tracks import streets_beside
 from cosim.model.intersection import HEADINGS_DEG, Control, opposite
 from cosim.scenario.provenance import GIVEN
@@ -29,7 +35,7 @@ _DRIVEWAY_CORNER_M = 10 * FOOT
 
 class Neighbour(NamedTuple):
     name: str
-    kind: Kind
+    kind: LayoutKind
     nearer: str
     """The intersection that it is joined to, on the way to the main one."""
     toward: str
@@ -54,7 +60,7 @@ class Neighbour(NamedTuple):
 
 
 def add_neighbours(
-    draft: Draft, layout: Layout, headings: Headings, approach: str
+    draft: Draft, layout: AskedLayouts, headings: Headings, approach: str
 ) -> list[Neighbour]:
     """Each comes after the one that it is joined to. `fitting` gives the links their lengths."""
     neighbours = list(_wanted(layout, headings, approach))
@@ -67,7 +73,7 @@ def add_neighbours(
         own = _headings(each, headings, approach)
         _put_intersection(draft, each, own, approach)
         draft.put(each.link, GIVEN, **{"from": each.name}, to=each.nearer, approach=each.toward)
-        if each.kind is Kind.CORRIDOR_CROSSINGS:
+        if each.kind is LayoutKind.CORRIDOR_CROSSINGS:
             table = crossing_table(f"{CROSSING}-{each.name}")
             draft.put(table, GIVEN, intersection=each.name, approach=approach)
             inside = {key: draft.get(LAYOUT, key) for key in ("through", "offset")}
@@ -75,7 +81,7 @@ def add_neighbours(
     return neighbours
 
 
-def _wanted(layout: Layout, headings: Headings, approach: str) -> Iterator[Neighbour]:
+def _wanted(layout: AskedLayouts, headings: Headings, approach: str) -> Iterator[Neighbour]:
     """A signal is named for the side of the main one that it is on."""
     nearer = PLACE
     if kind := layout.of(*IN_STORAGE):
@@ -95,11 +101,11 @@ def _headings(neighbour: Neighbour, main: Headings, approach: str) -> Headings:
     along = [turned(neighbour.toward, 0), turned(neighbour.toward, 180)]
     from_the_right, from_the_left = turned(neighbour.toward, -90), turned(neighbour.toward, 90)
     across = [from_the_right, from_the_left]
-    if neighbour.kind is Kind.DRIVEWAY:
+    if neighbour.kind is LayoutKind.DRIVEWAY:
         across = [from_the_right]
-    elif neighbour.kind is Kind.CORRIDOR:  # only on the side that has no tracks
+    elif neighbour.kind is LayoutKind.CORRIDOR:  # only on the side that has no tracks
         across = [max(across, key=lambda leg: apart_deg(leg[1], main[approach]))]
-    elif neighbour.kind is Kind.CORRIDOR_CROSSINGS:
+    elif neighbour.kind is LayoutKind.CORRIDOR_CROSSINGS:
         across = [turned(approach, 0), turned(approach, 180)]
     return dict(along + across)
 
@@ -111,7 +117,7 @@ def _put_intersection(draft: Draft, each: Neighbour, headings: Headings, approac
     across = [name for name in headings if name not in (each.toward, each.away)]
     if not each.has_signal:
         put_signs(draft, each.name, Control.STOP, across, USUAL)
-    if each.kind is Kind.DRIVEWAY:
+    if each.kind is LayoutKind.DRIVEWAY:
         draft.put(place_table(each.name), USUAL, corner=draft.length(_DRIVEWAY_CORNER_M))
     for table in (outer, linked):
         alike = ("street", "speed", "lane_width", "median")
@@ -127,5 +133,5 @@ def _put_intersection(draft: Draft, each: Neighbour, headings: Headings, approac
         each.away: draft.get(near, "exit_lanes"),
     }
     assume_lanes(draft, each.name, headings, through, {}, () if each.has_signal else headings)
-    crossed = approach if each.kind is Kind.CORRIDOR_CROSSINGS else None
+    crossed = approach if each.kind is LayoutKind.CORRIDOR_CROSSINGS else None
     complete_legs(draft, each.name, headings, crossed)

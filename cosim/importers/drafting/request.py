@@ -8,7 +8,7 @@ from typing import TypeVar
 
 from cosim.core.errors import InputError
 from cosim.importers.drafting.compass import direction_named
-from cosim.importers.drafting.layouts import IN_JUNCTION, SLIPS, Kind, Layout
+from cosim.importers.drafting.layouts import IN_JUNCTION, SLIPS, AskedLayouts, LayoutKind
 from cosim.model.quantities import FLOW, LENGTH, STEEPEST_GRADE, in_seconds
 from cosim.model.street import MAX_SKEW_DEG
 
@@ -30,7 +30,7 @@ class Request:
     at: str | None = None
     day_first: bool | None = None
     match: Mapping[str, str] = field(default_factory=dict)
-    layout: Layout = field(default_factory=Layout)
+    layout: AskedLayouts = field(default_factory=AskedLayouts)
     approach: str | None = None
     storage: str | None = None
     tracks: int | None = None
@@ -64,8 +64,8 @@ class Request:
             return self
         if self.storage.strip() != "0" and parsed("--storage", LENGTH.parse, self.storage):
             return self
-        edge = {} if self.layout.of(*IN_JUNCTION) else {Kind.EDGE: None}
-        return replace(self, storage=None, layout=Layout({**edge, **self.layout.distances}))
+        edge = {} if self.layout.of(*IN_JUNCTION) else {LayoutKind.EDGE: None}
+        return replace(self, storage=None, layout=AskedLayouts({**edge, **self.layout.distances}))
 
     def _check_layout(self) -> None:
         self.layout.check()
@@ -79,7 +79,7 @@ class Request:
                 f"--storage: with --layout {kind}, traffic stops before the tracks and there is "
                 "no storage; leave out one of them"
             )
-        if self.utdf and (kind := self.layout.of(*SLIPS, Kind.ONE_CONTROLLER)):
+        if self.utdf and (kind := self.layout.of(*SLIPS, LayoutKind.ONE_CONTROLLER)):
             raise InputError(
                 f"--layout {kind}: Synchro's lanes and phases are read as those of one plain "
                 "intersection; leave out --utdf, and give --lanes and --counts"

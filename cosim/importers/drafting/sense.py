@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from cosim.core.units import FOOT
 from cosim.importers.drafting.draft import PLACE, Draft, leg_table
-from cosim.importers.drafting.layouts import Kind, Layout
+from cosim.importers.drafting.layouts import AskedLayouts, LayoutKind
 from cosim.model.network.room import tracks_left_out
 from cosim.model.site import Site
 from cosim.scenario.provenance import GIVEN
@@ -40,10 +40,10 @@ def _about_legs(draft: Draft, site: Site, at: str) -> Iterator[str]:
             yield f"{label} has {each}, which is more than a lane passes"
 
 
-def uncrossed_tracks(site: Site, layout: Layout) -> Iterator[str]:
+def uncrossed_tracks(site: Site, layout: AskedLayouts) -> Iterator[str]:
     """The model's own warning of a street with tracks and no crossing, with how to add one."""
     how = "add it to street.crossings"
-    if not layout.of(Kind.TWO_LEGS):
+    if not layout.of(LayoutKind.TWO_LEGS):
         elsewhere = f" at {PLACE}, or elsewhere {how}" if site.street.links else ""
         how = f"give --layout two-legs{elsewhere}"
     return (f"{warning}. If there is one, {how}" for warning in tracks_left_out(site))

@@ -16,7 +16,7 @@ from cosim.importers.drafting.draft import (
     leg_table,
     place_table,
 )
-from cosim.importers.drafting.layouts import IN_JUNCTION, IN_STORAGE, SLIPS, Kind
+from cosim.importers.drafting.layouts import IN_JUNCTION, IN_STORAGE, SLIPS, LayoutKind
 from cosim.importers.drafting.railroad import usual_crossing
 from cosim.importers.drafting.request import Request
 from cosim.model.intersection import Control
@@ -45,7 +45,7 @@ def place_tracks(draft: Draft, request: Request, headings: Headings, approach: s
     )
     beside = streets_beside(headings, approach)
     off_deg = max(90 - abs(skew_deg(headings[leg], railroad_deg)) for leg in beside)
-    if layout.of(Kind.CORRIDOR_CROSSINGS) and off_deg > _PARALLEL_WITHIN_DEG:
+    if layout.of(LayoutKind.CORRIDOR_CROSSINGS) and off_deg > _PARALLEL_WITHIN_DEG:
         raise InputError(
             "--layout corridor-crossings: the tracks must run beside the corridor, but are "
             f"{off_deg:.0f} deg from it; change --skew, or use --layout corridor"
@@ -56,7 +56,7 @@ def place_tracks(draft: Draft, request: Request, headings: Headings, approach: s
     else:
         storage_m = _STORAGE_WITH_SIDE_STREET_M if layout.of(*IN_STORAGE) else _USUAL_STORAGE_M
         draft.fill(LAYOUT, assumed("give --storage"), storage=draft.length(storage_m))
-    if layout.of(Kind.TWO_LEGS):
+    if layout.of(LayoutKind.TWO_LEGS):
         second = _second_leg(headings, approach, request.skew_deg or 0)
         draft.put(crossing_table(SECOND_CROSSING), GIVEN, intersection=PLACE, approach=second)
 
@@ -87,19 +87,19 @@ def _second_leg(headings: Headings, approach: str, skew: float) -> str:
 
 
 def _in_the_junction(
-    draft: Draft, request: Request, kind: Kind, parallel: list[str], beside: list[str]
+    draft: Draft, request: Request, kind: LayoutKind, parallel: list[str], beside: list[str]
 ) -> None:
     """`beside` are the other street's legs, and `parallel` those that the tracks run along."""
     draft.put(LAYOUT, GIVEN, through=True)
     given, legs = request.layout.distances[kind], draft.intersection().approaches
     crossing = CrossingLayout.model_validate(usual_crossing(draft) | draft.raw(LAYOUT))
     zone_m = crossing.half_zone_m(request.track_count)
-    if kind is Kind.THROUGH and parallel:
+    if kind is LayoutKind.THROUGH and parallel:
         raise InputError(
             f"--layout through: at this skew the tracks would run in the lanes of the {parallel[0]}"
             " leg; give the skew, like --skew 45, or use --layout median or edge"
         )
-    if kind is Kind.MEDIAN:
+    if kind is LayoutKind.MEDIAN:
         if parallel != beside:
             raise InputError(
                 "--layout median: the tracks must run along the street whose median they are in; "
@@ -114,7 +114,7 @@ def _in_the_junction(
         usual = draft.length(least_m + 2 * _BESIDE_THE_ZONE_M)
         for leg in beside:
             draft.put(leg_table(leg), mark_of(request, kind), median=given or usual)
-    elif kind is Kind.EDGE:
+    elif kind is LayoutKind.EDGE:
         least_m = max(legs[leg].width_m for leg in beside) / 2 + zone_m + FOOT
         _require_at_least(draft, request, kind, least_m, "to keep the tracks out of the street")
         usual = draft.length(least_m + _BESIDE_THE_ZONE_M)
@@ -123,12 +123,14 @@ def _in_the_junction(
         draft.put(LAYOUT, mark_of(request, kind), offset=given or draft.length(0))
 
 
-def _require_at_least(draft: Draft, request: Request, kind: Kind, least_m: float, why: str) -> None:
+def _require_at_least(
+    draft: Draft, request: Request, kind: LayoutKind, least_m: float, why: str
+) -> None:
     if (request.layout.distance_m(kind) or least_m) < least_m - FOOT / 2:
         raise InputError(f"--layout {kind}: give at least {draft.length(least_m)}, {why}")
 
 
-def mark_of(request: Request, kind: Kind) -> str:
+def mark_of(request: Request, kind: LayoutKind) -> str:
     """For a layout's distance."""
     return GIVEN if request.layout.distances[kind] else assumed(f"give --layout {kind}=LENGTH")
 
@@ -155,7 +157,7 @@ def add_slip(draft: Draft, request: Request, approach: str) -> None:
     if not (others := [lane.removesuffix("R") for lane in lanes if lane != "R"]):
         raise InputError(f"--layout {kind}: {approach} traffic only turns right, so needs no slip")
     draft.put(table, mark, lanes=others)
-    control = Control.SIGNAL if kind is Kind.SLIP_SIGNAL else Control.YIELD
+    control = Control.SIGNAL if kind is LayoutKind.SLIP_SIGNAL else Control.YIELD
     draft.put(slip_table(approach), GIVEN, control=control.value)
     usual = draft.length(_USUAL_STORAGE_M)
     draft.put(slip_table(approach), SLIP_SHAPE, leaves=usual, joins=usual)

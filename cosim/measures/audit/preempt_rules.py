@@ -76,7 +76,7 @@ def _unserved_movements(site: Site, approach: TrackApproach, preempt: Preempt) -
         over_tracks = bay_m is None or bay_m > (approach.storage_m or 0)
         if over_tracks and served.isdisjoint(movements):
             unserved += movements
-    return list(dict.fromkeys(unserved))
+    return [*dict.fromkeys(unserved), *site.slips_held(approach, preempt)]
 
 
 def _trap(passage: Passage, ended_ms: int) -> Iterator[Violation]:

@@ -1,5 +1,6 @@
 """Each direction of travel over each crossing, from its gates to the stop line beyond."""
 
+import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import NamedTuple
@@ -47,7 +48,9 @@ class TrackApproach:
     leaving_gates: tuple[GateName, ...] = ()
     """Those of the crossing's traffic that meets no stop line beyond, which is counted here."""
     passes: tuple[Movement, ...] = ()
-    """The through movements that it makes on the way to its stop line, the last first."""
+    """The movements that it makes on the way to its stop line, the last first."""
+    slips: tuple[str, ...] = ()
+    """Slip roads that branch off in its storage, whose queue can also reach the tracks."""
 
     @property
     def stops_before_tracks(self) -> bool:
@@ -119,36 +122,14 @@ def _over_a_leg(
 def _in_junction(
     street: Street, placing: Placing, crossing: PlacedCrossing
 ) -> Iterator[TrackApproach]:
-    """Traffic that goes on to another stop line can queue back from it, so belongs to that one."""
+    """Each leg with a gate at its stop line, and then each stop line farther on.
+
+    A movement that goes on to one of those has its gate in both.
+    """
     layout, place = street.crossings[crossing.name], crossing.leg.place
     junction, clearances_m = street.intersections[place], crossing.clearances_m
-    onward = []
-    for name in junction.approaches:
-        leaving = [m for m in clearances_m if junction.exit_leg(m) == name]
-        far = placing.far_ends.get(LegName(place, name))
-        if far and leaving and "T" in (turns := [m[-1] for m in leaving]):
-            through = leaving[turns.index("T")]
-            across_m = sum(placing.leg(LegName(place, n)).stop_line_m for n in (through[:-1], name))
-            own = _to_the_stop_line(
-                placing,
-                crossing.name,
-                far,
-                placing.leg(far).approach.length_m + max(0, across_m - clearances_m[through]),
-                track_clearance_m=clearances_m[through],
-                grade=layout.grade if through[:-1] == layout.approach else -layout.grade,
-                gates=tuple(Movement(place, m) for m in sorted(leaving, key=through.__ne__)),
-            )
-            onward += (
-                [replace(own, passes=(*own.passes, Movement(place, through)))]
-                if own.control
-                else []
-            )
-    taken = {gate for each in onward for gate in each.gates}
-    if len(taken) == len(clearances_m):
-        onward, taken = [], set()
     for name in sorted(junction.approaches, key=lambda name: name != layout.approach):
-        gated = [m for m in clearances_m if m[:-1] == name and (place, m) not in taken]
-        if gated:
+        if gated := [m for m in clearances_m if m[:-1] == name]:
             leg = placing.leg(LegName(place, name))
             is_opposite = junction.exits(name).get("T") == layout.approach
             yield TrackApproach(
@@ -166,7 +147,24 @@ def _in_junction(
                 heading_deg=leg.heading_deg,
                 gates=tuple(Movement(place, m) for m in gated),
             )
-    yield from onward
+    for name in junction.approaches:
+        leaving = [m for m in clearances_m if junction.exit_leg(m) == name]
+        leaving.sort(key=lambda m: (m[-1] != "T", -clearances_m[m]))
+        if leaving and (far := placing.far_ends.get(LegName(place, name))):
+            main = leaving[0]
+            ends_m = [placing.leg(LegName(place, n)).stop_line_m for n in (main[:-1], name)]
+            across_m = sum(ends_m) if main[-1] == "T" else math.hypot(*ends_m)
+            own = _to_the_stop_line(
+                placing,
+                crossing.name,
+                far,
+                placing.leg(far).approach.length_m + max(0, across_m - clearances_m[main]),
+                track_clearance_m=clearances_m[main],
+                grade=-layout.grade if name == layout.approach else layout.grade,
+                gates=tuple(Movement(place, m) for m in leaving),
+            )
+            if own.control:
+                yield replace(own, passes=(*own.passes, Movement(place, main)))
 
 
 def _to_the_stop_line(
@@ -187,6 +185,8 @@ def _to_the_stop_line(
         named = far
     if not _control_at(placing, named):
         named, passed, more_m = first, [], 0
+    junction, storage_m = placing.places[named.place].intersection, storage_m and storage_m + more_m
+    slips = junction.slips.items() if junction else ()
     return TrackApproach(
         name=crossing,
         crossing=crossing,
@@ -196,12 +196,15 @@ def _to_the_stop_line(
         leg=placing.leg(named),
         movements=_movements_at(placing, named),
         control=_control_at(placing, named),
-        storage_m=None if storage_m is None else storage_m + more_m,
+        storage_m=storage_m,
         track_clearance_m=track_clearance_m,
         grade=grade,
         heading_deg=placing.leg(first).heading_deg,
         gates=gates,
         passes=tuple(reversed(passed)),
+        slips=tuple(
+            m for m, s in slips if m[:-1] == named.approach and s.leaves_m < (storage_m or 0)
+        ),
     )
 
 

@@ -16,9 +16,9 @@ ON_GREEN = Measure("Arrivals on green", "%", 100, 0)
 TRAVEL = Measure("Travel time", "s", decimals=0)
 MEASURES: dict[CorridorMeasure, Measure] = {
     "arrivals_on_green_share": ON_GREEN,
-    "in_step_share": Measure("Time with every signal in step", "%", 100, 0),
-    "not_back_in_step_share": Measure("Trains with signals not back in step", "%", 100, 0),
-    "mean_back_in_step_s": Measure("Signals back in step after, at least", "s", decimals=0),
+    "in_step_share": Measure("Time with every signal in coordination", "%", 100, 0),
+    "not_back_in_step_share": Measure("Trains with signals not back in coordination", "%", 100, 0),
+    "mean_back_in_step_s": Measure("Signals back in coordination after, at least", "s", decimals=0),
     "queues_not_cleared_share": Measure("Trains with queues not cleared", "%", 100, 0),
     "mean_queues_cleared_s": Measure("Queues cleared after, at least", "s", decimals=0),
 }
@@ -65,13 +65,13 @@ def _heading(chain: BuiltChain) -> str:
 def _recovery(corridor: Corridor) -> Iterator[str]:
     in_step, trains = corridor["in_step_share"], corridor["trains"]
     if in_step == 0:
-        yield "The signals were never all in step with their offsets."
+        yield "The signals were never all in coordination."
     elif in_step == 1:
-        yield "The signals stayed in step."
+        yield "The signals stayed in coordination."
     elif in_step is not None:
         after = _after(corridor["mean_back_in_step_s"], corridor["not_back_in_step_share"], trains)
-        back = f"; they got back in step {after}" if after else ""
-        yield f"The signals were in step {_part(in_step)} of the time{back}."
+        back = f"; they regained it {after}" if after else ""
+        yield f"The signals were in coordination {_part(in_step)} of the time{back}."
     if after := _after(
         corridor["mean_queues_cleared_s"], corridor["queues_not_cleared_share"], trains
     ):
@@ -101,9 +101,9 @@ def _mean(corridor: CorridorTotals, name: CorridorMeasure) -> float | None:
 
 def _state(corridor: CorridorTotals) -> str:
     share, in_step = _mean(corridor, "arrivals_on_green_share"), _mean(corridor, "in_step_share")
-    step = f"are in step {_part(in_step or 0)} of the time"
+    step = f"are in coordination {_part(in_step or 0)} of the time"
     if in_step in (0, 1):
-        step = "stay in step" if in_step else "are never all in step"
+        step = "stay in coordination" if in_step else "are never all in coordination"
     signals = "" if in_step is None else f" and the signals {step}"
     return f"{ON_GREEN.with_unit(share)} arrive on green{signals}"
 

@@ -23,7 +23,8 @@ def has_several_directions(summary: SimulatedSummary) -> bool:
     else:
         return False
     apart = min(len({each["name"] for each in crossings}), len({c["place"] for c in crossings}))
-    return len(crossings) > (1 if is_corridor else apart)
+    has_no_signal = any(c["storage_m"] and c.get("controller", "") is None for c in crossings)
+    return len(crossings) > (1 if is_corridor or has_no_signal else apart)
 
 
 def entries_of(summary: SimulatedSummary) -> Sequence[Totals]:
@@ -45,8 +46,9 @@ def direction_sentences(summary: SimulatedSummary) -> Iterator[str]:
     if summary["kind"] == "run":
         for each in summary["crossings"]:
             trains = each.get("trains_with_trapped", 0)
+            late = "" if each.get("vehicles_trapped") else ", driving in after it had arrived"
             found[direction_label(each["name"], each["approach"])] = (
-                f"({counted(trains, 'train')})" if trains else ""
+                f"({counted(trains, 'train')}{late})" if trains else ""
             )
     else:
         under: dict[str, list[Totals]] = {}

@@ -127,7 +127,11 @@ def sweep_brief(sweep: SweepSummary) -> Brief:
         )
     answer = [outcome_sentence(f"Strategy {named(sweep)}", sweep["judgement"])]
     if "staged" in sweep:
-        answer.append(" ".join(design_vehicle_sentences(sweep["staged"])))
+        answer.append(
+            " ".join(
+                design_vehicle_sentences(sweep["staged"], sweep.get("staged_by_direction", ()))
+            )
+        )
     return Brief(
         [*answer, " ".join(said)],
         list(gap_sentences(sweep["judgement"])),

@@ -219,8 +219,9 @@ def adequacy_sentences(*verdicts: Adequacy) -> Iterator[str]:
     request = verdicts[0]["request"]
     circuit = "a gate-down circuit" if request["gate_down_circuit"] else "no gate-down circuit"
     asked = listed([*times_in_words(request), circuit])
+    left_out = "".join(f" {text}." for each in verdicts for text in each.get("not_covered", ()))
     if short := said_where([(each, each["shortfalls"]) for each in verdicts]):
-        yield f"By the worksheet the timing is not adequate: {'; '.join(short)}."
+        yield f"By the worksheet the timing is not adequate: {'; '.join(short)}.{left_out}"
         greens = [
             (each, [f"{green_s} s"] if (green_s := each["track_green_s"]) else [])
             for each in verdicts
@@ -232,7 +233,7 @@ def adequacy_sentences(*verdicts: Adequacy) -> Iterator[str]:
         )
         yield f"Ask the railroad for {asked}.{needed}"
     else:
-        yield "By the worksheet the timing is adequate."
+        yield f"By the worksheet the timing is adequate.{left_out}"
         yield f"It relies on the railroad for {asked}."
     misplaced = said_where([(each, each.get("out_of_range", ())) for each in verdicts])
     yield from (f"Note that {text}." for text in misplaced)

@@ -46,6 +46,8 @@ class NewApproach(TypedDict):
     """The clear storage distance; None on a road, or if the stop line is before the tracks."""
     gate_to_clear_m: float
     """From the gate to the far side of the track zone."""
+    has_worksheet: bool
+    """Whether the worksheet is worked for it."""
 
 
 class NewSite(TypedDict):

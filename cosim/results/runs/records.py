@@ -82,6 +82,8 @@ class Adequacy(TypedDict):
     """In words, each pre-signal or queue cutter that is meant for another length of storage."""
     approach: NotRequired[str]
     """The direction of travel."""
+    not_covered: NotRequired[list[str]]
+    """On the site's first verdict, in words: each direction that has storage and no worksheet."""
 
 
 class UnconservativeDefault(TypedDict):

@@ -38,6 +38,8 @@ class Gate:
     grade: float
     movement: Movement | None = None
     """Where the tracks are inside an intersection, each movement over them has its own gate."""
+    stop_line_of: str = ""
+    """The track approach at whose stop line it stands, if its traffic is counted with another."""
 
 
 @dataclass(frozen=True)
@@ -64,7 +66,7 @@ class Blueprint:
 
     def gates_of(self, approach: str) -> list[Gate]:
         """Its own first."""
-        own = (gate for gate in self.gates if gate.approach == approach)
+        own = (gate for gate in self.gates if approach in (gate.approach, gate.stop_line_of))
         return sorted(own, key=lambda gate: not gate.toward_stop_line)
 
     def edges_of(self, movements: Sequence[Movement]) -> list[str]:

@@ -227,7 +227,7 @@ class Layout:
         return StreetRoute([*driven(enters), *edges, *driven(leaves)], stop_edge, edges)
 
     def _add_gates(self) -> None:
-        blueprint = self.blueprint
+        blueprint, at_stop_lines = self.blueprint, dict[tuple[str, Movement], Gate]()
         for approach in self._network.approaches.values():
             for name in (*approach.gates, *approach.leaving_gates):
                 is_own = name in approach.gates
@@ -243,9 +243,12 @@ class Layout:
                         blueprint.signal_ids[name.place],
                         blueprint.routes[name].stop_edge,
                     )
-                    blueprint.gates.append(
-                        replace(gate, signal_id=signal_id, edge=edge, movement=name)
-                    )
+                    gate = replace(gate, signal_id=signal_id, edge=edge, movement=name)
+                    if before := at_stop_lines.get((gate.crossing, name)):
+                        gate = replace(gate, stop_line_of=before.approach)
+                        blueprint.gates.remove(before)
+                    at_stop_lines[gate.crossing, name] = gate
+                    blueprint.gates.append(gate)
                     continue
                 lists = (blueprint.gates, blueprint.exit_gates)
                 for gates, joint in zip(lists, self._at_tracks.get(name, ()), strict=False):

@@ -55,7 +55,7 @@ def has_lanes(site: Site, gate: GateName) -> bool:
 
 def _gates(site: Site, crossing: str) -> list[GateName]:
     named = (g for each in site.network.over(crossing) for g in (*each.gates, *each.leaving_gates))
-    return [gate for gate in named if has_lanes(site, gate)]
+    return [gate for gate in dict.fromkeys(named) if has_lanes(site, gate)]
 
 
 def _over_a_leg(site: Site, gate: LegGate, is_exit: bool = False) -> list[Point]:

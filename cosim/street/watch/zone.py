@@ -21,6 +21,7 @@ class _Followed:
     half_width_m: float
     passed_gate_ms: int
     entered_ms: int | None = None
+    is_counted: bool = True
     has_crossed: bool = False
     last_stood_ms: int = -1
 
@@ -48,6 +49,13 @@ class ZoneWatch:
             self.survey.blueprint.gates_of(self.approach.name),
         )
         self._edges = [edge for gate in gates for edge in self.survey.edges_over_tracks(gate)]
+        self._counted_farther_on = [
+            edge
+            for gate in gates
+            if gate.approach != self.approach.name
+            for edge in self.survey.edges_over_tracks(gate)
+        ]
+        """Another track approach counts their traffic, so that no vehicle is counted twice."""
         self._across_deg = plan.railroad_heading_deg + 90
         self._across = unit(self._across_deg)
         self._centre_m = plan.centre[0] * self._across[0] + plan.centre[1] * self._across[1]
@@ -57,7 +65,7 @@ class ZoneWatch:
         self._followed: dict[str, _Followed] = {}
         self._needs_no_stop = self.approach.stops_before_tracks
         """In an intersection, the design vehicle is in danger by being slow, without standing."""
-        own = {(self.approach.place, name) for name in self.approach.movements}
+        own = self._own = {(self.approach.place, name) for name in self.approach.movements}
         for number, vehicle in enumerate(() if self._needs_no_stop else self.vehicles):
             is_staged = vehicle.staged and vehicle.staged.role is Role.DESIGN_VEHICLE
             if is_staged and vehicle.movement in own:
@@ -86,13 +94,23 @@ class ZoneWatch:
             if name not in followed:
                 number = int(name)
                 followed[name] = _Followed(number, *self._sizes[self.vehicles[number].kind], now_ms)
+                if self._counted_farther_on:
+                    own = self.vehicles[number]
+                    followed[name].is_counted = bool(own.staged and own.movement in self._own) or (
+                        sumo.vehicle.getRoadID(name) not in self._counted_farther_on
+                    )
         query = sumo.vehicle
         half_m = self._half_m
         halted = False
         self.bodies = []
         for name, vehicle in list(followed.items()):
             low_m, high_m = self._extent_m(query.getPosition(name), query.getAngle(name), vehicle)
-            if low_m <= half_m and high_m >= -half_m:
+            is_inside = low_m <= half_m and high_m >= -half_m
+            if is_inside and not vehicle.is_counted:
+                if vehicle.length_m >= self._design_m:
+                    self.record.design_vehicle_ms.append(now_ms)
+                continue
+            if is_inside:
                 if vehicle.entered_ms is None:
                     vehicle.entered_ms = now_ms
                 speed_mps = query.getSpeed(name)

@@ -9,7 +9,7 @@ import pytest
 import cosim
 from cosim.api.importing import new
 from cosim.cli.importing import _LAYOUTS
-from cosim.importers.drafting.layouts import Kind
+from cosim.importers.drafting.layouts import LayoutKind
 from cosim.model.network.balance import unbalanced_links
 from cosim.scenario.loading import ScenarioFile
 from cosim.scenario.provenance import provenance
@@ -32,7 +32,7 @@ def apart_ft(site, first, second):
     return math.dist(*origins) / FOOT
 
 
-@pytest.mark.parametrize("kind", Kind)
+@pytest.mark.parametrize("kind", LayoutKind)
 def test_every_layout_is_marked_balanced_within_capacity_and_explained(make, kind):
     made, site = make(layout=kind, skew_deg=45 if kind in ("through", "two-legs") else None)
     assert "unmarked" not in {entry.basis for entry in provenance(ScenarioFile(made["scenario"]))}

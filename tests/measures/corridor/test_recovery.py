@@ -89,7 +89,7 @@ def test_a_corridor_that_never_recovers_says_so(tmp_path):
     assert (figures["in_step_share"], figures["not_back_in_step_share"]) == (0, 1)
     assert {row["back_in_step_s"] for row in rows} == {None}
     assert figures["mean_back_in_step_s"] > 250
-    assert "The signals were never all in step" in results.summary["finding"]
+    assert "The signals were never all in coordination" in results.summary["finding"]
 
 
 def test_a_train_that_is_still_passing_at_the_end_has_no_recovery_to_count(tmp_path):
