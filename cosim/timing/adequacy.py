@@ -6,9 +6,12 @@ from itertools import product
 from cosim.core.units import FOOT, MPH, feet
 from cosim.core.words import listed
 from cosim.model.intersection import Movement
+from cosim.model.network.room import tracks_left_out
+from cosim.model.network.track_approaches import TrackApproach
 from cosim.model.rail import CrossingContact, Detection
 from cosim.results.runs.records import Adequacy, RailroadRequest
 from cosim.timing.crossing_facts import whole_seconds
+from cosim.timing.cutter_room import PREEMPT_WITHIN_FT
 from cosim.timing.gate_signals import out_of_range
 from cosim.timing.hand_calculation import HandCalculation
 from cosim.timing.queue_reach import why_no_worksheet
@@ -38,24 +41,26 @@ def adequacies(calculations: Sequence[HandCalculation]) -> list[Adequacy]:
         _adequacy(own, as_requested(timed, requests), requests[own.crossing], calculations)
         for own, timed in zip(calculations, with_first_greens(calculations), strict=True)
     ]
-    if verdicts and (left_out := left_to_the_simulation(calculations)):
-        verdicts[0]["not_covered"] = list(left_out.values())
-        for name in dict.fromkeys(crossing for crossing, _ in left_out if crossing not in requests):
+    if verdicts and (left_out := not_covered(calculations)):
+        verdicts[0]["not_covered"] = left_out
+        for name in sorted({each.crossing for each in _unworked(calculations)} - requests.keys()):
             if calculations[0].site.crossings[name].warning_time_ms < _LEAST_WARNING_MS:
                 verdicts[0]["shortfalls"].append(f"crossing {name} has under 20 s of warning time")
                 verdicts[0]["adequate"] = False
     return verdicts
 
 
-def left_to_the_simulation(calculations: Sequence[HandCalculation]) -> dict[tuple[str, str], str]:
-    """By crossing and direction."""
+def not_covered(calculations: Sequence[HandCalculation]) -> list[str]:
+    """In words: the directions that have no worksheet, and the tracks that have no crossing."""
+    near_m = PREEMPT_WITHIN_FT * FOOT
+    undeclared = (text for c in calculations[:1] for text in tracks_left_out(c.site, near_m))
+    return [*map(why_no_worksheet, _unworked(calculations)), *undeclared]
+
+
+def _unworked(calculations: Sequence[HandCalculation]) -> list[TrackApproach]:
     worked = {c.name for c in calculations}
-    return {
-        (each.crossing, each.direction): why_no_worksheet(each)
-        for c in calculations[:1]
-        for each in c.site.network.approaches.values()
-        if each.storage_m and each.name not in worked
-    }
+    every = (each for c in calculations[:1] for each in c.site.network.approaches.values())
+    return [each for each in every if each.storage_m and each.name not in worked]
 
 
 def _adequacy(

@@ -69,3 +69,25 @@ def test_a_stored_provisional_assessment_is_still_marked_and_its_design_still_lo
 def test_a_stored_timetable_is_still_a_trains_file():
     trains = FIRST / "timetable" / "trains.csv"
     assert cosim.check(FIRST / "scenario.toml", trains=trains, duration_s=10)["listed_trains"] == 3
+
+
+@pytest.mark.parametrize(
+    ("name", "directions"),
+    [
+        ("one-controller", ["EB", "WB"]),
+        ("slip-road", ["EB", "EBR"]),
+        ("side-street", ["EB"]),
+        ("at-the-edge", ["EB", "WB", "NB", "SB"]),
+    ],
+)
+def test_a_stored_layout_still_has_its_directions(name, directions):
+    sheet = cosim.worksheet(FIRST / "layouts" / f"{name}.toml")
+    assert [verdict["approach"] for verdict in sheet["crossings"]] == directions
+
+
+def test_a_stored_run_of_two_signals_gives_each_direction_and_the_corridor(tmp_path):
+    page = (cosim.redraw(FIRST / "layouts" / "run", out=tmp_path) / "report.html").read_text(
+        "utf-8"
+    )
+    for part in ("EB at mill", "WB at mill", "Arrivals on green", "Replay of the worst train"):
+        assert part in page

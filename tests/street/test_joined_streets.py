@@ -106,7 +106,7 @@ def street(**tables):
         (
             "side_street",
             street(crossings={"mill": {"storage": "85 ft"}}),
-            "puts the tracks inside drive",
+            "inside the intersection drive",
         ),
         (
             "through_junction",
@@ -123,3 +123,11 @@ def street(**tables):
 def test_a_layout_that_cannot_be_built_is_refused_with_its_cause(tmp_path, layout, change, cause):
     with pytest.raises(cosim.InputError, match=re.escape(cause)):
         cosim.run(saved(tmp_path, layouts.LAYOUTS[layout](), change), duration_s=10)
+
+
+@pytest.mark.parametrize(("cycle_s", "is_coordinated"), [(120, True), (75, False)])
+def test_signals_are_in_coordination_only_on_one_cycle(tmp_path, cycle_s, is_coordinated):
+    site = layouts.two_signals() | NO_TRAINS
+    site["controllers"]["east"] = two_phase(cycle_s=cycle_s)
+    corridor = cosim.run(saved(tmp_path, site), duration_s=300).summary["corridor"]
+    assert corridor["in_step_share"] == (1 if is_coordinated else None)

@@ -131,3 +131,17 @@ def test_two_directions_that_are_cleared_in_turn_get_no_credit_for_a_gate_down_c
     first, _ = cosim.worksheet(path)["crossings"]
     assert first["track_green_s"] >= first["request"]["advance_s"] + 4 + 10
     assert "clear both directions together" in first["notes"][0]
+
+
+def test_tracks_that_the_scenario_leaves_out_are_named_in_the_verdict(tmp_path):
+    site = layouts.two_signals()
+    site["street"] |= {
+        "railroad_heading": "98 deg",
+        "crossings": {"mill": on_leg("west", "SB", 80)},
+    }
+    site["street"]["links"]["mill"]["length"] = "800 ft"
+    (verdict,) = cosim.worksheet(saved(tmp_path, site))["crossings"]
+    assert "also run through the intersection east" in verdict["not_covered"][0]
+    (verdict,) = cosim.worksheet(saved(tmp_path, layouts.skewed(60)))["crossings"]
+    assert "also cross the SB leg" in verdict["not_covered"][0]
+    assert "not_covered" not in cosim.worksheet(saved(tmp_path, layouts.skewed(0)))["crossings"][0]

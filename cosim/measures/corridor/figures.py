@@ -132,10 +132,11 @@ def _signals_by_group(site: Site, every: Sequence[Chain]) -> dict[str, set[str]]
 
 
 def _out_of_step(site: Site, places: set[str], shown: Indications) -> list[Span] | None:
-    """When any of these signals was; None if none of them has an offset to keep."""
+    """When any of these signals was; None unless all keep one cycle, or a simple part of it."""
     names = {name for place in places if (name := site.controller_of(place))}
-    if coordinated := [name for name in names if site.controllers[name].cycle_ms]:
-        return joined(period for name in coordinated for period in out_of_step(site, name, shown))
+    cycles_ms = [site.controllers[name].cycle_ms or 0 for name in names]
+    if cycles_ms and all(each and max(cycles_ms) % each == 0 for each in cycles_ms):
+        return joined(period for name in names for period in out_of_step(site, name, shown))
     return None
 
 

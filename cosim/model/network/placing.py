@@ -220,7 +220,8 @@ class Placing:
             if storage_m <= 0:
                 raise KeyProblem(
                     f"street.crossings.{name}.storage",
-                    f"puts the tracks inside {far.place}; change it, or the link's length",
+                    f"puts the tracks inside the intersection {far.place}; change it, or the "
+                    "link's length",
                 )
             leg = before
         return leg, storage_m

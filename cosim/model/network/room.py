@@ -3,12 +3,13 @@
 import math
 from collections.abc import Iterator
 
+from cosim.core.geometry import Point, ahead_m
 from cosim.core.key_problems import KeyProblem
 from cosim.core.units import FOOT, feet
 from cosim.model.network.cuts import Cut, Cutter, skew_deg
 from cosim.model.network.legs import SHORTEST_EDGE_M, SLIP_TAPER_M, Leg
 from cosim.model.network.on_a_map import STRAIGHT_PAST_GATES_M
-from cosim.model.network.placing import Place
+from cosim.model.network.placing import Place, PlacedCrossing
 from cosim.model.site import Site
 from cosim.model.street import MAX_SKEW_DEG, LegName
 
@@ -90,11 +91,20 @@ def _check_slip(site: Site, place: Place, name: str) -> None:
         )
 
 
-def tracks_left_out(site: Site) -> Iterator[str]:
-    """A warning for each street that straight tracks would cross near its stop line."""
-    for place in () if site.street.map else site.network.places.values():
+def tracks_left_out(site: Site, within_m: float = _QUEUES_REACH_M) -> Iterator[str]:
+    """A warning for each street that straight tracks would cross near its stop line, and for each
+    intersection that they would run through."""
+    network = site.network
+    crossed = {c.leg.place for c in network.crossings.values() if c.clearances_m}
+    for place in () if site.street.map else network.places.values():
+        if place.intersection and place.name not in crossed and _lies_on_the_tracks(site, place):
+            yield (
+                f"Straight tracks also run through the intersection {place.name}. The scenario has "
+                "no crossing there, so nobody is counted as trapped there"
+            )
         for name, leg in place.streets.items() if place.intersection else ():
-            if name not in place.cuts and (out_m := _cut_by_straight_tracks(site, place, name)):
+            out_m = None if name in place.cuts else _cut_by_straight_tracks(site, place, name)
+            if out_m and out_m - leg.stop_line_m < within_m:
                 yield (
                     f"Straight tracks also cross the {site.movement_label(place.name, name)} leg, "
                     f"about {feet(out_m - leg.stop_line_m)} from its stop line. The scenario has "
@@ -102,11 +112,26 @@ def tracks_left_out(site: Site) -> Iterator[str]:
                 )
 
 
+def _nearest_crossing(site: Site, place: Place, point: Point) -> PlacedCrossing:
+    """Of those on the same streets."""
+    own = (c for n, c in site.network.crossings.items() if site.network.group_of(n) == place.group)
+    return min(own, key=lambda crossing: math.dist(crossing.centre, point))
+
+
+def _lies_on_the_tracks(site: Site, place: Place) -> bool:
+    """Whether a neighbour's tracks come between its stop lines."""
+    ends = [leg.point(leg.stop_line_m, 0) for leg in place.streets.values()]
+    nearest = _nearest_crossing(site, place, ends[0])
+    half_m = site.street.crossings[nearest.name].half_zone_m(len(site.rail.tracks))
+    across_m = [ahead_m(nearest.centre, nearest.railroad_heading_deg + 90, end) for end in ends]
+    is_its_own = any(cut.crossing == nearest.name for cut in place.cuts.values())
+    return not is_its_own and min(across_m) < half_m and max(across_m) > -half_m
+
+
 def _cut_by_straight_tracks(site: Site, place: Place, name: str) -> float | None:
     """How far out, by the tracks of the nearest crossing that is on the same streets."""
     leg: Leg = place.legs[name]
-    own = (c for n, c in site.network.crossings.items() if site.network.group_of(n) == place.group)
-    nearest = min(own, key=lambda crossing: math.dist(crossing.centre, leg.origin))
+    nearest = _nearest_crossing(site, place, leg.origin)
     railroad_deg = nearest.railroad_heading_deg
     if abs(skew_deg(leg.heading_deg, railroad_deg)) > MAX_SKEW_DEG:
         return None

@@ -129,7 +129,7 @@ class TracksInJunction:
                     f"street.intersections.{self.layout.place}.approaches.{name}",
                     "has the tracks in its lanes, and trains that run in the street cannot be "
                     f"built; widen its median until it holds the {feet(2 * self._zone_m)} of the "
-                    "track zone, or move the tracks with offset",
+                    "track zone, move the tracks with offset, or turn them to run along it",
                 )
 
 

@@ -114,8 +114,8 @@ def _passages(
     detail: Detail, in_view: list[BuiltCrossing], from_s: float, to_s: float
 ) -> Iterator[Json]:
     """Each train at each crossing in view, with all its directions of travel together."""
-    trains = detail.all_trains
-    trains = trains[trains["crossing"].isin([each["name"] for each in in_view])]
+    is_in_view = detail.all_trains["crossing"].isin([each["name"] for each in in_view])
+    trains, others = detail.all_trains[is_in_view], records(detail.all_trains[~is_in_view], TRAINS)
     during = trains[(trains["arrival_s"] <= to_s) & (trains["cleared_s"].fillna(to_s) >= from_s)]
     for _, passage in during.groupby(["arrival_s", "crossing", "train"]):
         rows = records(passage, TRAINS)
@@ -128,6 +128,12 @@ def _passages(
             "cleared_s": worst["cleared_s"],
             "trapped": sum(count for _, count in counts),
             "byDirection": [f"{n} {row['approach']}" for row, n in counts if n and rows[1:]],
+            "elsewhere": [
+                f"{count} at {row['crossing']}"
+                for row in others
+                if row["train"] == worst["train"]
+                and (count := row["trapped"] + row["entered_after_arrival"])
+            ],
             "clearance_margin_s": worst["clearance_margin_s"],
             "never_cleared": any(row["never_cleared"] for row in rows),
             "vehicles": [vehicle for row in rows for vehicle in trapped_vehicles(row)],

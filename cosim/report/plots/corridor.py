@@ -1,6 +1,8 @@
 """A corridor's time-space diagram: the greens around one train, and the band through them."""
 
+from collections.abc import Iterator
 from functools import reduce
+from itertools import product
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -47,7 +49,7 @@ def corridor_plot(saved: Saved[SimulatedSummary], details: list[Detail]) -> Figu
         f"Progression around train {example['train']}",
         f"{summary['title']}. Seed {example_seed(summary)}. Each signal has a bar for each "
         "direction, on the side that its traffic comes from. A band holds the times at which a "
-        "vehicle at the speed limit meets only greens.",
+        "vehicle at the speed limit meets only greens and open gates.",
         1.0 + len(drawn) * min(6.0, 1.3 + 0.22 * len(first[0]["signals"])),
     )
     axes_list = style.panels(figure, len(drawn), share_y=False)
@@ -86,13 +88,32 @@ def _draw(axes: Axes, detail: Detail, chains: list[BuiltChain], factor: float) -
             bars = [(start_s, end_s - start_s) for start_s, end_s in own]
             axes.broken_barh(bars, (low, bar), color=style.ASPECT_COLOURS["green"], lw=0, zorder=3)
         after_s = [signal["free_flow_s"] for signal in signals]
-        for start_s, end_s in band(greens, after_s):
+        gates = list(_gates_along(detail, chain, last_s))
+        for start_s, end_s in band(
+            greens + [up for up, _ in gates], after_s + [s for _, s in gates]
+        ):
             first, last = ([edge_s + each for each in after_s] for edge_s in (start_s, end_s))
             along = [heights[signal["place"]] for signal in signals]
             axes.fill_betweenx(along, first, last, color=colour, alpha=0.3, linewidth=0)
     axes.set_yticks(list(heights.values()), [f"{n}, {own:,.0f}" for n, own in heights.items()])
     axes.set_ylim(-2 * bar, top + 2 * bar)
     axes.set_title(detail.strategy)
+
+
+def _gates_along(
+    detail: Detail, chain: BuiltChain, last_s: float
+) -> Iterator[tuple[_Periods, float]]:
+    """For each crossing between its signals: when the gates were up, and the time to reach it."""
+    heading = chain["direction"].partition(",")[0]
+    for signal, each in product(chain["signals"][1:], detail.crossings):
+        if each["place"] == signal["place"] and each["approach"].split()[0] == heading:
+            closed = detail.periods("gates", each["name"], "lowering", "down", "raising")
+            changes_s = [0, *(time_s for period in closed for time_s in period), last_s]
+            share = 1 - (each["storage_m"] or 0) / signal["position_m"]
+            yield (
+                list(zip(changes_s[::2], changes_s[1::2], strict=True)),
+                share * signal["free_flow_s"],
+            )
 
 
 def _greens(detail: Detail, signal: ChainSignal, last_s: float) -> _Periods:

@@ -216,7 +216,7 @@ def _draw_vehicles(
 def _is_of(track: pd.DataFrame, crossing: BuiltCrossing, course: _Course) -> bool:
     """A vehicle's movement changes from one intersection to the next, so any of them counts.
 
-    So does passing the gate, for one that turns off before the stop line.
+    So does passing the gate or queueing for it, for one that is not yet at that intersection.
     """
     if track["movement"].isin(crossing["approach_movements"]).any():
         return True
@@ -224,6 +224,7 @@ def _is_of(track: pd.DataFrame, crossing: BuiltCrossing, course: _Course) -> boo
         return False
     ahead, aside = (_past(track, crossing, turn_deg) for turn_deg in (0, 90))
     at_gate = (ahead.shift() < course.gate_m) & (ahead >= course.gate_m)
+    at_gate |= (ahead.diff() == 0) & (ahead < course.gate_m)
     return bool((at_gate & aside.between(*course.lanes_m)).any())
 
 

@@ -62,20 +62,26 @@ def _heading(chain: BuiltChain) -> str:
     return chain["direction"].partition(",")[0]
 
 
+_NEVER_CLEARED = "The queues never cleared before the next closure or the end of the run."
+
+
 def _recovery(corridor: Corridor) -> Iterator[str]:
     in_step, trains = corridor["in_step_share"], corridor["trains"]
-    if in_step == 0:
+    if in_step is None:
+        yield "The signals keep no common fixed cycle, so coordination is not measured."
+    elif in_step == 0:
         yield "The signals were never all in coordination."
     elif in_step == 1:
         yield "The signals stayed in coordination."
-    elif in_step is not None:
+    else:
         after = _after(corridor["mean_back_in_step_s"], corridor["not_back_in_step_share"], trains)
         back = f"; they regained it {after}" if after else ""
         yield f"The signals were in coordination {_part(in_step)} of the time{back}."
     if after := _after(
         corridor["mean_queues_cleared_s"], corridor["queues_not_cleared_share"], trains
     ):
-        yield f"The queues cleared {after}."
+        never = corridor["queues_not_cleared_share"] == 1
+        yield _NEVER_CLEARED if never else f"The queues cleared {after}."
 
 
 def _part(share: float) -> str:

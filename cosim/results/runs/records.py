@@ -83,7 +83,8 @@ class Adequacy(TypedDict):
     approach: NotRequired[str]
     """The direction of travel."""
     not_covered: NotRequired[list[str]]
-    """On the site's first verdict, in words: each direction that has storage and no worksheet."""
+    """On the site's first verdict, in words: each direction that has storage and no worksheet, and
+    each street that straight tracks cut near a stop line with no crossing there."""
 
 
 class UnconservativeDefault(TypedDict):

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from cosim.core.words import counted, listed, opening
 from cosim.model.rail import Detection
 from cosim.study.assess.evidence import DesignEvidence
-from cosim.timing.adequacy import LONGEST_APPROACH_S, left_to_the_simulation
+from cosim.timing.adequacy import LONGEST_APPROACH_S, not_covered
 from cosim.timing.crossing_facts import whole_seconds
 
 _CAUTION_KINDS = ("short-storage", "close-call", "out-of-range")
@@ -29,7 +29,7 @@ def cautions(existing: DesignEvidence, best: DesignEvidence) -> Iterator[str]:
             "The gate can come down on the design vehicle as it leaves the tracks. It would take "
             f"{whole_seconds(under_s)} s more of advance to prevent that"
         )
-    yield from left_to_the_simulation(best.design.case.calculations()).values()
+    yield from not_covered(best.design.case.calculations())
     for c in best.design.case.calculations():
         crossing = c.site.crossings[c.crossing]
         is_guarded = (

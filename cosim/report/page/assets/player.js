@@ -47,7 +47,8 @@ class Panel {
     if (time < train.arrival_s - 1e-6) return `${name} arrives in ${(train.arrival_s - time).toFixed(1)} s.`;
     const margin = train.never_cleared ? "the zone never cleared" : `margin ${train.clearance_margin_s.toFixed(1)} s`;
     const directions = train.byDirection.length ? ` (${train.byDirection.join(", ")})` : "";
-    return `${name}: ${counted(train.trapped, "vehicle")} trapped${directions}, ${margin}.`;
+    const elsewhere = train.elsewhere.length ? ` Also trapped, out of view: ${train.elsewhere.join(", ")}.` : "";
+    return `${name}: ${counted(train.trapped, "vehicle")} trapped${directions}, ${margin}.${elsewhere}`;
   }
 }
 
