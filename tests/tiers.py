@@ -93,6 +93,7 @@ study/batch/test_batch.py
 study/design/test_design.py
     test_on_sumo_the_advance_time_must_cover_a_slow_controller
 study/risk/test_sampling.py
+study/sweep/test_shared_gates.py
 study/sweep/test_staged.py
 study/sweep/test_sweep.py
 timing/test_treatments.py

@@ -5,13 +5,13 @@ from itertools import product
 
 from cosim.core.units import FOOT, MPH, feet
 from cosim.core.words import listed
-from cosim.model.intersection import Movement
 from cosim.model.network.room import tracks_left_out
 from cosim.model.network.track_approaches import TrackApproach
 from cosim.model.rail import CrossingContact, Detection
 from cosim.results.runs.records import Adequacy, RailroadRequest
 from cosim.timing.crossing_facts import whole_seconds
 from cosim.timing.cutter_room import PREEMPT_WITHIN_FT
+from cosim.timing.downstream import stop_lines_in_the_way
 from cosim.timing.gate_signals import out_of_range
 from cosim.timing.hand_calculation import HandCalculation
 from cosim.timing.queue_reach import why_no_worksheet
@@ -139,7 +139,7 @@ def _shortfalls(c: HandCalculation) -> Iterator[str]:
         yield f"the yellow is under 3 s in phase {', '.join(brief)}"
     if preempt is None:
         return
-    yield from _signals_in_the_way(c)
+    yield from stop_lines_in_the_way(c)
     if preempt.max_presence_ms and preempt.max_presence_ms / 1000 < c.longest_call_s:
         yield f"max_presence drops a train's call, which can last {c.longest_call_s:.0f} s"
     if preempt.track_green_until and c.track_green_provided_s < c.own_track_green_s:
@@ -293,7 +293,8 @@ def _notes(c: HandCalculation) -> Iterator[str]:
         yield (
             f"The storage, {feet(c.storage_ft * FOOT)}, is shorter than {vehicle}, "
             f"{feet(longest.vehicle_ft * FOOT)}: one that waits at the stop line is on the tracks. "
-            "No timing cures that; a pre-signal keeps it back"
+            "No timing cures that"
+            + ("; a pre-signal keeps it back" if c.site.network.has_leg_gates(c.crossing) else "")
         )
     if c.speed_share < 1:
         yield (
@@ -312,28 +313,6 @@ def _is_cleared_before_its_opposite(c: HandCalculation) -> bool:
     """Its green ends by a timer, for the other direction over the same crossing."""
     is_first = c.cleared_only_by_the_first and not c.cleared_by_the_second
     return bool(is_first and not c.other_crossings and c.site.approaches_of(c.controller_name)[1:])
-
-
-def _signals_in_the_way(c: HandCalculation) -> Iterator[str]:
-    """Those so near beyond its own that the queue cannot leave unless they are preempted too."""
-    site, volumes = c.site, c.site.demand.volumes.get(c.place, {})
-    used = (m for m in c.approach.movements if volumes.get(m) and c.approach.storage_m)
-    for beyond in dict.fromkeys(site.network.next_approach(Movement(c.place, m)) for m in used):
-        if beyond is None or (name := site.controller_of(beyond.place)) is None:
-            continue
-        room_m = site.network.places[beyond.place].legs[beyond.approach].approach.length_m
-        controller = site.controller_at(beyond.place)
-        preempt = (
-            site.controllers[name].active_preempt if c.crossing in site.crossings_of(name) else None
-        )
-        served = controller.served_by(preempt.track_phases) if preempt else set()
-        if room_m < c.gate_m + c.vehicle_ft * FOOT and not any(
-            m[:-1] == beyond.approach for m in served
-        ):
-            yield (
-                f"the signal at {beyond.place} is only {feet(room_m)} farther on, and can hold "
-                f"the queue unless this crossing preempts it to a green for {beyond.approach}"
-            )
 
 
 def _of_the_layout(c: HandCalculation) -> Iterator[str]:

@@ -99,6 +99,12 @@ def test_a_signal_just_downstream_must_be_preempted_too(tmp_path):
     assert found.startswith("the signal at east is only 120 ft")
     too = preempted("east", ["eb"], crossings=["mill"])
     assert cosim.worksheet(saved(tmp_path, site, *own, too))["adequate"]
+    brief = preempted("east", ["eb"], crossings=["mill"], track_green="1 s")
+    assert not cosim.worksheet(saved(tmp_path, site, *own, brief))["adequate"]
+    site["street"]["intersections"]["east"] |= {"control": "stop", "minor": ["EB", "WB"]}
+    del site["controllers"]["east"]
+    (found,) = shortfalls(cosim.worksheet(saved(tmp_path, site, *own)))["EB"]
+    assert found.startswith("the stop sign at east is only 120 ft")
 
 
 def test_a_crossing_that_has_no_worksheet_is_named_in_the_verdict(tmp_path):
@@ -145,3 +151,10 @@ def test_tracks_that_the_scenario_leaves_out_are_named_in_the_verdict(tmp_path):
     (verdict,) = cosim.worksheet(saved(tmp_path, layouts.skewed(60)))["crossings"]
     assert "also cross the SB leg" in verdict["not_covered"][0]
     assert "not_covered" not in cosim.worksheet(saved(tmp_path, layouts.skewed(0)))["crossings"][0]
+
+
+def test_a_slip_road_with_no_crossing_is_named_in_the_verdict(tmp_path):
+    site = layouts.slip_road()
+    del site["crossings"]["slip"], site["street"]["crossings"]["slip"]
+    (verdict,) = cosim.worksheet(saved(tmp_path, site))["crossings"]
+    assert "also cross the EBR leg" in verdict["not_covered"][0]

@@ -64,7 +64,8 @@ def _note_short_storage(draft: Draft, c: HandCalculation, is_the_only_one: bool)
         f"The {whose}storage is shorter than a {c.site.worksheet.design_vehicle}, so one that "
         "waits at the stop line is on the tracks"
     )
-    if c.approach.control is Control.SIGNAL and not c.is_signed:
+    can_have_one = c.site.network.has_leg_gates(c.crossing) and not c.is_signed
+    if c.approach.control is Control.SIGNAL and can_have_one:
         note += (
             ". If a signal really stops traffic before them, "
             "the strategy pre-signal is nearer the truth than as-built"

@@ -102,9 +102,9 @@ def tracks_left_out(site: Site, within_m: float = _QUEUES_REACH_M) -> Iterator[s
                 f"Straight tracks also run through the intersection {place.name}. The scenario has "
                 "no crossing there, so nobody is counted as trapped there"
             )
-        for name, leg in place.streets.items() if place.intersection else ():
+        for name, leg in place.legs.items() if place.intersection else ():
             out_m = None if name in place.cuts else _cut_by_straight_tracks(site, place, name)
-            if out_m and out_m - leg.stop_line_m < within_m:
+            if out_m and (out_m - leg.stop_line_m < within_m or name not in place.streets):
                 yield (
                     f"Straight tracks also cross the {site.movement_label(place.name, name)} leg, "
                     f"about {feet(out_m - leg.stop_line_m)} from its stop line. The scenario has "

@@ -16,7 +16,6 @@ class CrossingLoops:
             name: [
                 self._loop(lane, 0.01, 0.0)
                 for gate in survey.blueprint.gates_of(name)
-                if gate.approach == name
                 for lane in survey.lanes_over_tracks(gate)
             ]
             for name in site.network.approaches

@@ -56,6 +56,7 @@ class ZoneWatch:
             for edge in self.survey.edges_over_tracks(gate)
         ]
         """Another track approach counts their traffic, so that no vehicle is counted twice."""
+        self._shared = {gate.movement for gate in gates if gate.stop_line_of}
         self._across_deg = plan.railroad_heading_deg + 90
         self._across = unit(self._across_deg)
         self._centre_m = plan.centre[0] * self._across[0] + plan.centre[1] * self._across[1]
@@ -65,7 +66,7 @@ class ZoneWatch:
         self._followed: dict[str, _Followed] = {}
         self._needs_no_stop = self.approach.stops_before_tracks
         """In an intersection, the design vehicle is in danger by being slow, without standing."""
-        own = self._own = {(self.approach.place, name) for name in self.approach.movements}
+        own = {(self.approach.place, name) for name in self.approach.movements}
         for number, vehicle in enumerate(() if self._needs_no_stop else self.vehicles):
             is_staged = vehicle.staged and vehicle.staged.role is Role.DESIGN_VEHICLE
             if is_staged and vehicle.movement in own:
@@ -94,11 +95,8 @@ class ZoneWatch:
             if name not in followed:
                 number = int(name)
                 followed[name] = _Followed(number, *self._sizes[self.vehicles[number].kind], now_ms)
-                if self._counted_farther_on:
-                    own = self.vehicles[number]
-                    followed[name].is_counted = bool(own.staged and own.movement in self._own) or (
-                        sumo.vehicle.getRoadID(name) not in self._counted_farther_on
-                    )
+                if self._shared:
+                    followed[name].is_counted = self._counts(sumo, name)
         query = sumo.vehicle
         half_m = self._half_m
         halted = False
@@ -133,9 +131,19 @@ class ZoneWatch:
         if halted and now_ms > self.site.simulation.warmup_ms:
             self.record.halted_ms += self.site.simulation.step_ms
 
+    def _counts(self, sumo: Sumo, name: str) -> bool:
+        """At a gate that two track approaches share, a vehicle that was staged there belongs to
+        that stop line, and any other to the one farther on."""
+        vehicle = self.vehicles[int(name)]
+        if vehicle.staged and vehicle.movement in self._shared:
+            return self.approach.stops_before_tracks
+        return sumo.vehicle.getRoadID(name) not in self._counted_farther_on
+
     def note_under_arms(self, vehicles: Collection[int], now_ms: int) -> None:
         for vehicle in vehicles:
-            self.record.under_gate_ms.setdefault(vehicle, now_ms)
+            followed = self._followed.get(str(vehicle))
+            if not self._shared or (followed and followed.is_counted):
+                self.record.under_gate_ms.setdefault(vehicle, now_ms)
         if self.record.staged_vehicle in vehicles:
             self.record.staged_under_gate_ms = now_ms
 

@@ -104,7 +104,7 @@ def run_sweep(
             *alone.summary["warnings"],
         ],
     }
-    if plan.design_vehicle:
+    if plan.design_vehicle and any(x.row["design_vehicle_margin_s"] is not None for x in swept):
         summary["staged"] = design_vehicle_result(plan.case, swept)
         if plan.calculations[1:]:
             summary["staged_by_direction"] = results_by_direction(plan.case, swept)
