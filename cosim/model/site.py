@@ -1,6 +1,6 @@
 """The whole scenario, under one strategy."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from functools import cached_property
 from typing import Any, Literal, Self
 
@@ -135,6 +135,13 @@ class Site(Section):
     @cached_property
     def network(self) -> StreetNetwork:
         return StreetNetwork(self.street, len(self.rail.tracks))
+
+    def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
+        """pydantic would carry the old network over to other streets or tracks."""
+        copy = super().model_copy(update=update, deep=deep)
+        if update and update.keys() & {"street", "rail"}:
+            copy.__dict__.pop("network", None)
+        return copy
 
     def roadway_m(self, crossing: str) -> tuple[float, float]:
         """The roadway's two edges, as positions along the railroad."""

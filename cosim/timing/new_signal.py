@@ -30,10 +30,7 @@ def with_a_signal(site: Site, place: str) -> Site:
         update={"intersections": site.street.intersections | {place: signalled}}
     )
     controllers = site.controllers | {place: Controller.model_validate(_controller(site, place))}
-    # Not a copy, which would keep the old network.
-    tables: Raw = {name: getattr(site, name) for name in Site.model_fields}
-    tables |= {"street": street, "controllers": controllers}
-    return Site.model_construct(**tables)
+    return site.model_copy(update={"street": street, "controllers": controllers})
 
 
 def _controller(site: Site, place: str) -> Raw:

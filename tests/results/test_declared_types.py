@@ -8,7 +8,7 @@ from pydantic import TypeAdapter
 import cosim
 from cosim.results.results import tables_of
 from helpers import ONE_LANE, ROOT
-from results_reference import FOLDERS, PRINTED, SAMPLED, VARIED
+from results_reference import FOLDERS, OF_A_CORRIDOR, PRINTED, SAMPLED, VARIED
 
 
 def assert_is_a(declared, value):
@@ -24,13 +24,21 @@ def test_a_folder_holds_the_declared_keys_and_columns(results_of, kind):
         varied = list(summary.get("shown_values", ()))
         first = [key for label in labels for key in (varied if label == VARIED else [label])]
         for table in tables:
-            if table in SAMPLED and table.name not in tables_of(results):
+            if table in SAMPLED + OF_A_CORRIDOR and table.name not in tables_of(results):
                 continue
             name = table.name.replace("case-N", "case-1")
             header = (results.folder / f"{name}.csv").read_text("utf-8").partition("\n")[0]
             assert header.split(",") == [*first, *table.columns]
             rows = [{key: row[key] for key in table.columns} for row in results.table(name)]
             assert_is_a(list[table.row], rows)
+
+
+def test_a_corridor_adds_its_declared_keys_and_tables():
+    results = cosim.run("two-signals", duration_s=900)
+    assert_is_a(FOLDERS["run"][0], results.summary)
+    for table in OF_A_CORRIDOR:
+        assert results.table(table.name)
+        assert_is_a(list[table.row], list(results.table(table.name)))
 
 
 def test_the_other_commands_print_the_declared_keys(tmp_path):

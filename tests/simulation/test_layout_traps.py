@@ -119,7 +119,7 @@ def test_the_next_signals_queue_reaches_tracks_at_the_edge_of_an_intersection(tr
     site = layouts.edge_and_signal()
     site["controllers"] = {"west": two_phase(0, 35, 140), "east": two_phase(70, 35, 140)}
     all_red, at_s = (advance_at("mill"), preempted("west", [])), at_second(68, 68, 68, cycle_s=140)
-    assert trapped(site, *all_red, at_s=at_s) == {("mill", "EB")}
+    assert trapped(site, *all_red, at_s=at_s) == {("mill", "EB to east")}
     assert not trapped(site, *all_red, preempted("east", ["eb"]), at_s=at_s)
 
 

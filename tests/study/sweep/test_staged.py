@@ -60,7 +60,7 @@ def test_a_signal_at_the_gate_is_said_to_need_a_violator(sweep):
 def test_a_site_with_no_signal_is_refused(tmp_path):
     done = cli("sweep", "ashkum", "--design-vehicle", cwd=tmp_path)
     assert done.returncode == 2
-    assert "there is no traffic signal to queue at" in done.stderr
+    assert "there is no signal or sign to queue at" in done.stderr
 
 
 def test_at_a_signal_that_runs_free_the_seconds_find_different_phases(tmp_path):
