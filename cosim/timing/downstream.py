@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from cosim.core.units import FOOT, feet
 from cosim.model.intersection import Control, Movement
+from cosim.model.preempt import Preempt
 from cosim.model.street import LegName
 from cosim.timing.hand_calculation import HandCalculation
 
@@ -21,7 +22,8 @@ def stop_lines_in_the_way(c: HandCalculation) -> Iterator[str]:
         elif not _is_cleared_too(c, leg):
             yield (
                 f"the signal at {leg.place} is only {feet(room_m)} farther on, and can hold the "
-                f"queue unless this crossing preempts it to as long a green for {leg.approach}"
+                f"queue unless this crossing preempts it to a green for {leg.approach} that "
+                "outlasts the track clearance"
             )
 
 
@@ -42,17 +44,29 @@ def _next_stop(c: HandCalculation, movement: str) -> tuple[LegName, Control, flo
 
 
 def _is_cleared_too(c: HandCalculation, leg: LegName) -> bool:
-    """Each movement with traffic stays green for as long as the track clearance before it."""
-    name = c.site.controller_of(leg.place)
-    preempt = c.site.controllers[name].active_preempt if name else None
-    if not name or not preempt or c.crossing not in c.site.crossings_of(name):
+    """Each movement with traffic stays green until the track clearance before it has ended."""
+    site, name = c.site, c.site.controller_of(leg.place)
+    preempt = site.controllers[name].active_preempt if name else None
+    if not name or not preempt or c.crossing not in site.crossings_of(name):
         return False
-    served_by = c.site.controller_at(leg.place).served_by
+    served_by = site.controller_at(leg.place).served_by
     green = served_by(preempt.track_phases)
-    is_as_long = preempt.track_green_ms >= c.preempt.track_green_ms and (
-        preempt.gate_down_circuit or not c.preempt.gate_down_circuit
-    )
-    if not is_as_long:
-        green &= served_by(preempt.dwell_phases)
-    volumes = c.site.demand.volumes.get(leg.place, {})
-    return all(m in green for m, vph in volumes.items() if vph and m[:-1] == leg.approach)
+    if name == c.controller_name:
+        if c.cleared_by_the_second:
+            second = served_by(preempt.second_track_phases)
+            green = green & second if c.cleared_by_the_first else second
+    elif not _outlasts(preempt, c):
+        stays = not (preempt.cycle_phases or preempt.second_track_phases)
+        in_dwell = served_by(preempt.dwell_phases) if stays else set()
+        green &= {m for m in in_dwell if site.written(leg.place, m) not in preempt.dwell_prohibits}
+    volumes = site.demand.volumes.get(leg.place, {})
+    signalled = site.street.intersections[leg.place].signalled()
+    return all(m in green for m in signalled if volumes.get(m) and m[:-1] == leg.approach)
+
+
+def _outlasts(preempt: Preempt, c: HandCalculation) -> bool:
+    """Though its own transfer takes no time, and the one before it takes the longest."""
+    if c.preempt.track_green_until or c.preempt.gate_down_circuit > preempt.gate_down_circuit:
+        return False
+    ends_s = (preempt.delay_ms + preempt.track_green_ms) / 1000
+    return ends_s >= c.until_green_s + c.track_green_provided_s

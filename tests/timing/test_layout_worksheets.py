@@ -97,9 +97,10 @@ def test_a_signal_just_downstream_must_be_preempted_too(tmp_path):
     own = LONG_ADVANCE, preempted("west", ["eb"])
     (found,) = shortfalls(cosim.worksheet(saved(tmp_path, site, *own)))["EB"]
     assert found.startswith("the signal at east is only 120 ft")
-    too = preempted("east", ["eb"], crossings=["mill"])
+    too = preempted("east", ["eb"], crossings=["mill"], track_green="50 s")
     assert cosim.worksheet(saved(tmp_path, site, *own, too))["adequate"]
-    brief = preempted("east", ["eb"], crossings=["mill"], track_green="1 s")
+    # As long a green can end 10 s sooner, if only the first signal needs its whole transfer.
+    brief = preempted("east", ["eb"], crossings=["mill"], track_green="40 s")
     assert not cosim.worksheet(saved(tmp_path, site, *own, brief))["adequate"]
     site["street"]["intersections"]["east"] |= {"control": "stop", "minor": ["EB", "WB"]}
     del site["controllers"]["east"]
