@@ -100,8 +100,10 @@ class Fitting:
         tables = {"street": merged(usual, draft.raw("street"))}
         for key, value in self._request.settings.items():
             tables = merged(tables, nested(key, value))
+        named = tables.get("rail", {}).get("tracks")
+        tracks = len(named) if isinstance(named, list) and named else self._request.track_count
         try:
-            return StreetNetwork(Street.model_validate(tables["street"]), self._request.track_count)
+            return StreetNetwork(Street.model_validate(tables["street"]), tracks)
         except ValidationError as error:
             raise refusal(error, "street.") from None
         except KeyProblem as problem:

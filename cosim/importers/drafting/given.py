@@ -1,7 +1,7 @@
 """The times, the grade and the trains that the user gave as options."""
 
 from cosim.core.errors import InputError
-from cosim.importers.drafting.draft import LAYOUT, Draft, crossing_table, time_text
+from cosim.importers.drafting.draft import LAYOUT, Draft, assumed, crossing_table, time_text
 from cosim.importers.drafting.request import Request
 from cosim.importers.drafting.signal_plan import phase_table
 from cosim.importers.drafting.tracks import SLIP_CROSSING
@@ -24,8 +24,10 @@ def put_railroad_times(draft: Draft, request: Request) -> None:
 
 def put_given(draft: Draft, request: Request) -> None:
     put_railroad_times(draft, request)
-    for table in draft.tables.keys() & {LAYOUT, crossing_table(SLIP_CROSSING)}:
-        draft.put(table, GIVEN, grade=request.grade)
+    for table in map(crossing_table, draft.raw("street.crossings")):
+        is_given = table in (LAYOUT, crossing_table(SLIP_CROSSING))
+        mark = GIVEN if is_given else assumed("as --grade gives for the first crossing")
+        draft.put(table, mark, grade=request.grade)
     if vehicle := request.design_vehicle:
         known = vehicle.upper() if vehicle.upper() in STANDARD_VEHICLES else vehicle.lower()
         draft.put("worksheet", GIVEN, design_vehicle=known)

@@ -255,3 +255,16 @@ def test_a_layout_that_cannot_be_built_is_refused_with_the_cause(tmp_path, optio
     with pytest.raises(cosim.InputError, match=message):
         new(tmp_path / "site", **options)
     assert not list(tmp_path.iterdir())
+
+
+def test_tracks_that_are_set_leave_the_other_storage_as_it_was_typed(tmp_path):
+    options = {"approach": "EB", "storage": "100 ft", "layout": ["two-signals=60 ft"], "tracks": 3}
+    made = new(tmp_path, settings={"rail.tracks": ["track-1", "track-3"]}, plots=False, **options)
+    assert storages_ft(made) == {("main", "EB"): 100, ("west", "WB"): 60}
+
+
+def test_the_grade_is_assumed_at_every_other_crossing(tmp_path):
+    options = {"approach": "SB", "storage": "120 ft", "layout": ["corridor-crossings"]}
+    made = new(tmp_path, grade="6%", plots=False, **options)
+    crossings = ScenarioFile(made["scenario"]).case().site.street.crossings
+    assert [each.grade for each in crossings.values()] == [0.06] * 3
