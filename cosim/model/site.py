@@ -9,7 +9,7 @@ from pydantic import ConfigDict, model_validator
 from cosim.core.key_problems import KeyProblem, require
 from cosim.core.units import DAY_MS
 from cosim.model.design_vehicles import STANDARD_VEHICLES, class_of
-from cosim.model.intersection import Control, Movement
+from cosim.model.intersection import Control, Intersection, Movement
 from cosim.model.network.street_network import StreetNetwork
 from cosim.model.network.track_approaches import TrackApproach
 from cosim.model.overrides import merged
@@ -190,31 +190,21 @@ class Site(Section):
         return self.controllers[name].active_preempt
 
     def cleared_by(self, approach: TrackApproach, phases: Collection[str]) -> set[str]:
-        """Its movements that can go while these phases are green.
-
-        A slip road with a sign can, as long as nothing that it gives way to has a green.
-        """
+        """Its movements that can go while these phases are green."""
         served = self.controller_at(approach.place).served_by(phases)
-        if approach.control is Control.SIGNAL:
-            return served.intersection(approach.movements)
-        conflict = self.street.intersections[approach.place].conflict
-        return {m for m in approach.movements if not any(conflict(m, other) for other in served)}
+        junction = self.street.intersections[approach.place]
+        return {m for m in approach.movements if _can_go(junction, m, approach.control, served)}
 
     def slips_held(self, approach: TrackApproach, preempt: Preempt) -> list[str]:
         """The slip roads out of its storage that neither track clearance lets go."""
-        junction, controller = (
-            self.street.intersections[approach.place],
-            self.controller_at(approach.place),
-        )
-
-        def goes(slip: str, phases: Collection[str]) -> bool:
-            served = controller.served_by(phases)
-            if junction.control_of(slip) is Control.SIGNAL:
-                return slip in served
-            return not any(junction.conflict(slip, other) for other in served)
-
+        junction = self.street.intersections[approach.place]
         greens = (preempt.track_phases, preempt.second_track_phases or preempt.track_phases)
-        return [slip for slip in approach.slips if not any(goes(slip, own) for own in greens)]
+        served = [self.controller_at(approach.place).served_by(phases) for phases in greens]
+        return [
+            slip
+            for slip in approach.slips
+            if not any(_can_go(junction, slip, junction.control_of(slip), own) for own in served)
+        ]
 
     def approach_at(self, signal: PreSignal | QueueCutter) -> TrackApproach:
         """The track approach at whose gate a signal stands."""
@@ -269,3 +259,12 @@ class Site(Section):
             if stop.track in (None, track) and self.rail.sign(stop.direction) == direction:
                 return self.position_m(stop.front)
         return None
+
+
+def _can_go(
+    junction: Intersection, movement: str, control: Control | None, green: set[str]
+) -> bool:
+    """At a signal it needs a green. At a sign, nothing that it yields to may have one."""
+    if control is Control.SIGNAL:
+        return movement in green
+    return not any(junction.conflict(movement, other) for other in green)

@@ -76,7 +76,8 @@ def _note_short_storage(draft: Draft, c: HandCalculation, is_the_only_one: bool)
 def _strategies(site: Site, calculations: list[HandCalculation]) -> list[str]:
     """At an intersection with signs, the standard ones first add a signal.
 
-    A signal at the gates goes on every track approach, so it is chosen for the shortest storage.
+    A pre-signal or queue cutter goes on every track approach, so the shortest storage decides
+    which it is.
     """
     if not calculations:
         return []

@@ -158,7 +158,7 @@ def _draw_passage(axes: Axes, detail: Detail, train: str, course: _Course, scale
             periods, (scale.of(at_m), bar_m * scale.factor), color=colour, linewidth=0, zorder=3
         )
 
-    # A signal at the gate is drawn just before it.
+    # A pre-signal or queue cutter is drawn just before the gate.
     stop_line_m = course.stop_line_m if crossing["storage_m"] else gate_m - bar_m
     for names, at_m in (
         (crossing["stop_line_signals"], stop_line_m),
